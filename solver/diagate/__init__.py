@@ -1,0 +1,3 @@
+"""Diagonal logical gates of stabiliser codes. Only the names in ``__all__`` are public."""
+
+__version__ = "0.1.0"

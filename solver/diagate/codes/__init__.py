@@ -1,0 +1,1 @@
+"""Stabiliser codes and their properties."""

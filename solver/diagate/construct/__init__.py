@@ -1,0 +1,1 @@
+"""Codes for a wanted gate: Algorithm 8, and the search for small ones."""

@@ -1,0 +1,17 @@
+"""Every stated limit. Each is checked before the memory that it guards is allocated."""
+
+MAX_LEVEL = 16
+MAX_QUBITS = 500_000
+# Codes given without sparse CSS structure go through dense elimination.
+MAX_DENSE_QUBITS = 20_000
+MAX_NONZEROS = 20_000_000
+MAX_FILE_BYTES = 256 * 2**20
+MAX_NESTING = 32
+MAX_PULLBACK_ENTRIES = 40_000_000
+MAX_DENSE_ENTRIES = 400_000_000
+MAX_TERMS = 2_000_000
+MAX_CELLS = 600_000
+MAX_ENCODED_ENTRIES = 6_000_000
+MAX_DEPTH = 10_000
+MAX_WORKERS = 1024
+MAX_SEED = 2**31 - 1

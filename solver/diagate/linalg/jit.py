@@ -1,0 +1,45 @@
+"""Run a hot loop compiled by numba, or as plain Python when loading numba would cost more."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# About as many inner-loop steps as the interpreter makes while numba loads.
+INTERPRETED_WORK = 150_000
+
+_unregistered: list[Callable[..., Any]] = []
+
+
+def helper(function: Function) -> Function:
+    """Mark a function that kernels call. Keep it in their file: numba's cache watches only that file."""
+    _unregistered.append(function)
+    return function
+
+
+def kernel(function: Function, work: float = np.inf) -> Function:
+    """The faster form of ``function`` for a call of about ``work`` inner-loop steps."""
+    if work < INTERPRETED_WORK and "numba" not in sys.modules:
+        return function
+    return cast(Function, _compiled(function))
+
+
+@cache
+def _compiled(function: Callable[..., Any]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    while _unregistered:
+        register_jitable(_unregistered.pop())
+    try:
+        return numba.njit(cache=True)(function)
+    except RuntimeError:  # nowhere to write the cache
+        return numba.njit(function)

@@ -1,0 +1,195 @@
+"""The compiled loops of sparse elimination over Z_{2^t}.
+
+An equation 2^v (u x_p + b.x) = 0 with u odd holds exactly when x_p = -b.x/u + 2^(t-v) x'_p for a new
+variable x'_p. That substitution is valid in any order of the equations, so the shortest goes first
+and the least used variable is its pivot, which keeps the fill low. Bits are lifted as x'_p is solved
+for in its turn.
+
+Rows, and each column's list of rows, are (start, length, capacity) slices of a pool.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from diagate.linalg.jit import Array, helper
+
+START, LENGTH, CAPACITY = 0, 1, 2
+# The fields of the counter array.
+ROW_END, COLUMN_END, STEPS, QUEUED, ENTRIES, LIVE_ROWS, LIVE_COLUMNS, WORK = range(8)
+FINISHED, POOL_FULL, DENSE, OUT_OF_WORK = range(4)
+
+
+@helper
+def _reserve(slices: Array, index: int, size: int, pool: Array, end: int) -> int:
+    """Give a slice room for ``size`` entries, and return the pool's new end."""
+    if size <= slices[index, CAPACITY]:
+        return end
+    start = slices[index, START]
+    for offset in range(slices[index, LENGTH]):
+        pool[end + offset] = pool[start + offset]
+    slices[index, START], slices[index, CAPACITY] = end, 2 * size
+    return end + 2 * size
+
+
+@helper
+def _sift(heap: Array, where: Array, rows: Array, at: int, size: int) -> None:
+    """Restore the heap of rows by length, after the row at place ``at`` changed."""
+    row = heap[at]
+    length = rows[row, LENGTH]
+    while at and rows[heap[(at - 1) // 2], LENGTH] > length:
+        heap[at] = heap[(at - 1) // 2]
+        where[heap[at]] = at
+        at = (at - 1) // 2
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size and rows[heap[child + 1], LENGTH] < rows[heap[child], LENGTH]:
+            child += 1
+        if rows[heap[child], LENGTH] >= length:
+            break
+        heap[at] = heap[child]
+        where[heap[at]] = at
+        at = child
+    heap[at], where[row] = row, at
+
+
+def eliminate(
+    rows: Array,
+    row_pool: Array,
+    columns: Array,
+    column_pool: Array,
+    uses: Array,
+    heap: Array,
+    where: Array,
+    steps: Array,
+    counters: Array,
+    bits: int,
+) -> int:
+    """Substitute until done, or until the caller must act. The call can then be repeated.
+
+    A pool entry is column << 16 | value. A used row becomes the right side of its substitution,
+    and ``steps`` lists (row, pivot column) in order. Column lists may name rows that have left them.
+    """
+    mask = (1 << bits) - 1
+    place = np.full(uses.size, -1, np.int64)
+    seen = np.full(uses.size, -1, np.int64)
+    visit = 0
+    while counters[QUEUED]:
+        row = heap[0]
+        start, length = rows[row, START], rows[row, LENGTH]
+        if counters[WORK] < 0:
+            return OUT_OF_WORK
+        if length > 8 and counters[ENTRIES] * 40 > counters[LIVE_ROWS] * counters[LIVE_COLUMNS]:
+            return DENSE
+        pivot, power, unit = -1, mask + 1, 1
+        for at in range(start, start + length):
+            column, value = row_pool[at] >> 16, row_pool[at] & mask
+            lowest = value & -value
+            if lowest < power or (lowest == power and uses[column] < uses[pivot]):
+                pivot, power, unit = column, lowest, value // lowest
+        if length:
+            row_room = column_room = 0
+            for at in range(columns[pivot, START], columns[pivot, START] + columns[pivot, LENGTH]):
+                row_room += 2 * (rows[column_pool[at], LENGTH] + length)
+            for at in range(start, start + length):
+                column_room += 2 * (columns[row_pool[at] >> 16, LENGTH] + uses[pivot])
+            if (
+                counters[ROW_END] + row_room > row_pool.size
+                or counters[COLUMN_END] + 2 * column_room > column_pool.size
+            ):
+                return POOL_FULL
+        counters[QUEUED] -= 1
+        heap[0] = heap[counters[QUEUED]]
+        _sift(heap, where, rows, 0, counters[QUEUED])
+        where[row] = -1
+        counters[LIVE_ROWS] -= 1
+        if not length:
+            continue
+        inverse = unit
+        for _ in range(3):  # Newton's iteration: 3 correct bits become 24
+            inverse = (inverse * (2 - unit * inverse)) & mask
+        for at in range(start, start + length):
+            column, value = row_pool[at] >> 16, row_pool[at] & mask
+            value = (mask + 1) // power if column == pivot else -(value // power) * inverse
+            row_pool[at] = column << 16 | (value & mask)
+            place[column] = at
+            uses[column] -= 1
+        counters[ENTRIES] -= length
+        steps[counters[STEPS], 0], steps[counters[STEPS], 1] = row, pivot
+        counters[STEPS] += 1
+        listed, kept = columns[pivot, START], 0
+        for slot in range(listed, listed + columns[pivot, LENGTH]):
+            other = column_pool[slot]
+            if where[other] < 0:
+                continue
+            before, factor = rows[other, LENGTH], 0
+            for at in range(rows[other, START], rows[other, START] + before):
+                if row_pool[at] >> 16 == pivot:
+                    factor = row_pool[at] & mask
+            counters[WORK] -= before + length
+            # A row that this step has already rewritten may be listed twice.
+            if not factor or rows[other, 3] == counters[STEPS]:
+                continue
+            rows[other, 3] = counters[STEPS]
+            counters[ROW_END] = _reserve(rows, other, before + length - 1, row_pool, counters[ROW_END])
+            visit += 1
+            end = rows[other, START]
+            for at in range(end, end + before):
+                column, value = row_pool[at] >> 16, row_pool[at] & mask
+                if place[column] >= 0:
+                    seen[column] = visit
+                    own = 0 if column == pivot else value
+                    value = (own + factor * (row_pool[place[column]] & mask)) & mask
+                    if not value:
+                        uses[column] -= 1
+                        continue
+                    if column == pivot:
+                        column_pool[listed + kept] = other
+                        kept += 1
+                row_pool[end] = column << 16 | value
+                end += 1
+            for at in range(start, start + length):
+                column, value = row_pool[at] >> 16, factor * (row_pool[at] & mask) & mask
+                if value and seen[column] != visit:
+                    row_pool[end] = column << 16 | value
+                    end += 1
+                    uses[column] += 1
+                    size = columns[column, LENGTH]
+                    counters[COLUMN_END] = _reserve(
+                        columns, column, size + 1, column_pool, counters[COLUMN_END]
+                    )
+                    column_pool[columns[column, START] + size] = other
+                    columns[column, LENGTH] += 1
+            rows[other, LENGTH] = end - rows[other, START]
+            counters[ENTRIES] += rows[other, LENGTH] - before
+            _sift(heap, where, rows, where[other], counters[QUEUED])
+        columns[pivot, LENGTH] = kept
+        for at in range(start, start + length):
+            place[row_pool[at] >> 16] = -1
+            if not uses[row_pool[at] >> 16]:
+                counters[LIVE_COLUMNS] -= 1
+    return FINISHED
+
+
+def substitute(vectors: Array, pivots: Array, starts: Array, entries: Array, bits: int, lift: bool) -> None:
+    """Replay the substitutions on each row of ``vectors``.
+
+    Forward, a linear form in the old variables becomes one in the new. Backward (``lift``), values of
+    the new variables become values of the old.
+    """
+    mask = (1 << bits) - 1
+    for index in range(vectors.shape[0]):
+        vector = vectors[index]
+        for turn in range(pivots.size):
+            step = pivots.size - 1 - turn if lift else turn
+            if lift:
+                total = 0
+                for at in range(starts[step], starts[step + 1]):
+                    total += (entries[at] & mask) * int(vector[entries[at] >> 16])
+                vector[pivots[step]] = total & mask
+            elif vector[pivots[step]]:
+                factor = int(vector[pivots[step]])
+                vector[pivots[step]] = 0
+                for at in range(starts[step], starts[step + 1]):
+                    column = entries[at] >> 16
+                    vector[column] = (int(vector[column]) + factor * (entries[at] & mask)) & mask

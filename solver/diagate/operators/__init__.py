@@ -1,0 +1,1 @@
+"""Diagonal gates, circuits, Pauli and XP operators, and the gate notation."""

@@ -1,0 +1,1 @@
+"""The depth-one and depth-D search: Algorithm 6."""
