@@ -80,6 +80,8 @@ def test_sparse_kernel_equals_dense_kernel(bits, density):
     forms = random.integers(0, 2**bits, (4, 50))
     parameters, image = kernel.image(sparse(forms, bits))
     assert np.array_equal(image, forms @ kernel.generators(parameters).T.astype(int) % 2**bits)
+    reached = howell.howell(generators.astype(int) @ forms.T, bits=bits)
+    assert np.array_equal(howell.howell(image.T, bits=bits), reached)
 
 
 @pytest.mark.parametrize("packed_columns", [0, 1000])
@@ -98,3 +100,13 @@ def test_both_gf2_engines(packed_columns, density, monkeypatch):
     *solutions, missing = gf2.solve(rows, 40, [*goals, (25,)])
     assert list(gf2.syndromes(rows, solutions, 40)) == goals
     assert missing is None
+
+
+def test_howell_form_has_room_when_every_pivot_is_even():
+    matrix = np.array([[2, 1, 0, 0, 1, 3], [0, 2, 1, 2, 0, 1], [0, 0, 2, 1, 1, 0]])
+    for random in map(np.random.default_rng, range(40)):
+        wide = np.hstack([matrix, 2 * random.integers(0, 2, (3, 3)), random.integers(0, 4, (3, 3))])
+        wide = wide[:, random.permutation(12)]
+        assert span(howell.howell(wide, bits=2), 2) == span(wide, 2)
+    chain = 2 * np.eye(8, 9, dtype=int) + np.eye(8, 9, 1, dtype=int)
+    assert len(howell.howell(chain, bits=2)) == 9

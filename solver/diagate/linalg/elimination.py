@@ -48,7 +48,7 @@ class Kernel:
         return self.lift(parameters, howell.with_identity(np.empty((len(parameters), 0))))
 
     def image(self, forms: SparseMatrix) -> tuple[Array, Array]:
-        """The parameters that linear forms depend on, and the forms as a dense matrix in them."""
+        """Parameters that reach every value the linear forms take, and the forms as a matrix in them."""
         blocks = []
         step = max(1, BLOCK_ENTRIES // max(self.width, 1))
         for first in range(0, forms.height, step):
@@ -63,6 +63,9 @@ class Kernel:
         image = howell.zeros(forms.height, len(parameters))
         for first, used, block in blocks:
             image[first : first + step, np.searchsorted(parameters, used)] = block
+        if len(parameters) > 2 * forms.height:
+            enough = howell.spanning_rows(image.T, bits=self.bits)
+            return parameters[enough], image[:, enough]
         return parameters, image
 
     def solve(self, forms: SparseMatrix, goals: Array) -> list[Array | None]:
@@ -78,8 +81,8 @@ class Kernel:
         jit.kernel(loop.substitute, work)(vectors, self._pivots, self._starts, self._entries, self.bits, lift)
 
 
-def _slices(lengths: Array, fields: int) -> Array:
-    slices = np.zeros((len(lengths), fields), np.int64)
+def _slices(lengths: Array) -> Array:
+    slices = np.zeros((len(lengths), 5), np.int64)
     slices[:, loop.START] = np.cumsum(lengths) - lengths
     slices[:, loop.LENGTH] = slices[:, loop.CAPACITY] = lengths
     return slices
@@ -92,21 +95,23 @@ def _compacted(slices: Array, pool: Array, room: int) -> tuple[Array, int]:
         raise TooLargeError(
             "elimination fills in past the memory limit. A lower level or fewer gates would fit"
         )
-    slices[:, :3] = _slices(slices[:, loop.LENGTH], 3)
+    slices[:, :3] = _slices(slices[:, loop.LENGTH])[:, :3]
     return np.concatenate([live, np.zeros(room, np.int64)]), len(live)
 
 
 def _eliminate_while_sparse(matrix: SparseMatrix, bits: int) -> tuple[Array, Array, Array, SparseMatrix]:
     """The substitutions (pivots, starts, entries), and the equations that are left."""
     by_column = matrix.transposed()
-    rows, columns = _slices(matrix.lengths, 4), _slices(by_column.lengths, 3)
+    rows, columns = _slices(matrix.lengths), _slices(by_column.lengths)
     row_pool, column_pool = matrix.columns << 16 | matrix.values, by_column.columns
     uses = by_column.lengths
+    columns[:, loop.MARK] = np.where(uses, uses, loop.UNUSED)
     heap = np.argsort(matrix.lengths, kind="stable")
-    where = np.argsort(heap)
+    column_heap = np.argsort(columns[:, loop.MARK], kind="stable")
+    rows[:, loop.PLACE], columns[:, loop.PLACE] = np.argsort(heap), np.argsort(column_heap)
     steps = np.zeros((matrix.height, 2), np.int64)
-    counters = np.zeros(8, np.int64)
-    counters[[loop.QUEUED, loop.LIVE_ROWS]] = matrix.height
+    counters = np.zeros(7, np.int64)
+    counters[loop.QUEUED] = matrix.height
     counters[loop.ENTRIES], counters[loop.LIVE_COLUMNS] = len(row_pool), np.count_nonzero(uses)
     counters[loop.WORK] = jit.INTERPRETED_WORK
     run = jit.kernel(loop.eliminate, 20 * len(row_pool))
@@ -118,7 +123,7 @@ def _eliminate_while_sparse(matrix: SparseMatrix, bits: int) -> tuple[Array, Arr
             room += room // 2
         else:  # returning now and then lets Ctrl-C through
             run, counters[loop.WORK] = jit.kernel(loop.eliminate), 100_000_000
-        status = run(rows, row_pool, columns, column_pool, uses, heap, where, steps, counters, bits)
+        status = run(rows, row_pool, columns, column_pool, uses, heap, column_heap, steps, counters, bits)
 
     def gather(chosen: Array) -> tuple[Array, Array]:
         lengths = rows[chosen, loop.LENGTH]

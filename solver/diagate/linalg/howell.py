@@ -34,7 +34,9 @@ def howell(matrix: ArrayLike, *, bits: int, zero_before: int = 0) -> Array:
     count, columns = entries.shape
     lanes = WORD_BITS // bits
     words = -(-columns // lanes)
-    rows = np.zeros((count + min(columns, count * (bits - 1)) + 1, words), np.int64)
+    # Each even pivot may add a row, and each pivot at least doubles the span.
+    spare = min(columns, count * bits) if bits > 1 else 0
+    rows = np.zeros((count + spare + 1, words), np.int64)
     work = count * (2 * columns + min(count, columns) * words) + min(count, columns) * words * 16
     jit.kernel(pack_rows, work)(entries, bits, rows)
     first, last = jit.kernel(howell_in_place, work)(rows, count, columns, bits, zero_before)
@@ -73,6 +75,19 @@ def residue(form: Array, vectors: ArrayLike, *, bits: int) -> Array:
         moved = np.flatnonzero(quotients)
         rest[moved, column:] = (rest[moved, column:] - quotients[moved, None] * row[column:]) & mask
     return rest.reshape(np.shape(vectors))
+
+
+def spanning_rows(matrix: Array, *, bits: int) -> Array:
+    """The indices of a few rows that span as much as all of them."""
+    chosen = np.zeros(0, np.int64)
+    left = np.arange(len(matrix))
+    while len(left):
+        rest = residue(howell(matrix[chosen], bits=bits), matrix[left], bits=bits)
+        left, rest = left[rest.any(axis=1)], rest[rest.any(axis=1)]
+        leaders = left[np.unique(leading_columns(rest), return_index=True)[1]]
+        spread = left[:: 1 + len(left) // (matrix.shape[1] + 1)]
+        chosen = np.union1d(chosen, np.union1d(leaders, spread))
+    return chosen
 
 
 def solve(matrix: ArrayLike, goals: ArrayLike, *, bits: int) -> list[Array | None]:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import random
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
 
-from diagate.linalg.bits import Basis, Support, from_matrix, to_matrix
-from diagate.linalg.gf2 import Rows, columns_of
+from diagate.linalg.bits import Basis, from_matrix, to_matrix
 
 
 def random_echelon_forms(words: Sequence[int], n: int) -> Iterator[list[int]]:
@@ -45,45 +43,23 @@ def light_generators(words: Sequence[int], n: int, *, work: float) -> list[int]:
     """
     kept, total = lightest_generators(set(words))
     dimension = len(Basis(kept))
-    stale = 0
+    stale, all_ties = 0, True
     forms = random_echelon_forms(kept, n)
     for _ in range(int(work / (dimension**2 + 20 * n))):
-        heaviest = kept[-1].bit_count() if kept else 0
+        if not kept:
+            break
+        heaviest = kept[-1].bit_count()
         # Wait until a word of that weight, if one were missing, would very likely have shown.
         share = dimension / n
-        chance = heaviest * share * (1 - share) ** max(heaviest - 1, 0)
-        if not kept or stale * chance > 6 or stale > 400:
+        if stale * heaviest * share * (1 - share) ** (heaviest - 1) > 6 or stale > (400 if all_ties else 10):
             break
-        fresh = {word for word in next(forms) if word.bit_count() <= heaviest}.difference(kept)
-        before = len(kept), total
+        fresh = {word for word in next(forms) if word.bit_count() < heaviest + all_ties}.difference(kept)
+        count, weight = len(kept), total
         if fresh:
             kept, total = lightest_generators(fresh.union(kept))
-        stale = 0 if total < before[1] or before[0] < len(kept) <= 2 * n else stale + 1
-    if len(kept) > 2 * n:
-        basis = Basis()
-        kept = [word for word in kept if basis.add(word)]
+        stale = 0 if total < weight or (all_ties and count < len(kept)) else stale + 1
+        all_ties = all_ties or (bool(kept) and kept[-1].bit_count() < heaviest)
+        if len(kept) > 2 * n:
+            basis = Basis()
+            kept, all_ties = [word for word in kept if basis.add(word)], False
     return kept
-
-
-def descend(vectors: Rows, moves: Rows, n: int, *, steps: int) -> list[Support]:
-    """Lighten each vector by adding moves, in at most ``steps`` tries over all vectors.
-
-    Moves that keep the weight are taken too: they let a bent string or membrane drift until it shrinks.
-    """
-    touching = [[moves[index] for index in column] for column in columns_of(moves, n)]
-    draw = random.Random(0).random
-    lightened = []
-    for vector in vectors:
-        held = set(vector)
-        left, stale = steps // len(vectors), 0
-        while left > 0 and held and stale < 3 + len(held) // 4:
-            weight = len(held)
-            left -= weight
-            for index in sorted(held):
-                if nearby := touching[index]:
-                    move = nearby[int(draw() * len(nearby))]
-                    if 2 * len(held.intersection(move)) >= len(move):
-                        held.symmetric_difference_update(move)
-            stale = 0 if len(held) < weight else stale + 1
-        lightened.append(tuple(sorted(held)))
-    return lightened

@@ -1,9 +1,9 @@
 """The compiled loops of sparse elimination over Z_{2^t}.
 
 An equation 2^v (u x_p + b.x) = 0 with u odd holds exactly when x_p = -b.x/u + 2^(t-v) x'_p for a new
-variable x'_p. That substitution is valid in any order of the equations, so the shortest goes first
-and the least used variable is its pivot, which keeps the fill low. Bits are lifted as x'_p is solved
-for in its turn.
+variable x'_p. That substitution is valid in any order of the equations, so each step takes the
+shortest row or the rarest column, whichever fills in less (Markowitz's rule). Bits are lifted as
+x'_p is solved for in its turn.
 
 Rows, and each column's list of rows, are (start, length, capacity) slices of a pool.
 """
@@ -14,9 +14,11 @@ import numpy as np
 
 from diagate.linalg.jit import Array, helper
 
-START, LENGTH, CAPACITY = 0, 1, 2
+# PLACE is in the heap, or -1 for a used row. MARK is a row's last rewrite, or a column's heap key.
+START, LENGTH, CAPACITY, PLACE, MARK = range(5)
+UNUSED = 1 << 60
 # The fields of the counter array.
-ROW_END, COLUMN_END, STEPS, QUEUED, ENTRIES, LIVE_ROWS, LIVE_COLUMNS, WORK = range(8)
+ROW_END, COLUMN_END, STEPS, QUEUED, ENTRIES, LIVE_COLUMNS, WORK = range(7)
 FINISHED, POOL_FULL, DENSE, OUT_OF_WORK = range(4)
 
 
@@ -33,24 +35,35 @@ def _reserve(slices: Array, index: int, size: int, pool: Array, end: int) -> int
 
 
 @helper
-def _sift(heap: Array, where: Array, rows: Array, at: int, size: int) -> None:
-    """Restore the heap of rows by length, after the row at place ``at`` changed."""
-    row = heap[at]
-    length = rows[row, LENGTH]
-    while at and rows[heap[(at - 1) // 2], LENGTH] > length:
+def _sift(heap: Array, slices: Array, key: int, at: int, size: int) -> None:
+    """Restore a heap of slices ordered by the field ``key``, after the one at place ``at`` changed."""
+    moved = heap[at]
+    value = slices[moved, key]
+    while at and slices[heap[(at - 1) // 2], key] > value:
         heap[at] = heap[(at - 1) // 2]
-        where[heap[at]] = at
+        slices[heap[at], PLACE] = at
         at = (at - 1) // 2
     while 2 * at + 1 < size:
         child = 2 * at + 1
-        if child + 1 < size and rows[heap[child + 1], LENGTH] < rows[heap[child], LENGTH]:
+        if child + 1 < size and slices[heap[child + 1], key] < slices[heap[child], key]:
             child += 1
-        if rows[heap[child], LENGTH] >= length:
+        if slices[heap[child], key] >= value:
             break
         heap[at] = heap[child]
-        where[heap[at]] = at
+        slices[heap[at], PLACE] = at
         at = child
-    heap[at], where[row] = row, at
+    heap[at], slices[moved, PLACE] = moved, at
+
+
+@helper
+def _best_pivot(rows: Array, row_pool: Array, uses: Array, row: int) -> tuple[int, int]:
+    """The least used column among a row's entries with the fewest factors of 2, and its value."""
+    pivot, best = -1, 1 << 16
+    for at in range(rows[row, START], rows[row, START] + rows[row, LENGTH]):
+        column, value = row_pool[at] >> 16, row_pool[at] & 0xFFFF
+        if value & -value < best & -best or (value & -value == best & -best and uses[column] < uses[pivot]):
+            pivot, best = column, value
+    return pivot, best
 
 
 def eliminate(
@@ -60,7 +73,7 @@ def eliminate(
     column_pool: Array,
     uses: Array,
     heap: Array,
-    where: Array,
+    column_heap: Array,
     steps: Array,
     counters: Array,
     bits: int,
@@ -75,18 +88,28 @@ def eliminate(
     seen = np.full(uses.size, -1, np.int64)
     visit = 0
     while counters[QUEUED]:
-        row = heap[0]
-        start, length = rows[row, START], rows[row, LENGTH]
         if counters[WORK] < 0:
             return OUT_OF_WORK
-        if length > 8 and counters[ENTRIES] * 40 > counters[LIVE_ROWS] * counters[LIVE_COLUMNS]:
+        row = heap[0]
+        pivot, entry = _best_pivot(rows, row_pool, uses, row)
+        fill = (rows[row, LENGTH] - 1) * (uses[pivot] - 1) if pivot >= 0 else 0
+        if fill:
+            rare, shortest = column_heap[0], -1
+            for slot in range(columns[rare, START], columns[rare, START] + columns[rare, LENGTH]):
+                other = column_pool[slot]
+                shorter = shortest < 0 or rows[other, LENGTH] < rows[shortest, LENGTH]
+                if rows[other, PLACE] >= 0 and shorter:
+                    for at in range(rows[other, START], rows[other, START] + rows[other, LENGTH]):
+                        if row_pool[at] >> 16 == rare:
+                            shortest = other
+            rival, rival_entry = _best_pivot(rows, row_pool, uses, shortest)
+            if (rows[shortest, LENGTH] - 1) * (uses[rival] - 1) < fill:
+                row, pivot, entry = shortest, rival, rival_entry
+        start, length, power = rows[row, START], rows[row, LENGTH], entry & -entry
+        unit, height, width = entry // power, counters[QUEUED], counters[LIVE_COLUMNS]
+        # A dense basis of the kernel is square, which a wide matrix cannot afford.
+        if length > 8 and counters[ENTRIES] * 40 > height * width and width < max(2 * height, 5000):
             return DENSE
-        pivot, power, unit = -1, mask + 1, 1
-        for at in range(start, start + length):
-            column, value = row_pool[at] >> 16, row_pool[at] & mask
-            lowest = value & -value
-            if lowest < power or (lowest == power and uses[column] < uses[pivot]):
-                pivot, power, unit = column, lowest, value // lowest
         if length:
             row_room = column_room = 0
             for at in range(columns[pivot, START], columns[pivot, START] + columns[pivot, LENGTH]):
@@ -99,10 +122,10 @@ def eliminate(
             ):
                 return POOL_FULL
         counters[QUEUED] -= 1
-        heap[0] = heap[counters[QUEUED]]
-        _sift(heap, where, rows, 0, counters[QUEUED])
-        where[row] = -1
-        counters[LIVE_ROWS] -= 1
+        if rows[row, PLACE] < counters[QUEUED]:
+            heap[rows[row, PLACE]] = heap[counters[QUEUED]]
+            _sift(heap, rows, LENGTH, rows[row, PLACE], counters[QUEUED])
+        rows[row, PLACE] = -1
         if not length:
             continue
         inverse = unit
@@ -120,7 +143,7 @@ def eliminate(
         listed, kept = columns[pivot, START], 0
         for slot in range(listed, listed + columns[pivot, LENGTH]):
             other = column_pool[slot]
-            if where[other] < 0:
+            if rows[other, PLACE] < 0:
                 continue
             before, factor = rows[other, LENGTH], 0
             for at in range(rows[other, START], rows[other, START] + before):
@@ -128,9 +151,9 @@ def eliminate(
                     factor = row_pool[at] & mask
             counters[WORK] -= before + length
             # A row that this step has already rewritten may be listed twice.
-            if not factor or rows[other, 3] == counters[STEPS]:
+            if not factor or rows[other, MARK] == counters[STEPS]:
                 continue
-            rows[other, 3] = counters[STEPS]
+            rows[other, MARK] = counters[STEPS]
             counters[ROW_END] = _reserve(rows, other, before + length - 1, row_pool, counters[ROW_END])
             visit += 1
             end = rows[other, START]
@@ -162,11 +185,14 @@ def eliminate(
                     columns[column, LENGTH] += 1
             rows[other, LENGTH] = end - rows[other, START]
             counters[ENTRIES] += rows[other, LENGTH] - before
-            _sift(heap, where, rows, where[other], counters[QUEUED])
+            _sift(heap, rows, LENGTH, rows[other, PLACE], counters[QUEUED])
         columns[pivot, LENGTH] = kept
         for at in range(start, start + length):
-            place[row_pool[at] >> 16] = -1
-            if not uses[row_pool[at] >> 16]:
+            column = row_pool[at] >> 16
+            place[column] = -1
+            columns[column, MARK] = uses[column] if uses[column] else UNUSED
+            _sift(column_heap, columns, MARK, columns[column, PLACE], uses.size)
+            if not uses[column]:
                 counters[LIVE_COLUMNS] -= 1
     return FINISHED
 

@@ -1,0 +1,111 @@
+"""What a diagonal gate does to a code's words: Algorithms 3 and 5, by expanding polynomials.
+
+A code word is the XOR of some generators, and a bit says whether each is in it. Written in those
+bits, a logical gate has no term with a check's bit, and the terms that are left are its action.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations
+from math import comb
+
+from diagate.codes.code import Code
+from diagate.errors import DiagateError, TooLargeError
+from diagate.limits import MAX_PULLBACK_ENTRIES
+from diagate.operators.polynomial import Gate, Polynomial
+
+Monomial = tuple[int, ...]
+Rows = Sequence[Sequence[int]]
+
+
+class ActionChecker:
+    """Reusable for many gates on one code."""
+
+    def __init__(self, code: Code) -> None:
+        self._code = code
+        self._flipped = set(code._flips)
+        lighter = code._css.sparse_x_checks
+        # Lighter checks are only a short cut, so they are used only once shown to be equivalent.
+        trusted = lighter is code.x_checks or _same_span(lighter, code.x_checks)
+        self._checks = lighter if trusted else code.x_checks
+        self._bits = self._bits_by_qubit(self._checks)
+
+    def action(self, gate: Polynomial) -> Polynomial | int:
+        """The logical action, or the index of a check that the gate does not preserve."""
+        if gate.qubit_count > self._code.n:
+            raise DiagateError(
+                f"the circuit acts on qubit {gate.qubit_count - 1}, but qubits run from 0 to {self._code.n - 1}"
+            )
+        k, level = self._code.k, gate.level
+        terms = self._expand(gate, self._bits, level)
+        if all(monomial[-1] < k for monomial in terms):
+            return Polynomial.of(
+                Gate(monomial, Fraction(value, 2**level)) for monomial, value in terms.items()
+            )
+        if self._checks is not self._code.x_checks:
+            terms = self._expand(gate, self._bits_by_qubit(self._code.x_checks), level)
+        return min(bit for monomial in terms for bit in monomial if bit >= k) - k
+
+    def _bits_by_qubit(self, checks: Rows) -> list[list[int]]:
+        """Logicals take the first k bits."""
+        bits: list[list[int]] = [[] for _ in range(self._code.n)]
+        for bit, row in enumerate((*self._code.x_logicals, *checks)):
+            for qubit in row:
+                bits[qubit].append(bit)
+        return bits
+
+    def _expand(self, gate: Polynomial, bits: list[list[int]], level: int) -> dict[Monomial, int]:
+        """The non-constant terms, with phases in units of 1/2^level of a turn."""
+        modulus = 2**level
+        counts: defaultdict[int, Counter[Monomial]] = defaultdict(Counter)
+        work = 0
+        for term in gate:
+            partial: dict[Monomial, int] = {(): term.phase.numerator * modulus // term.phase.denominator}
+            for qubit in term.qubits:
+                # Each pass multiplies by one qubit's value; the last adds straight into the total.
+                product = counts if qubit == term.qubits[-1] else defaultdict(Counter)
+                for monomial, value in partial.items():
+                    if qubit in self._flipped:
+                        product[value][monomial] += 1
+                        value = -value % modulus
+                    # XOR = sum over the non-empty subsets of its bits of (-2)^(size-1) times their product.
+                    size = 1
+                    while value and size <= len(bits[qubit]):
+                        work += comb(len(bits[qubit]), size)
+                        if work > 4 * MAX_PULLBACK_ENTRIES:
+                            raise TooLargeError("the circuit is too large to check. A lower level would fit")
+                        parts = combinations(bits[qubit], size)
+                        product[value].update(
+                            (tuple(sorted({*monomial, *p})) for p in parts) if monomial else parts
+                        )
+                        value, size = -2 * value % modulus, size + 1
+                if product is not counts:
+                    partial = _totals(product, modulus)
+        return {monomial: value for monomial, value in _totals(counts, modulus).items() if monomial}
+
+
+def _totals(counts: dict[int, Counter[Monomial]], modulus: int) -> dict[Monomial, int]:
+    totals: defaultdict[Monomial, int] = defaultdict(int)
+    for value, counter in counts.items():
+        for monomial, count in counter.items():
+            if value * count % modulus:
+                totals[monomial] += value * count
+    return {monomial: total % modulus for monomial, total in totals.items() if total % modulus}
+
+
+def _same_span(first: Rows, second: Rows) -> bool:
+    return _rank(first) == _rank(second) == _rank([*first, *second])
+
+
+def _rank(rows: Rows) -> int:
+    by_length: dict[int, int] = {}
+    for row in rows:
+        word = sum(1 << qubit for qubit in row)
+        while word and word.bit_length() in by_length:
+            word ^= by_length[word.bit_length()]
+        if word:
+            by_length[word.bit_length()] = word
+    return len(by_length)

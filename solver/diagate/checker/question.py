@@ -1,0 +1,140 @@
+"""Exactly what a search asks for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from itertools import combinations
+from typing import Any
+
+from diagate.codes.code import Code
+from diagate.codes.rows import supports
+from diagate.errors import DiagateError, one_of, whole_number
+from diagate.limits import MAX_DEPTH, MAX_LEVEL
+from diagate.linalg.bits import Support
+from diagate.operators.circuit import joined_groups
+from diagate.operators.notation import as_target
+from diagate.operators.polynomial import Polynomial
+
+GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "rp": "one phase-rotation gate"}
+
+
+@dataclass(frozen=True)
+class Question:
+    """The options of ``solve`` that decide the answer, with defaults filled in. Qubits are those of all copies."""
+
+    level: int
+    target: Polynomial | None = None
+    gates: str = "any"
+    width: int = 1
+    depth: int = 1
+    copies: int = 1
+    min_cell_distance: int = 1
+    partition: tuple[Support, ...] | None = None
+    connectivity: tuple[Support, ...] | None = None
+    # Only from logical_gates: any number of gates on these, in place of layers of cells.
+    supports: tuple[Support, ...] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        data: dict[str, Any] = {
+            "level": self.level,
+            "target": None if self.target is None else str(self.target),
+        }
+        data |= {name: getattr(self, name) for name in ("gates", "width", "depth")}
+        data |= {
+            name: getattr(self, name) for name in ("copies", "min_cell_distance") if getattr(self, name) > 1
+        }
+        for name in "partition", "connectivity", "supports":
+            if (rows := getattr(self, name)) is not None:
+                data[name] = [list(row) for row in rows]
+        return data
+
+    def __str__(self) -> str:
+        goal = f"a logical action of level {self.level}" if self.target is None else f"logical {self.target}"
+        if self.target is None and self.copies > 1:
+            goal += f" across all {self.copies} copies"
+        if self.supports is not None:
+            return f"{goal}, in any depth; gates of level at most {self.level} on the given supports"
+        cells = "the given cells" if self.partition is not None else f"cells of at most {self.width} qubit(s)"
+        parts = [
+            f"{goal}, in depth {self.depth}",
+            f"{GATE_MODELS[self.gates]} of level at most {self.level} on {cells}",
+            "cells connected in the given graph" if self.connectivity is not None else "",
+            f"cell distance at least {self.min_cell_distance}" if self.min_cell_distance > 1 else "",
+        ]
+        return "; ".join(filter(None, parts))
+
+
+QUESTION_OPTIONS = tuple(field.name for field in fields(Question) if field.name != "supports")
+
+
+def level_and_target(k: int | None, level: Any, target: Any) -> tuple[int, Polynomial | None]:
+    """The level defaults to the target's, else 2."""
+    action = None if target is None else as_target(target)
+    if level is None:
+        level = 2 if action is None else max(action.level, 1)
+    level = whole_number("level", level, 1, MAX_LEVEL)
+    if action is not None and k is not None and action.qubit_count > k:
+        raise DiagateError(
+            f"the target acts on logical qubit {action.qubit_count - 1}, but the code has k = {k} "
+            "logical qubit(s), counted from 0"
+        )
+    if action is not None and action.level > level:
+        raise DiagateError(f"the target has level {action.level}, above the level asked for, {level}")
+    return level, action
+
+
+def pose(code: Code, options: dict[str, Any]) -> Question:
+    """Check a user's options against the code of all copies. None stands for the default."""
+    given = {name: value for name, value in options.items() if value is not None}
+    k = code.k if code._css.knows("x_logicals") else None
+    level, target = level_and_target(k, given.get("level"), given.get("target"))
+    copies = whole_number("copies", given.get("copies", 1))
+    if code.n % copies:
+        raise DiagateError(f"{code.n} qubits cannot be {copies} copies")
+    partition = connectivity = None
+    widest = 1
+    if "partition" in given:
+        partition = tuple(filter(None, supports(given["partition"], code.n, "partition: cell")))
+        for qubit, count in Counter(qubit for cell in partition for qubit in cell).most_common(1):
+            if count > 1:
+                raise DiagateError(
+                    f"partition: qubit {qubit} is in {count} cells, but cells must be disjoint"
+                )
+        widest = max(map(len, partition), default=1)
+    if "connectivity" in given:
+        graph = given["connectivity"]
+        connectivity = supports(getattr(graph, "edges", graph), code.n, "connectivity: edge")
+        for index, edge in enumerate(connectivity):
+            if len(edge) != 2:
+                raise DiagateError(f"connectivity: edge {index} has {len(edge)} qubits, not 2")
+    question = Question(
+        level,
+        target,
+        one_of("gates", given.get("gates", "any"), GATE_MODELS),
+        whole_number("width", given.get("width", max(level, widest))),
+        whole_number("depth", given.get("depth", 1), 1, MAX_DEPTH),
+        copies,
+        whole_number("min_cell_distance", given.get("min_cell_distance", 1)),
+        partition,
+        connectivity,
+    )
+    if widest > question.width:
+        raise DiagateError(f"partition: a cell has {widest} qubits, but the width is {question.width}")
+    if question.min_cell_distance > 1 and question.depth > 1:
+        raise DiagateError("min_cell_distance is defined for depth one only")
+    if partition is not None and (stray := disconnected(partition, connectivity)):
+        raise DiagateError(f"partition: cell {list(stray)} is not connected in the connectivity graph")
+    return question
+
+
+def disconnected(cells: Iterable[Support], edges: Sequence[Support] | None) -> Support | None:
+    """The first cell that is not connected through its own qubits."""
+    if edges is None:
+        return None
+    linked = set(edges)
+    for cell in cells:
+        if len(cell) > 1 and joined_groups(linked.intersection(combinations(cell, 2))) != (cell,):
+            return cell
+    return None

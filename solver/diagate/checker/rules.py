@@ -1,0 +1,94 @@
+"""Whether a circuit answers a question."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+
+from diagate.checker.action import ActionChecker
+from diagate.checker.question import GATE_MODELS, Question, disconnected
+from diagate.codes.code import Code
+from diagate.codes.distance import operator_below
+from diagate.linalg.bits import Support
+from diagate.operators.circuit import Circuit, joined_groups
+from diagate.operators.polynomial import Gate, Polynomial
+
+Cells = tuple[tuple[Support, ...], ...]
+
+
+class CheckerRefusal(RuntimeError):
+    """An algorithm's circuit failed the checker: a fault in diagate, never in the input."""
+
+
+def certified(checker: ActionChecker, circuit: Circuit, claimed: Polynomial | None = None) -> Polynomial:
+    """The action of a circuit that an algorithm holds to be logical."""
+    action = checker.action(circuit.polynomial)
+    if isinstance(action, int) or (claimed is not None and action != claimed):
+        raise CheckerRefusal(
+            f"a circuit failed the checker, which is a fault in diagate: {str(circuit)[:200]}"
+        )
+    return action
+
+
+def broken_check(code: Code, index: int) -> str:
+    return f"it does not preserve {'X-check' if code.is_css else 'stabiliser'} {index}"
+
+
+def judge(code: Code, question: Question, circuit: Circuit, cells: Cells) -> Polynomial | str:
+    """The circuit's action if it is all that was asked, else the reason why not."""
+    action = ActionChecker(code).action(circuit.polynomial)
+    if isinstance(action, int):
+        return broken_check(code, action)
+    if reason := _wrong_action(code, question, action) or _wrong_shape(question, circuit, cells):
+        return reason
+    if close := operator_below(code, question.min_cell_distance, cells=cells[0] if cells else ()):
+        return f"a logical operator fits inside {close.upper} cell(s)"
+    return action
+
+
+def _wrong_action(code: Code, question: Question, action: Polynomial) -> str:
+    if question.target is not None:
+        return "" if action == question.target else f"its action is {action}, not {question.target}"
+    per_copy = code.k // question.copies
+    for term in action:
+        if term.level == question.level and len({q // per_copy for q in term.qubits}) == question.copies:
+            return ""
+    across = " that touches every copy" if question.copies > 1 else ""
+    return f"its action, {action}, has no term of level {question.level}{across}"
+
+
+def _wrong_shape(question: Question, circuit: Circuit, cells: Cells) -> str:
+    if circuit.depth > question.depth:
+        return f"it has {circuit.depth} layers, not at most {question.depth}"
+    if len(cells) < circuit.depth:
+        return "a layer has no cells"
+    for number, (layer, listed) in enumerate(zip(circuit.layers, cells)):
+        if reason := _wrong_layer(question, layer, listed):
+            return f"in layer {number}, {reason}"
+    return ""
+
+
+def _wrong_layer(question: Question, layer: Sequence[Gate], cells: Sequence[Support]) -> str:
+    cell_of = {qubit: cell for cell in cells for qubit in cell}
+    if len(cell_of) < sum(map(len, cells)):
+        return "cells overlap"
+    if any(len(cell) > question.width for cell in cells):
+        return f"a cell has more than {question.width} qubit(s)"
+    if question.partition is not None and joined_groups(cells) != joined_groups(question.partition):
+        return "the cells are not those of the partition"
+    if stray := disconnected(cells, question.connectivity):
+        return f"cell {list(stray)} is not connected"
+    contents: defaultdict[Support, list[Gate]] = defaultdict(list)
+    for term in Polynomial.of(layer):
+        cell = cell_of.get(term.qubits[0], term.qubits[:1])
+        if not set(cell).issuperset(term.qubits):
+            return f"a gate on {list(term.qubits)} is not inside one cell"
+        if term.level > question.level:
+            return f"a gate on {list(term.qubits)} has level {term.level}"
+        contents[cell].append(term)
+    for cell, terms in contents.items() if question.gates != "any" else ():
+        phase: Fraction = terms[0].phase
+        if Polynomial.of([Gate(cell, phase, question.gates == "rp")]).terms != tuple(terms):
+            return f"cell {list(cell)} does not hold {GATE_MODELS[question.gates]}"
+    return ""

@@ -1,0 +1,27 @@
+"""Bit tricks on signed 64-bit words, for compiled kernels only: they rely on wrap-around."""
+
+from __future__ import annotations
+
+from diagate.linalg.jit import Array, helper
+
+
+@helper
+def popcount(word: int) -> int:
+    word -= (word >> 1) & 0x5555555555555555
+    word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
+    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56
+
+
+@helper
+def lowest_bit(word: int) -> int:
+    return popcount((word & -word) - 1)
+
+
+@helper
+def has_bit(words: Array, row: int, index: int) -> int:
+    return (words[row, index >> 6] >> (index & 63)) & 1
+
+
+@helper
+def flip_bit(words: Array, row: int, index: int) -> None:
+    words[row, index >> 6] ^= 1 << (index & 63)

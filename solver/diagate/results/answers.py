@@ -1,0 +1,149 @@
+"""The answer to a search for one circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from diagate.checker.question import Question
+from diagate.checker.rules import Cells
+from diagate.codes.code import Code
+from diagate.codes.distance import Distance
+from diagate.operators.circuit import Circuit
+from diagate.operators.polynomial import Polynomial
+from diagate.results.report import (
+    FORMAT,
+    Report,
+    Row,
+    circuit_data,
+    circuit_rows,
+    code_rows,
+    gates_text,
+    numbered,
+    shortened,
+    terms_data,
+)
+
+Status = Literal["found", "impossible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """The circuit has this ``value`` of the ``objective``, and none has less than ``lower_bound``."""
+
+    objective: str
+    value: int
+    lower_bound: int
+
+    @property
+    def proved(self) -> bool:
+        return self.value == self.lower_bound
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "proved": self.proved}
+
+    def __str__(self) -> str:
+        proof = "proved least" if self.proved else f"not proved least; at least {self.lower_bound}"
+        return f"{self.objective} = {self.value} ({proof})"
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result(Report):
+    """``found`` comes with a checked circuit, ``impossible`` follows a complete search of ``search``, and
+    ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits."""
+
+    status: Status
+    code: Code
+    search: Question
+    circuit: Circuit | None = None
+    action: Polynomial | None = None
+    cells: Cells | None = None
+    cell_distance: Distance | None = None
+    minimize: Minimum | None = None
+    backend: str = ""
+    method: str = ""
+    reason: str = ""
+    seconds: float = 0.0
+    statistics: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.cell_distance is None or self.cell_distance.upper > 1:
+            return ()
+        return (
+            "the cell distance is 1: one cell holds a whole logical operator, so this circuit is not "
+            "fault-tolerant. Ask for --min-cell-distance 2",
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a result file."""
+        data: dict[str, Any] = {"format": FORMAT, "status": self.status}
+        if self.code.name:
+            data["name"] = self.code.name
+        data |= {
+            "code": self.code.to_dict(),
+            "search": self.search.to_dict(),
+            "circuit": None,
+            "action": None,
+        }
+        if self.circuit is not None and self.action is not None:
+            data |= circuit_data(self.circuit) | {"action": terms_data(self.action)}
+        if self.cells is not None:
+            data["cells"] = [[list(cell) for cell in layer] for layer in self.cells]
+        for name in "cell_distance", "minimize":
+            if (part := getattr(self, name)) is not None:
+                data[name] = part.to_dict()
+        notes = {"reason": self.reason, "warnings": list(self.warnings), "statistics": dict(self.statistics)}
+        data |= {"backend": self.backend, "method": self.method, "seconds": round(self.seconds, 4)}
+        return data | {key: value for key, value in notes.items() if value}
+
+    def _rows(self) -> Iterable[Row]:
+        yield from code_rows(self.code)
+        yield "Asked", str(self.search)
+        yield "Answer", self.status
+        yield "Reason", self.reason
+        if self.circuit is not None and self.action is not None:
+            yield "Action", gates_text(self.action)
+            yield from circuit_rows(self.circuit)
+        yield "Cell distance", str(self.cell_distance or "")
+        yield from (("Warning", warning) for warning in self.warnings)
+        yield "Minimised", str(self.minimize or "")
+        yield "How", f"{self.method or self.backend}, {self.seconds:.2f} s"
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Construction(Result):
+    """A code with the target transversal. ``minimal`` is what was proved of its size: ``overall``, least
+    ``for-checks`` (among codes with a number of X-checks in ``minimal_for_checks``), or ``nothing``."""
+
+    distance_x: Distance | None = None
+    distance_z: Distance | None = None
+    minimal: Literal["overall", "for-checks", "nothing"] = "nothing"
+    minimal_for_checks: tuple[int, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        if self.distance_x and self.distance_z:
+            data["distances"] = {"x": self.distance_x.to_dict(), "z": self.distance_z.to_dict()}
+        else:
+            data["code"] = None
+        return data | {"minimal": self.minimal, "minimal_for_checks": list(self.minimal_for_checks)}
+
+    def _rows(self) -> Iterable[Row]:
+        if self.status != "found":
+            yield from (row for row in super()._rows() if not row[0].startswith(("Code", "Logical")))
+            return
+        yield from super()._rows()
+        yield from numbered(
+            "X-check", [shortened([str(q) for q in check], 80) for check in self.code.x_checks]
+        )
+        yield "X-distance", str(self.distance_x)
+        yield "Z-distance", str(self.distance_z)
+        counts = ", ".join(map(str, self.minimal_for_checks))
+        claims = {
+            "overall": "no code within the given bounds has fewer qubits",
+            "for-checks": f"no code with {counts} X-checks has fewer qubits; other numbers are open",
+            "nothing": "nothing about smaller codes",
+        }
+        yield "Proved", claims[self.minimal]

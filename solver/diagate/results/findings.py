@@ -1,0 +1,130 @@
+"""What the polynomial algorithms and the checker report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from diagate.codes.code import Code
+from diagate.codes.distance import Distance
+from diagate.operators.circuit import Circuit
+from diagate.operators.polynomial import Polynomial
+from diagate.results.report import (
+    FORMAT,
+    Report,
+    Row,
+    circuit_data,
+    code_rows,
+    gates_text,
+    numbered,
+    shortened,
+    terms_data,
+)
+
+
+@dataclass(frozen=True)
+class Generator:
+    circuit: Circuit
+    action: Polynomial
+
+
+@dataclass(frozen=True, repr=False)
+class Group(Report):
+    """Generators of a group of diagonal gates, lowest level and lightest first.
+
+    ``log2_order`` counts distinct logical actions or, for a group of ``identities``, distinct operators.
+    """
+
+    code: Code
+    level: int
+    generators: tuple[Generator, ...]
+    log2_order: int
+    identities: bool = False
+
+    def __iter__(self) -> Iterator[Generator]:
+        return iter(self.generators)
+
+    def __len__(self) -> int:
+        return len(self.generators)
+
+    def to_dict(self) -> dict[str, Any]:
+        generators = [circuit_data(one.circuit) | {"action": terms_data(one.action)} for one in self]
+        data = {"format": FORMAT, "code": self.code.to_dict(), "level": self.level, "generators": generators}
+        if self.identities:
+            return data | {"log2_order": 0, "log2_identities": self.log2_order}
+        return data | {"log2_order": self.log2_order}
+
+    def _rows(self) -> Iterable[Row]:
+        yield from code_rows(self.code)
+        counted = "logical identities" if self.identities else "logical actions"
+        yield "Group", f"2^{self.log2_order} {counted} at level {self.level}, from {len(self)} generator(s)"
+        texts = [f"{gates_text(one.action)}  by  {gates_text(one.circuit.gates)}" for one in self]
+        yield from numbered("Gate", texts)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Verdict(Report):
+    """True if what was checked holds. If not, ``reason`` says why, and ``failed_check`` names the X-check
+    (or stabiliser) that the circuit does not preserve, if there is one."""
+
+    ok: bool
+    code: Code
+    claim: str
+    logical: bool | None = None
+    action: Polynomial | None = None
+    failed_check: int | None = None
+    reason: str = ""
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_dict(self) -> dict[str, Any]:
+        action = None if self.action is None else terms_data(self.action)
+        return {"format": FORMAT, **vars(self), "code": self.code.to_dict(), "action": action}
+
+    def _rows(self) -> Iterable[Row]:
+        yield from code_rows(self.code)
+        yield "Checked", self.claim
+        yield "Answer", "yes" if self.ok else f"no: {self.reason}"
+        yield "Action", "" if self.action is None else gates_text(self.action)
+
+
+@dataclass(frozen=True, repr=False)
+class Info(Report):
+    """A code's parameters. ``distance_x`` and ``distance_z`` are for CSS codes; with k = 0 all are None."""
+
+    code: Code
+    distance: Distance | None = None
+    distance_x: Distance | None = None
+    distance_z: Distance | None = None
+
+    def _distances(self) -> Sequence[tuple[str, str, Distance]]:
+        named = (
+            ("x", "X-distance", self.distance_x),
+            ("z", "Z-distance", self.distance_z),
+            ("overall", "Distance", self.distance),
+        )
+        return [(key, label, distance) for key, label, distance in named if distance]
+
+    def to_dict(self) -> dict[str, Any]:
+        code = self.code
+        data = {"format": FORMAT, "name": code.name, "n": code.n, "k": code.k, "css": code.is_css}
+        data |= {"code": code.to_dict(), "distances": {key: d.to_dict() for key, _, d in self._distances()}}
+        if not code.is_css:
+            parts = code.reduction()
+            data["reduction"] = {"css": parts.css.to_dict(), "q": list(parts.q), "d": terms_data(parts.d)}
+        return data
+
+    def _rows(self) -> Iterable[Row]:
+        yield from code_rows(self.code)
+        for _, label, distance in self._distances():
+            parts = ("X", distance.witness_x), ("Z", distance.witness_z)
+            witness = ", ".join(f"{kind} on {shortened(list(map(str, on)), 80)}" for kind, on in parts if on)
+            yield label, f"{distance}; witness: {witness}"
+        if not self.code.is_css:
+            reduction = self.code.reduction()
+            yield "Reduction", "the code is D Q C', for the CSS code C' with these X-checks"
+            yield "D", gates_text(reduction.d)
+            yield "Q", f"X on {' '.join(map(str, reduction.q))}" if reduction.q else "I"
+            yield from numbered("X-check", [" ".join(map(str, check)) for check in reduction.css.x_checks])

@@ -1,0 +1,104 @@
+"""One description of a result, shown as text in a terminal and as a table in a notebook."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from diagate.codes.code import Code
+from diagate.operators.circuit import Circuit
+from diagate.operators.polynomial import Gate, Polynomial, spell
+
+FORMAT = 1
+LINE_WIDTH = 100
+# Longer lists are cut short for reading; the JSON is always whole.
+MOST_SHOWN_ROWS = 64
+MOST_SHOWN_ITEMS = 2000
+
+Row = tuple[str, str]
+
+
+class Report:
+    """A result that lists its facts as (label, text) rows."""
+
+    def _rows(self) -> Iterable[Row]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        rows = [(label, text) for label, text in self._rows() if text]
+        margin = max(len(label) for label, _ in rows) + 2
+        lines = []
+        for label, text in rows:
+            wrapped = textwrap.wrap(
+                printable(text), LINE_WIDTH - margin, break_long_words=False, break_on_hyphens=False
+            )
+            lines += [
+                (" " * margin if index else label.ljust(margin)) + line for index, line in enumerate(wrapped)
+            ]
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align:left;vertical-align:top">{1}</{0}>'
+        rows = (
+            cell.format("th", html.escape(label))
+            + cell.format("td", html.escape(printable(text)).replace("$", "<span>$</span>"))
+            for label, text in self._rows()
+            if text
+        )
+        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+
+def printable(text: str) -> str:
+    """Text from a file on one line, with control characters spelled out so that nothing obeys them."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def code_rows(code: Code) -> Iterable[Row]:
+    name = f"{code.name}  " if code.name else ""
+    if not code._css.knows("x_logicals"):
+        yield "Code", f"{name}{code.n} qubits"
+        return
+    yield "Code", f"{name}[[{code.n},{code.k}]] {'CSS' if code.is_css else 'stabiliser'} code"
+    if code.is_css:
+        basis = [f"X on {shortened([str(qubit) for qubit in logical], 80)}" for logical in code.x_logicals]
+    else:
+        strings = code.pauli_strings()
+        basis = [f"X = {x}  Z = {z}" for x, z in zip(strings["x_logicals"], strings["z_logicals"])]
+    yield from numbered("Logical", basis)
+
+
+def numbered(label: str, texts: Sequence[str]) -> Iterable[Row]:
+    yield from ((f"{label} {index}", text) for index, text in enumerate(texts[:MOST_SHOWN_ROWS]))
+    if len(texts) > MOST_SHOWN_ROWS:
+        yield "", f"... and {len(texts) - MOST_SHOWN_ROWS} more; the JSON has all"
+
+
+def shortened(words: Sequence[str], most: int = MOST_SHOWN_ITEMS) -> str:
+    return " ".join(words[:most]) + (f" ... and {len(words) - most} more" if len(words) > most else "")
+
+
+def gates_text(gates: Iterable[Gate]) -> str:
+    return shortened(spell(gates).split())
+
+
+def circuit_rows(circuit: Circuit) -> Iterable[Row]:
+    if circuit.depth <= 1:
+        return [("Circuit", gates_text(circuit.gates))]
+    return numbered("Layer", [gates_text(layer) for layer in circuit.layers])
+
+
+def terms_data(polynomial: Polynomial) -> list[dict[str, Any]]:
+    return [{"qubits": list(term.qubits), "phase": str(term.phase)} for term in polynomial]
+
+
+def circuit_data(circuit: Circuit) -> dict[str, Any]:
+    """The ``circuit`` of a result file, and its ``notation`` where terms would hide its rotations."""
+    data: dict[str, Any] = {"circuit": [terms_data(Polynomial.of(layer)) for layer in circuit.layers]}
+    if any(gate.rotation for gate in circuit.gates):
+        data["notation"] = str(circuit)
+    return data

@@ -1,0 +1,143 @@
+"""Generators of the logical identities (Algorithm 1) and of the logical gates (Algorithm 4)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from diagate.codes.code import Code
+from diagate.errors import TooLargeError
+from diagate.limits import MAX_TERMS
+from diagate.linalg import howell
+from diagate.linalg.bits import Support
+from diagate.linalg.elimination import Kernel
+from diagate.linalg.gf2 import Rows
+from diagate.linalg.jit import Array
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
+from diagate.transversal.gate_sets import gates_on
+from diagate.transversal.signs import pauli_corrections
+from diagate.transversal.system import System
+
+# Identities are listed in Howell form, which is dense.
+MOST_IDENTITY_COLUMNS = 6000
+# Up to this many columns, gates are lightened by every identity.
+MOST_LIGHTENED_COLUMNS = 200
+
+
+def identity_generators(code: Code, cells: Rows, model: str, level: int) -> tuple[list[list[Gate]], int]:
+    """The Howell basis of the gates that fix every code state, and log2 of their number."""
+    gates = gates_on(cells, model, level)
+    if len(gates) > MOST_IDENTITY_COLUMNS:
+        raise TooLargeError(
+            f"identities can be listed for up to {MOST_IDENTITY_COLUMNS:,} qubits or gates, not {len(gates):,}. "
+            "The logical gates alone would fit"
+        )
+    system = System(code, [[gate] for gate in gates], level=level)
+    phases = _identity_phases(system)
+    if np.count_nonzero(phases) > 5 * MAX_TERMS:
+        raise TooLargeError(f"the identities have over {5 * MAX_TERMS:,} gates. A smaller code would fit")
+    pivots = phases[np.arange(len(phases)), howell.leading_columns(phases)].tolist()
+    order = sum(level + 1 - pivot.bit_length() for pivot in pivots)
+    return [system.powers_of_columns(row // _units(system)) for row in phases], order
+
+
+def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[list[Gate]]:
+    """Logical gates, each of which doubles the group of actions that those before it generate.
+
+    Each level adds to the one below. The square of a gate is a level lower, so whether an action is
+    new is a question about its residue modulo the lower levels' actions.
+    """
+    has_paulis = len({cell for cell in cells if len(cell) == 1}) == code.n
+    columns = [[[gate] for gate in gates_on(cells, model, step)] for step in range(1, level + 1)]
+    # The largest system comes first, so that a refusal comes at once.
+    systems = [
+        System(code, columns[step - 1], level=step, free_signs=has_paulis)
+        for step in range(level, int(has_paulis), -1)
+    ]
+    found = [[Gate((qubit,), HALF_TURN) for qubit in row] for row in code.z_logicals] if has_paulis else []
+    actions: list[Polynomial] = []
+    for system in reversed(systems):
+        powers = _new_generators(system, actions)
+        gates = [system.powers_of_columns(row) for row in powers]
+        if system.free_signs:
+            corrections = pauli_corrections(code, [_wrong_signs(system, row) for row in powers])
+            gates = [_merged(own, extra) for own, extra in zip(gates, corrections)]
+        found += sorted(_lightened(system, gates), key=len)
+    return found
+
+
+def _units(system: System) -> Array:
+    return np.array(
+        [2**system.level // column[0].phase.denominator for column in system.columns], howell.ENTRY
+    )
+
+
+def _identity_phases(system: System) -> Array:
+    """In units of 1/2^level of a turn, so that each operator has one vector."""
+    kernel = Kernel(system.pullback.matrix, bits=system.level)
+    return howell.howell(kernel.generators(kernel.free) * _units(system), bits=system.level)
+
+
+def _new_generators(system: System, actions: list[Polynomial]) -> Array:
+    """Solutions whose actions extend ``actions``, a generating set of the lower levels', which grows too."""
+    bits = system.level
+    parameters, image = system.kernel.image(system.actions)
+    # Terms of high degree lead, so that reduction clears them where it can.
+    order = np.argsort([-len(monomial) for monomial in system.action_monomials], kind="stable")
+    size = len(order)
+    form = howell.howell(howell.with_identity(image[order].T), bits=bits)
+    form = form[form[:, :size].any(axis=1)][::-1]
+    candidates = [*(system.action_vector(action)[order] for action in actions), *form[:, :size]]
+    stacked = np.array(candidates, howell.ENTRY).reshape(len(candidates), size)
+    # The relations among all these, newest first, have an odd leading entry where one is redundant.
+    relations = howell.kernel(stacked[::-1].T, bits=bits)
+    leading = howell.leading_columns(relations)
+    redundant = len(stacked) - 1 - leading[relations[np.arange(len(relations)), leading] == 1]
+    fresh = np.setdiff1d(np.arange(len(form)), redundant - len(actions))
+    powers = system.kernel.lift(parameters, form[fresh, size:])
+    logical = system.pullback.matrix.take(np.flatnonzero(system.pullback.is_logical))
+    for row in powers:
+        values = logical.times(row, bits=bits)
+        terms = ((system.action_monomials[at], int(values[at])) for at in np.flatnonzero(values))
+        actions.append(Polynomial.of(Gate(monomial, Fraction(value, 2**bits)) for monomial, value in terms))
+    return powers
+
+
+def _wrong_signs(system: System, powers: Array) -> Support:
+    linear = np.flatnonzero(system.pullback.degrees == 1)
+    values = system.pullback.matrix.take(linear).times(powers, bits=system.level)
+    return tuple(system.pullback.monomials[linear[2 * values >= 2**system.level], 0].tolist())
+
+
+def _merged(gates: Sequence[Gate], paulis: Sequence[Gate]) -> list[Gate]:
+    singles = Polynomial.of([*(gate for gate in gates if len(gate.qubits) == 1), *paulis])
+    return [*singles, *(gate for gate in gates if len(gate.qubits) > 1)]
+
+
+def _lightened(system: System, circuits: list[list[Gate]]) -> list[list[Gate]]:
+    """Multiply each circuit by identities for as long as that removes gates."""
+    if not circuits or len(system.columns) > MOST_LIGHTENED_COLUMNS:
+        return circuits
+    modulus = 2**system.level
+    identities = _identity_phases(system)
+    factors = (
+        range(1, modulus)
+        if modulus <= 16
+        else [sign << shift for shift in range(system.level) for sign in (1, -1)]
+    )
+    moves = np.concatenate([identities.astype(np.int64) * factor % modulus for factor in factors])
+    place = {column[0].qubits: index for index, column in enumerate(system.columns)}
+    lightened = []
+    for gates in circuits:
+        phases = np.zeros(len(place), np.int64)
+        phases[[place[gate.qubits] for gate in gates]] = [int(gate.phase * modulus) for gate in gates]
+        while len(moves):
+            options = (phases + moves) % modulus
+            weights = np.count_nonzero(options, axis=1)
+            if weights.min() >= np.count_nonzero(phases):
+                break
+            phases = options[weights.argmin()]
+        lightened.append(system.powers_of_columns(phases // _units(system)))
+    return lightened

@@ -1,0 +1,34 @@
+"""Pauli corrections. Where every qubit may take a Z gate, the rest is solved without signs and mended here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from diagate.codes.code import Code
+from diagate.linalg import gf2
+from diagate.linalg.gf2 import Rows
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
+
+
+def pauli_corrections(code: Code, wrong_signs: Rows) -> list[list[Gate]]:
+    """For each list of bits of the pullback, Z gates that flip the sign of just those."""
+    solutions = gf2.solve(code.x_logicals + code._css.sparse_x_checks, code.n, wrong_signs)
+    # There is no solution only if the gate is not logical, which the checker then says.
+    return [[Gate((qubit,), HALF_TURN) for qubit in solution or ()] for solution in solutions]
+
+
+def mended(code: Code, gates: Sequence[Gate], target: Polynomial | None) -> Polynomial:
+    """Add Z gates to a circuit that is logical, with the target's action, up to signs."""
+    circuit = Polynomial.of(gates)
+    touching: dict[int, list[Gate]] = {}
+    shifted = circuit.conjugated(code._flips) if code._flips else circuit
+    for term in shifted:
+        touching.setdefault(term.qubits[0], []).append(term)
+    wrong = []
+    for bit, row in enumerate(code.x_logicals + code._css.sparse_x_checks):
+        phase = Polynomial(tuple(term for qubit in row for term in touching.get(qubit, ()))).phase(row)
+        if target is not None and bit < code.k:
+            phase = (phase - target.phase([bit])) % 1
+        if phase >= HALF_TURN:
+            wrong.append(bit)
+    return Polynomial.of([*circuit, *pauli_corrections(code, [tuple(wrong)])[0]])

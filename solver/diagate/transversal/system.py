@@ -1,0 +1,90 @@
+"""The linear conditions for a product of allowed gates to be logical, with a wanted action."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from diagate.codes.code import Code
+from diagate.linalg.elimination import Kernel
+from diagate.linalg.jit import Array
+from diagate.linalg.sparse import SparseMatrix
+from diagate.operators.polynomial import Gate, Polynomial
+from diagate.transversal.pullback import pull_back
+from diagate.transversal.signs import mended
+
+
+class System:
+    """Powers z of the columns give a logical gate when ``checks @ z = 0``; its action is ``actions @ z``.
+
+    With ``free_signs``, every qubit may also take a Z gate. Those can give the linear terms any signs,
+    so the linear rows are doubled, which forgets the signs, and ``gates`` mends them afterwards.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        columns: Sequence[Sequence[Gate]],
+        *,
+        level: int,
+        target: Polynomial | None = None,
+        copies: int = 1,
+        free_signs: bool = False,
+    ) -> None:
+        self.code, self.columns, self.level, self.target, self.copies = code, columns, level, target, copies
+        self.free_signs = free_signs and level > 1
+        self.pullback = pull_back(code, columns, level=level, also=[term.qubits for term in target or ()])
+        self._scales = np.where(self.free_signs & (self.pullback.degrees == 1), 2, 1)
+        matrix = self.pullback.matrix.scaled(self._scales, bits=level)
+        self._logical_rows = np.flatnonzero(self.pullback.is_logical)
+        self.checks = matrix.take(np.flatnonzero(~self.pullback.is_logical & (matrix.lengths > 0)))
+        self.actions = matrix.take(self._logical_rows)
+        self.action_monomials = self.pullback.supports(self._logical_rows)
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return Kernel(self.checks, bits=self.level)
+
+    def action_vector(self, action: Polynomial) -> Array:
+        phases = {term.qubits: int(term.phase * 2**self.level) for term in action}
+        vector = np.array([phases.get(monomial, 0) for monomial in self.action_monomials], np.int64)
+        return vector * self._scales[self._logical_rows] % 2**self.level
+
+    def top_level_forms(self) -> SparseMatrix:
+        """Forms that are non-zero just when the action has a term of the full level on every copy."""
+        per_copy = self.code.k // self.copies
+        across = [len({bit // per_copy for bit in bits}) == self.copies for bits in self.action_monomials]
+        rows = self._logical_rows[np.array(across, bool)]
+        factors = 2 ** (self.level - self.pullback.degrees[rows])
+        return self.pullback.matrix.take(rows).scaled(factors, bits=self.level)
+
+    def solve(self) -> Array | None:
+        """Powers with the target action or, with no target, any action of the full level."""
+        if self.target is not None:
+            return self.kernel.solve(self.actions, self.action_vector(self.target)[None])[0]
+        parameters, image = self.kernel.image(self.top_level_forms())
+        if not len(parameters):
+            return None
+        simplest = np.argmin(np.count_nonzero(image, axis=0))
+        return self.kernel.generators(parameters[[simplest]])[0]
+
+    def gates(self, powers: Array) -> Iterable[Gate]:
+        """The gates of a solution, signs mended."""
+        gates = self.powers_of_columns(powers)
+        return mended(self.code, gates, self.target) if self.free_signs else gates
+
+    def powers_of_columns(self, powers: Array) -> list[Gate]:
+        used = np.flatnonzero(powers)
+        raised: dict[tuple[int, int], Fraction] = {}
+        gates = []
+        for column, power in zip(used.tolist(), powers[used].tolist()):
+            for qubits, unit, rotation in self.columns[column]:
+                key = unit.numerator * power, unit.denominator
+                if key not in raised:  # fractions are slow, and only a few phases occur
+                    raised[key] = Fraction(*key) % 1
+                if raised[key]:
+                    gates.append(Gate(qubits, raised[key], rotation))
+        return gates
