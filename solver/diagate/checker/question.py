@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 from itertools import combinations
 from typing import Any
@@ -129,11 +129,11 @@ def pose(code: Code, options: dict[str, Any]) -> Question:
     return question
 
 
-def disconnected(cells: Iterable[Support], edges: Sequence[Support] | None) -> Support | None:
+def disconnected(cells: Iterable[Support], edges: Collection[Support] | None) -> Support | None:
     """The first cell that is not connected through its own qubits."""
     if edges is None:
         return None
-    linked = set(edges)
+    linked = edges if isinstance(edges, set) else set(edges)
     for cell in cells:
         if len(cell) > 1 and joined_groups(linked.intersection(combinations(cell, 2))) != (cell,):
             return cell

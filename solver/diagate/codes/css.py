@@ -10,7 +10,7 @@ from diagate.codes.rows import Matrix
 from diagate.errors import DiagateError, whole_number
 from diagate.limits import MAX_QUBITS
 from diagate.linalg import gf2
-from diagate.linalg.bits import Support, pack, unpack
+from diagate.linalg.bits import Basis, Support, pack, unpack
 from diagate.linalg.gf2 import PACKED_COLUMNS, Rows
 from diagate.linalg.light import light_generators
 
@@ -73,8 +73,15 @@ class Css:
     def _sparse(self, name: str) -> tuple[Support, ...]:
         """The light checks if they are known or the given ones are dense, else the given ones."""
         given = getattr(self, name)
-        dense = sum(map(len, given)) > 16 * self.n
-        return getattr(self, f"light_{name}") if dense or f"light_{name}" in vars(self) else given
+        if self.n > PACKED_COLUMNS or (
+            sum(map(len, given)) <= 16 * self.n and f"light_{name}" not in vars(self)
+        ):
+            return given
+        light = getattr(self, f"light_{name}")
+        basis = Basis()
+        independent = tuple(check for check in light if basis.add(pack(check)))
+        # A few redundant checks help a solver; many only multiply the rows.
+        return light if len(light) <= 1.25 * len(independent) else independent
 
     def copies(self, count: int) -> Css:
         def repeated(rows: Rows) -> Iterator[Support]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, count
+from functools import cached_property
+from itertools import chain, combinations, count
 from typing import Any
 
 from diagate.codes.code import Code
@@ -47,6 +48,18 @@ class _Side:
     checks: Rows
     duals: Rows
     known: Rows
+
+    @cached_property
+    def _columns(self) -> tuple[list[list[int]], list[list[int]]]:
+        return columns_of(self.checks, 2 * self.n), columns_of(self.duals, 2 * self.n)
+
+    def operator_on(self, qubits: Iterable[int]) -> list[int]:
+        """A logical operator within these qubits, or an empty list."""
+        checks, duals = self._columns
+        columns = [qubit + offset for qubit in qubits for offset in self.offsets]
+        classes = [pack(duals[column]) for column in columns]
+        choices = dependencies(pack(checks[column]) for column in columns)
+        return [columns[index] for index in unpack(next((c for c in choices if combine(classes, c)), 0))]
 
     def distance(self, lower: int, vector: Sequence[int], cell_of: Sequence[int]) -> Distance:
         upper = len({cell_of[column % self.n] for column in vector})
@@ -91,6 +104,12 @@ def operator_below(code: Code, distance: int, kind: str = "", cells: Rows = ()) 
     return bounds if bounds.upper < distance else None
 
 
+def holds_logical(code: Code) -> Callable[[Support], bool]:
+    """A quick test of whether some qubits hold a whole logical operator."""
+    sides = _sides(code, "")
+    return lambda qubits: any(side.operator_on(qubits) for side in sides)
+
+
 def _sides(code: Code, kind: str) -> list[_Side]:
     n = code.n
     if signed := code._signed:
@@ -113,21 +132,16 @@ def _sides(code: Code, kind: str) -> list[_Side]:
 def _narrowing(side: _Side, cell_of: Sequence[int]) -> Iterator[Distance]:
     best = min((side.distance(1, vector, cell_of) for vector in side.known), key=lambda bounds: bounds.upper)
     yield best
-    cells = [
-        [qubit + offset for qubit in cell for offset in side.offsets]
-        for cell in columns_of(([cell] for cell in cell_of), side.n)
-        if cell
-    ]
-    checks, duals = (columns_of(rows, 2 * side.n) for rows in (side.checks, side.duals))
+    groups = [group for group in columns_of(([cell] for cell in cell_of), side.n) if group]
+    cells = [[qubit + offset for qubit in group for offset in side.offsets] for group in groups]
     if max(map(len, cells)) > WIDEST_EXPANDED:
         for size in count(1):
-            for chosen in combinations(cells, size):
-                columns = [column for cell in chosen for column in cell]
-                classes = [pack(duals[column]) for column in columns]
-                for choice in dependencies(pack(checks[column]) for column in columns):
-                    if combine(classes, choice):
-                        yield side.distance(size, [columns[index] for index in unpack(choice)], cell_of)
-                        return
+            for tried, chosen in enumerate(combinations(groups, size), 1):
+                if operator := side.operator_on(chain(*chosen)):
+                    yield side.distance(size, operator, cell_of)
+                    return
+                if tried % 2000 == 0:
+                    yield best
             yield (best := replace(best, lower=min(size + 1, best.upper)))
     # With one item for each operator inside a cell, the fewest cells are the fewest items.
     items = [tuple(cell[i] for i in unpack(choice)) for cell in cells for choice in range(1, 1 << len(cell))]

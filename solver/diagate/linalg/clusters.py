@@ -32,10 +32,15 @@ class Clusters:
         """
         return self._run(np.arange(self.n)[:, None], (), weight - 1, work, most, logical)
 
-    def completions(self, inside: Sequence[int], extra: int, *, work: float, most: int) -> tuple[Array, int]:
-        """Each non-empty subset of ``inside``, with each minimal way to finish it by ``extra`` other columns."""
+    def completions(
+        self, inside: Sequence[int], extra: int, barred: Sequence[int], *, work: float, most: int
+    ) -> tuple[Array, int]:
+        """Each non-empty subset of ``inside``, with each minimal way to finish it by ``extra`` columns.
+
+        ``barred`` lists the columns that may not be added, ``inside`` among them.
+        """
         chosen = np.arange(1, 1 << len(inside))[:, None] >> np.arange(len(inside)) & 1
-        return self._run(np.where(chosen, np.array(inside, np.int64), -1), inside, extra, work, most, False)
+        return self._run(np.where(chosen, np.array(inside, np.int64), -1), barred, extra, work, most, False)
 
     def _run(
         self, seeds: Array, barred: Sequence[int], extra: int, work: float, most: int, logical: bool

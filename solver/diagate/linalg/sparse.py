@@ -70,6 +70,12 @@ class SparseMatrix:
         kept = np.concatenate([[0], np.cumsum(values != 0)]).astype(np.int64)
         return SparseMatrix(self.width, kept[self.starts], self.columns[values != 0], values[values != 0])
 
+    def stacked(self, below: SparseMatrix) -> SparseMatrix:
+        starts = np.concatenate([self.starts, self.starts[-1] + below.starts[1:]])
+        return SparseMatrix(
+            self.width, starts, np.append(self.columns, below.columns), np.append(self.values, below.values)
+        )
+
     def transposed(self) -> SparseMatrix:
         order = np.argsort(self.columns, kind="stable")
         starts = np.searchsorted(self.columns[order], np.arange(self.width + 1))

@@ -40,7 +40,7 @@ def identity_generators(code: Code, cells: Rows, model: str, level: int) -> tupl
         raise TooLargeError(f"the identities have over {5 * MAX_TERMS:,} gates. A smaller code would fit")
     pivots = phases[np.arange(len(phases)), howell.leading_columns(phases)].tolist()
     order = sum(level + 1 - pivot.bit_length() for pivot in pivots)
-    return [system.powers_of_columns(row // _units(system)) for row in phases], order
+    return [system.powers_of_columns(row // system.units) for row in phases], order
 
 
 def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[list[Gate]]:
@@ -68,16 +68,10 @@ def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[lis
     return found
 
 
-def _units(system: System) -> Array:
-    return np.array(
-        [2**system.level // column[0].phase.denominator for column in system.columns], howell.ENTRY
-    )
-
-
 def _identity_phases(system: System) -> Array:
     """In units of 1/2^level of a turn, so that each operator has one vector."""
     kernel = Kernel(system.pullback.matrix, bits=system.level)
-    return howell.howell(kernel.generators(kernel.free) * _units(system), bits=system.level)
+    return howell.howell(kernel.generators(kernel.free) * system.units, bits=system.level)
 
 
 def _new_generators(system: System, actions: list[Polynomial]) -> Array:
@@ -139,5 +133,5 @@ def _lightened(system: System, circuits: list[list[Gate]]) -> list[list[Gate]]:
             if weights.min() >= np.count_nonzero(phases):
                 break
             phases = options[weights.argmin()]
-        lightened.append(system.powers_of_columns(phases // _units(system)))
+        lightened.append(system.powers_of_columns(phases // system.units))
     return lightened

@@ -10,6 +10,7 @@ import numpy as np
 
 from diagate.codes.code import Code
 from diagate.linalg.elimination import Kernel
+from diagate.linalg.howell import ENTRY
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
 from diagate.operators.polynomial import Gate, Polynomial
@@ -47,6 +48,11 @@ class System:
     @cached_property
     def kernel(self) -> Kernel:
         return Kernel(self.checks, bits=self.level)
+
+    @cached_property
+    def units(self) -> Array:
+        """Each column's phase, in units of 1/2^level of a turn."""
+        return np.array([2**self.level // column[0].phase.denominator for column in self.columns], ENTRY)
 
     def action_vector(self, action: Polynomial) -> Array:
         phases = {term.qubits: int(term.phase * 2**self.level) for term in action}

@@ -1,0 +1,96 @@
+"""Running jobs side by side in child processes, until a deadline."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Generator, Iterable
+from multiprocessing.connection import wait
+from typing import Any
+
+from diagate.backends import processes
+from diagate.backends.messages import DONE, FAILED, PROGRESS, REFUSED, Event, Job
+from diagate.errors import positive_number, whole_number
+from diagate.limits import MAX_WORKERS
+
+Events = Generator[Event, None, None]
+
+
+class Deadline:
+    """Counts from its creation, or from an earlier ``time.monotonic()``."""
+
+    def __init__(self, seconds: float | None = None, started: float | None = None) -> None:
+        self.limit = math.inf if seconds is None else positive_number("time_limit", seconds)
+        self.started = time.monotonic() if started is None else started
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.limit - self.elapsed)
+
+    @property
+    def reason(self) -> str:
+        return f"the time limit of {self.limit:g} s was reached"
+
+
+def worker_count(asked: int | None) -> int:
+    if asked is not None:
+        return whole_number("workers", asked, 1, MAX_WORKERS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_jobs(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
+    """Events as they happen. Closing the generator, or reaching the deadline, kills what still runs.
+
+    A deque of jobs may be added to between events.
+    """
+    waiting = jobs if isinstance(jobs, deque) else deque(jobs)
+    running: dict[processes.Worker, Job] = {}
+    try:
+        while (waiting or running) and deadline.left:
+            fresh = []
+            while waiting and len(running) < workers:
+                fresh.append(worker := processes.borrow())
+                running[worker] = waiting.popleft()
+            for worker in fresh:
+                try:
+                    worker.connection.send((running[worker].function, running[worker].arguments))
+                except OSError:
+                    continue  # it has died, which the wait below finds
+            ready = wait([worker.connection for worker in running], min(deadline.left, 3600))
+            for worker in [worker for worker in running if worker.connection in ready]:
+                job = running[worker]
+                try:
+                    kind, value = worker.connection.recv()
+                except (EOFError, OSError):
+                    kind, value = FAILED, worker.kill()
+                if kind != PROGRESS:
+                    del running[worker]
+                    if kind == FAILED:
+                        worker.kill()
+                    else:
+                        processes.give_back(worker)
+                yield Event(job, kind, value)
+    except KeyboardInterrupt:
+        processes.retire_all()
+        raise
+    finally:
+        for worker in running:
+            worker.kill()
+        if not deadline.left:
+            processes.retire_all()
+
+
+def latest_value(job: Job, deadline: Deadline, default: Any = None) -> Any:
+    """The job's result or, if it fails or the time runs out, its last report."""
+    for _, kind, value in run_jobs([job], 1, deadline):
+        if kind == REFUSED:
+            raise value
+        if kind in (PROGRESS, DONE):
+            default = value
+    return default

@@ -1,0 +1,157 @@
+"""SAT solvers and CP-SAT behind one interface. They run in the calling process, and cannot be interrupted."""
+
+from __future__ import annotations
+
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+from typing import Any, Protocol
+
+from diagate.errors import DiagateError, brief, one_of
+from diagate_encodings.cnf import Cnf
+from diagate_encodings.model import Model
+
+DEFAULT_SAT = "cadical195"
+
+
+class Undecided(Exception):
+    """The solver stopped with no answer."""
+
+
+class Solver(Protocol):
+    """Constraints may be added to ``model`` between calls."""
+
+    @property
+    def model(self) -> Model: ...
+
+    def solve(self, conflicts: int | None = None) -> set[int] | None:
+        """The true variables, or None if there is no solution. Raises Undecided past about ``conflicts``."""
+
+
+class PySatSolver:
+    """With ``proof``, the clauses are kept, and after a refutation ``proof`` holds its DRAT lines."""
+
+    def __init__(self, name: str = DEFAULT_SAT, seed: int = 0, proof: bool = False) -> None:
+        self._name, self._seed = name, seed
+        self.proof: list[str] | None = [] if proof else None
+        # Kissat takes no clause after a solve, and a proof must start from the whole formula.
+        self._live = None if proof or name != DEFAULT_SAT else self._start()
+        self.model = Cnf(self._live.add_clause if self._live else None)
+
+    def solve(self, conflicts: int | None = None) -> set[int] | None:
+        solver = self._live or self._start()
+        for clause in self.model.clauses:
+            solver.add_clause(clause)
+        if conflicts is not None:
+            solver.conf_budget(conflicts)
+        answer = solver.solve() if conflicts is None else solver.solve_limited()
+        if answer is None:
+            raise Undecided(f"{self._name} reached its limit")
+        if answer:
+            return {literal for literal in solver.get_model() if literal > 0}
+        if self.proof is not None:
+            self.proof = [*solver.get_proof(), "0"]
+        return None
+
+    def _start(self) -> Any:
+        from pysat.solvers import Solver as AnySolver
+
+        solver = AnySolver(name=self._name, **({} if self.proof is None else {"with_proof": True}))
+        if self._name == DEFAULT_SAT and self._seed:
+            solver.configure({"seed": self._seed % 10**9, "shuffle": 1, "shufflerandom": 1})
+        return solver
+
+
+class CpSatSolver:
+    def __init__(self, seed: int = 0, threads: int = 1) -> None:
+        from diagate_encodings.cpsat import CpSat
+
+        self._seed, self._threads = seed, threads
+        self.model = CpSat()
+
+    def solve(self, conflicts: int | None = None) -> set[int] | None:
+        from ortools.sat.python import cp_model
+
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.random_seed, parameters.num_workers = self._seed, self._threads
+        parameters.catch_sigint_signal = False
+        # Linear relaxations say nothing about sums mod 2.
+        parameters.linearization_level = 0
+        if conflicts is not None:
+            parameters.max_number_of_conflicts = conflicts
+        status = solver.solve(self.model.model)
+        if status == cp_model.INFEASIBLE:
+            return None
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            raise Undecided(f"CP-SAT stopped with status {solver.status_name(status)}")
+        return {index + 1 for index, value in enumerate(solver.response_proto.solution) if value}
+
+
+class OutsideSolver:
+    """A program that reads the DIMACS file named last, or in place of {}, and answers as in the SAT competition."""
+
+    def __init__(self, command: str) -> None:
+        self._words = shlex.split(command)
+        self.model = Cnf()
+
+    def solve(self, conflicts: int | None = None) -> set[int] | None:
+        # The file has no name, so that nothing is left behind when this process is killed.
+        with tempfile.TemporaryFile("w+") as formula:
+            formula.writelines(self.model.dimacs())
+            formula.seek(0)
+            path = f"/dev/fd/{formula.fileno()}"
+            words = [word.replace("{}", path) for word in self._words]
+            words += [path] if words == self._words else []
+            run = subprocess.run(
+                words, capture_output=True, text=True, errors="replace", pass_fds=[formula.fileno()]
+            )
+        if run.returncode not in (0, 10, 20):
+            raise Undecided(f"{words[0]} ended with status {run.returncode}: {run.stderr.strip()[-200:]}")
+        return read_answer(run.stdout)
+
+
+def read_answer(output: str) -> set[int] | None:
+    """A solver's output, in the competition's format or MiniSat's."""
+    literals = []
+    satisfiable = False
+    for line in output.splitlines():
+        words = line.upper().split()
+        words = words[1:] if words[:1] in (["S"], ["V"]) else words
+        if words in (["UNSATISFIABLE"], ["UNSAT"]):
+            return None
+        satisfiable |= words in (["SATISFIABLE"], ["SAT"])
+        if all(re.fullmatch(r"-?[0-9]{1,12}", word) for word in words):
+            literals += map(int, words)
+    if not literals:
+        raise Undecided(
+            "the solver's output has no model" if satisfiable else "the solver's output has no answer"
+        )
+    return {literal for literal in literals if literal > 0}
+
+
+def require_solver(name: str) -> None:
+    """Refuse ``sat:NAME`` or ``dimacs:COMMAND`` if it cannot run."""
+    kind, _, detail = name.partition(":")
+    if kind == "sat":
+        from pysat.solvers import SolverNames
+
+        aliases = {key: value for key, value in vars(SolverNames).items() if not key.startswith("_")}
+        if not any(detail in names for names in aliases.values()):
+            one_of("the PySAT solver", detail, list(aliases))
+        return
+    try:
+        words = shlex.split(detail)
+    except ValueError as error:
+        raise DiagateError(f"cannot read the command {brief(detail)}: {error}") from None
+    if not words or not shutil.which(words[0]):
+        raise DiagateError(f"the command of the back end {brief(name)} was not found")
+
+
+def open_solver(name: str, seed: int = 0, threads: int = 1) -> Solver:
+    kind, _, detail = name.partition(":")
+    if kind == "cpsat":
+        return CpSatSolver(seed, threads)
+    return OutsideSolver(detail) if kind == "dimacs" else PySatSolver(detail or DEFAULT_SAT, seed)

@@ -1,0 +1,58 @@
+"""Writing files so that a reader finds the old content or the new, never a part."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from diagate.errors import DiagateError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A temporary path with the same suffix, which takes the place of ``path`` if all goes well."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+            yield Path(path)  # a pipe or a device cannot be replaced
+            return
+        final = Path(os.path.realpath(path))
+        draft = final.with_name(f".{secrets.token_hex(6)}{final.suffix}")
+        try:
+            yield draft
+            with draft.open("rb") as stream:
+                os.fsync(stream.fileno())
+            draft.replace(final)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise DiagateError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def write_text(path: PathLike, text: str | Iterable[str]) -> None:
+    with (
+        replacing(path) as draft,
+        draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
+    ):
+        stream.writelines([text] if isinstance(text, str) else text)
+
+
+def require_writable(path: PathLike) -> None:
+    """Fail now, and not after a long search."""
+    folder = os.path.dirname(os.path.abspath(path))
+    if os.path.isdir(path):
+        raise DiagateError(f"cannot write {path}: it is a folder")
+    if not os.path.exists(path) and not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
+        raise DiagateError(f"cannot write {path}: its folder is missing or read-only")
+
+
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DiagateError(f"cannot make the folder {path}: {error.strerror}") from None
+    return Path(path)

@@ -1,0 +1,158 @@
+"""Which steps run, in what order, and what their outcomes add up to."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+
+from diagate.backends.cluster import dispatch
+from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job, report
+from diagate.backends.running import Deadline, run_jobs
+from diagate.checker.rules import CheckerRefusal, judge
+from diagate.errors import DiagateError, TooLargeError
+from diagate.search.cells import all_cells
+from diagate.search.encoded import SolverBackend
+from diagate.search.orbits import orbit_search
+from diagate.search.probing import probe_then_solve
+from diagate.search.proofs import proving_search
+from diagate.search.residue import residue_search
+from diagate.search.shortcuts import shortcuts
+from diagate.search.task import Backend, Outcome, Task
+
+BACKENDS: dict[str, Backend] = {
+    "sat": SolverBackend("sat"),
+    "cpsat": SolverBackend("cpsat"),
+    "residue": residue_search,
+}
+MOST_SAT_SEEDS = 8
+
+
+def checked_step(step: Backend, task: Task) -> Outcome:
+    """Run a step. This is the only way out for a circuit, and it leads through the checker."""
+    started = time.perf_counter()
+    if step is not shortcuts:
+        if step is not orbit_search:
+            all_cells(task)  # refuses a search that is too large, before any work is spent on it
+        task.recover_light_checks()
+    outcome = step(task)
+    outcome.statistics["search_seconds"] = time.perf_counter() - started
+    if outcome.status != "found":
+        return outcome
+    report("checking")
+    candidate = outcome.candidate
+    action = (
+        judge(task.code, task.question, candidate.circuit, candidate.cells) if candidate else "there is none"
+    )
+    if isinstance(action, str):
+        raise CheckerRefusal(f"the checker refused the circuit: {action}")
+    return replace(outcome, action=action)
+
+
+@dataclass
+class Strategy:
+    """Cheap and incomplete steps first, complete ones last, sharing the workers and the deadline."""
+
+    backend: str
+    workers: int
+    deadline: Deadline
+    progress: Callable[[str], None]
+    proof: bool = False
+    cubes: int = 1
+    scheduler: str | None = None
+    _failures: list[str] = field(default_factory=list)
+    _refusal: DiagateError | None = None
+    _statistics: dict[str, float] = field(default_factory=dict)
+
+    def settle(self, task: Task) -> Outcome:
+        self._failures, self._refusal, self._statistics = [], None, {}
+        spent = 0.0
+        if self.backend == "auto":
+            outcome = self.without_search(task)
+            # Only the complete search can prove its "no".
+            if outcome.status == "found" or (outcome.status == "impossible" and not self.proof):
+                return outcome
+            spent = self._statistics.get("search_seconds", 0.0)
+        split = self.cubes > 1 or self.scheduler is not None
+        outcome = self._cubed(task) if split else self._race(self._complete_jobs(task))
+        if outcome.status == "unknown" and self.backend == "auto" and self._failures and not self.proof:
+            refusal = self._refusal
+            outcome = self._race([_job("residue", residue_search, task)])
+            self._refusal = refusal
+        if outcome.status != "unknown":
+            outcome.statistics["search_seconds"] += spent
+            return outcome
+        if self._refusal and self.deadline.left:
+            raise self._refusal
+        reasons = [*([] if self.deadline.left else [self.deadline.reason]), *self._failures]
+        reasons += [str(self._refusal)] if self._refusal else []
+        return Outcome(
+            "unknown", self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics
+        )
+
+    def without_search(self, task: Task) -> Outcome:
+        return self._race([_job("linear algebra", shortcuts, task)])
+
+    def _complete_jobs(self, task: Task) -> list[Job]:
+        if self.proof:
+            return [_job("sat", proving_search, task)]
+        if self.backend != "auto":
+            return [_job(self.backend, self._named(), replace(task, threads=self.workers))]
+        jobs = [] if task.question.partition is not None else [_job("orbits", orbit_search, task)]
+        if task.is_matching:
+            jobs.insert(0, _job("probing", probe_then_solve, task))
+        jobs.append(_job("sat", BACKENDS["sat"], task))
+        spare = max(0, self.workers - len(jobs) - 1)
+        reseeded = min(spare // 2, MOST_SAT_SEEDS)
+        jobs.append(_job("cpsat", BACKENDS["cpsat"], replace(task, threads=1 + spare - reseeded)))
+        return jobs + [
+            _job("sat", BACKENDS["sat"], replace(task, seed=task.seed + 1 + i)) for i in range(reseeded)
+        ]
+
+    def _named(self) -> Backend:
+        return BACKENDS.get("sat" if self.backend == "auto" else self.backend) or SolverBackend(self.backend)
+
+    def _race(self, jobs: Iterable[Job]) -> Outcome:
+        """The first outcome that settles the question."""
+        with closing(run_jobs(deque(jobs), self.workers, self.deadline)) as events:
+            for event in events:
+                if (outcome := self._outcome(event)) and outcome.status != "unknown":
+                    return outcome
+        return Outcome("unknown")
+
+    def _cubed(self, task: Task) -> Outcome:
+        """The first circuit in any cube; impossible only when every cube is."""
+        cubes = [replace(task, cube=(index, self.cubes)) for index in range(self.cubes)]
+        jobs = [_job(f"cube {index}", self._named(), cube) for index, cube in enumerate(cubes)]
+        empty = 0
+        with closing(dispatch(jobs, self.workers, self.deadline, self.scheduler)) as events:
+            for event in events:
+                if outcome := self._outcome(event):
+                    empty += outcome.status == "impossible"
+                    self.progress(f"{empty} of {self.cubes} cubes are empty")
+                    if outcome.status == "found" or empty == self.cubes:
+                        return replace(outcome, method=f"{outcome.method}, in {self.cubes} cubes")
+        return Outcome("unknown")
+
+    def _outcome(self, event: Event) -> Outcome | None:
+        job, kind, value = event
+        if kind == DONE:
+            self._statistics = value.statistics
+            return value
+        if kind == PROGRESS:
+            if isinstance(value, dict):
+                self._statistics, value = value, f"searching {value['variables']:,} variables"
+            self.progress(f"{job.name}: {value}")
+        elif kind != REFUSED:
+            self._failures.append(f"{job.name}: {value}")
+        elif isinstance(value, TooLargeError):
+            self._refusal = self._refusal or value
+        else:
+            raise value
+        return None
+
+
+def _job(name: str, step: Backend, task: Task) -> Job:
+    return Job(name, checked_step, (step, task))
