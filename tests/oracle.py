@@ -154,11 +154,7 @@ class Oracle:
 
     def actions(self, span):
         """Generators of the logical actions, one for each factor of 2 in their number."""
-        return [
-            row.to_bytes(len(self.words), "little")
-            for row in span.rows.values()
-            if row < 256 ** len(self.words)
-        ]
+        return [row.to_bytes(len(self.words), "little") for row in span.rows.values() if row < 256 ** len(self.words)]
 
     def meets(self, span, target=None, copies=1):
         if target is not None:
@@ -192,9 +188,7 @@ class Oracle:
         def connected(cell):
             reached = {cell[0]}
             for _ in cell:
-                reached |= {
-                    q for edge in edges if reached & set(edge) and set(edge) <= set(cell) for q in edge
-                }
+                reached |= {q for edge in edges if reached & set(edge) and set(edge) <= set(cell) for q in edge}
             return len(reached) == len(cell)
 
         def deeper(span, layers):
@@ -220,6 +214,4 @@ def logical_operators(code, kind):
 def cell_distance(code, cells, kinds="XZ"):
     masks = list(map(mask, cells))
     masks += [1 << qubit for qubit in range(code.n) if not sum(masks) >> qubit & 1]
-    return min(
-        sum(bool(word & cell) for cell in masks) for kind in kinds for word in logical_operators(code, kind)
-    )
+    return min(sum(bool(word & cell) for cell in masks) for kind in kinds for word in logical_operators(code, kind))

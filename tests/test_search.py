@@ -84,11 +84,7 @@ def test_each_option(option):
         if seed % 2:
             options["target"] = random_target(seed, code.k * copies, options["level"])
         edges = chance.sample(list(combinations(range(code.n), 2)), code.n // 2 + (code.n > 2))
-        values = {
-            "connectivity": edges,
-            "width": chance.choice([1, 2, 3, 4]),
-            "min_cell_distance": 2 + seed % 5 // 4,
-        }
+        values = {"connectivity": edges, "width": chance.choice([1, 2, 3, 4]), "min_cell_distance": 2 + seed % 5 // 4}
         options[option] = values.get(option, 2)
         if option == "level":
             options |= {"level": 4 if seed % 2 else 1, "width": 2}
@@ -137,19 +133,11 @@ def test_minimize(backend):
     for seed in range(8):
         code = random_code(seed, 4, 5)
         options = {"target": random_target(seed, code.k, 2), "level": 2, "gates": ["any", "rp"][seed % 2]}
-        shallow, deep = (
-            list(oracle_solutions(make_task(code, options | {"depth": depth}))) for depth in (1, 2)
-        )
+        shallow, deep = (list(oracle_solutions(make_task(code, options | {"depth": depth}))) for depth in (1, 2))
         fewest = diagate.solve(code, **options, depth=2, minimize="gates", backend=backend)
         least = diagate.solve(code, **options, minimize="depth", backend=backend)
         assert least.minimize.proved
-        assert (
-            least.circuit.depth == 1
-            if shallow
-            else least.circuit.depth == 2
-            if deep
-            else least.circuit.depth > 2
-        )
+        assert least.circuit.depth == 1 if shallow else least.circuit.depth == 2 if deep else least.circuit.depth > 2
         assert (fewest.status == "found") == bool(deep)
         if deep:
             assert fewest.minimize.proved

@@ -31,6 +31,9 @@ class CpSat(Model):
         else:
             self.model.add(cp_model.LinearExpr.sum(self._literals([FALSE, *literals])) <= bound)
 
+    def at_least(self, literals: Sequence[int], bound: int) -> None:
+        self.at_most([-literal for literal in literals], len(literals) - bound)
+
     def xor_of(self, literals: Iterable[int]) -> int:
         inputs = [literal for literal in literals if literal != FALSE]
         if len(inputs) < 2:

@@ -57,8 +57,7 @@ def _rivals(problem: GeneralProblem) -> list[Sequence[int]]:
     shared = Counter(only)
     exclusive = problem.layers.depth == 1
     return [
-        problem.layers.resources[cell] if exclusive and cell is not None and shared[cell] == 1 else ()
-        for cell in only
+        problem.layers.resources[cell] if exclusive and cell is not None and shared[cell] == 1 else () for cell in only
     ]
 
 

@@ -50,5 +50,15 @@ class Model(ABC):
                 self.clause([-literal, result])
         return self._ors[key]
 
+    def at_least(self, literals: Sequence[int], bound: int) -> None:
+        """A sequential counter: entry j says that at least j of the literals so far are true."""
+        counts = [TRUE, *[FALSE] * bound]
+        for literal in literals:
+            before, counts = counts, [TRUE, *(self.variable() for _ in range(bound))]
+            for j in range(1, bound + 1):
+                self.clause([-counts[j], before[j], literal])
+                self.clause([-counts[j], before[j - 1]])
+        self.clause([counts[bound]])
+
     def parity(self, literals: Iterable[int], odd: int) -> None:
         self.congruence([(literal, 1) for literal in literals], odd, 1)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import cast
 
 
 class DiagateError(ValueError):
@@ -48,9 +49,9 @@ def whole_number(name: str, value: object, least: int = 1, most: int | None = No
 
 
 def positive_number(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not value > 0 or not value < math.inf:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < cast(float, value) < math.inf:
         raise DiagateError(f"{name} must be a positive number, not {brief(value)}")
-    return float(min(value, 1e12))
+    return float(min(cast(float, value), 1e12))
 
 
 def one_of(name: str, value: object, known: Collection[str]) -> str:

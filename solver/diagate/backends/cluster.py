@@ -28,9 +28,7 @@ def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Even
         raise DiagateError("a scheduler needs Dask: install diagate with its cluster extra") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        client = distributed.Client(
-            scheduler, timeout=min(CONNECT_SECONDS, deadline.left + 0.1), set_as_default=False
-        )
+        client = distributed.Client(scheduler, timeout=min(CONNECT_SECONDS, deadline.left + 0.1), set_as_default=False)
     except (OSError, ValueError) as error:
         raise DiagateError(f"cannot reach the scheduler at {brief(scheduler)}: {error}") from None
     # Closing the client cancels its tasks. Dask reruns those of a worker that dies.

@@ -33,6 +33,9 @@ class Deadline:
     def left(self) -> float:
         return max(0.0, self.limit - self.elapsed)
 
+    def extended(self, seconds: float) -> Deadline:
+        return Deadline(None if math.isinf(self.limit) else self.limit + seconds, self.started)
+
     @property
     def reason(self) -> str:
         return f"the time limit of {self.limit:g} s was reached"

@@ -65,10 +65,12 @@ class PySatSolver:
 
 
 class CpSatSolver:
-    def __init__(self, seed: int = 0, threads: int = 1) -> None:
+    """Linear relaxations say nothing about sums mod 2, so they are used only if the problem is ``counting``."""
+
+    def __init__(self, seed: int = 0, threads: int = 1, counting: bool = False) -> None:
         from diagate_encodings.cpsat import CpSat
 
-        self._seed, self._threads = seed, threads
+        self._seed, self._threads, self._counting = seed, threads, counting
         self.model = CpSat()
 
     def solve(self, conflicts: int | None = None) -> set[int] | None:
@@ -78,10 +80,9 @@ class CpSatSolver:
         parameters = solver.parameters
         parameters.random_seed, parameters.num_workers = self._seed, self._threads
         parameters.catch_sigint_signal = False
-        # Linear relaxations say nothing about sums mod 2.
-        parameters.linearization_level = 0
+        parameters.linearization_level = int(self._counting)
         if conflicts is not None:
-            parameters.max_number_of_conflicts = conflicts
+            parameters.max_deterministic_time = conflicts / 20_000  # its conflicts vary too much in cost
         status = solver.solve(self.model.model)
         if status == cp_model.INFEASIBLE:
             return None
@@ -105,9 +106,7 @@ class OutsideSolver:
             path = f"/dev/fd/{formula.fileno()}"
             words = [word.replace("{}", path) for word in self._words]
             words += [path] if words == self._words else []
-            run = subprocess.run(
-                words, capture_output=True, text=True, errors="replace", pass_fds=[formula.fileno()]
-            )
+            run = subprocess.run(words, capture_output=True, text=True, errors="replace", pass_fds=[formula.fileno()])
         if run.returncode not in (0, 10, 20):
             raise Undecided(f"{words[0]} ended with status {run.returncode}: {run.stderr.strip()[-200:]}")
         return read_answer(run.stdout)
@@ -115,7 +114,7 @@ class OutsideSolver:
 
 def read_answer(output: str) -> set[int] | None:
     """A solver's output, in the competition's format or MiniSat's."""
-    literals = []
+    literals: list[int] = []
     satisfiable = False
     for line in output.splitlines():
         words = line.upper().split()
@@ -126,9 +125,7 @@ def read_answer(output: str) -> set[int] | None:
         if all(re.fullmatch(r"-?[0-9]{1,12}", word) for word in words):
             literals += map(int, words)
     if not literals:
-        raise Undecided(
-            "the solver's output has no model" if satisfiable else "the solver's output has no answer"
-        )
+        raise Undecided("the solver's output has no model" if satisfiable else "the solver's output has no answer")
     return {literal for literal in literals if literal > 0}
 
 

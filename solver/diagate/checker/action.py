@@ -42,9 +42,7 @@ class ActionChecker:
         k, level = self._code.k, gate.level
         terms = self._expand(gate, self._bits, level)
         if all(monomial[-1] < k for monomial in terms):
-            return Polynomial.of(
-                Gate(monomial, Fraction(value, 2**level)) for monomial, value in terms.items()
-            )
+            return Polynomial.of(Gate(monomial, Fraction(value, 2**level)) for monomial, value in terms.items())
         if self._checks is not self._code.x_checks:
             terms = self._expand(gate, self._bits_by_qubit(self._code.x_checks), level)
         return min(bit for monomial in terms for bit in monomial if bit >= k) - k
@@ -78,9 +76,7 @@ class ActionChecker:
                         if work > 4 * MAX_PULLBACK_ENTRIES:
                             raise TooLargeError("the circuit is too large to check. A lower level would fit")
                         parts = combinations(bits[qubit], size)
-                        product[value].update(
-                            (tuple(sorted({*monomial, *p})) for p in parts) if monomial else parts
-                        )
+                        product[value].update((tuple(sorted({*monomial, *p})) for p in parts) if monomial else parts)
                         value, size = -2 * value % modulus, size + 1
                 if product is not counts:
                     partial = _totals(product, modulus)

@@ -37,14 +37,9 @@ class Question:
     supports: tuple[Support, ...] | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        data: dict[str, Any] = {
-            "level": self.level,
-            "target": None if self.target is None else str(self.target),
-        }
+        data: dict[str, Any] = {"level": self.level, "target": None if self.target is None else str(self.target)}
         data |= {name: getattr(self, name) for name in ("gates", "width", "depth")}
-        data |= {
-            name: getattr(self, name) for name in ("copies", "min_cell_distance") if getattr(self, name) > 1
-        }
+        data |= {name: getattr(self, name) for name in ("copies", "min_cell_distance") if getattr(self, name) > 1}
         for name in "partition", "connectivity", "supports":
             if (rows := getattr(self, name)) is not None:
                 data[name] = [list(row) for row in rows]
@@ -99,9 +94,7 @@ def pose(code: Code, options: dict[str, Any]) -> Question:
         partition = tuple(filter(None, supports(given["partition"], code.n, "partition: cell")))
         for qubit, count in Counter(qubit for cell in partition for qubit in cell).most_common(1):
             if count > 1:
-                raise DiagateError(
-                    f"partition: qubit {qubit} is in {count} cells, but cells must be disjoint"
-                )
+                raise DiagateError(f"partition: qubit {qubit} is in {count} cells, but cells must be disjoint")
         widest = max(map(len, partition), default=1)
     if "connectivity" in given:
         graph = given["connectivity"]

@@ -25,9 +25,7 @@ def certified(checker: ActionChecker, circuit: Circuit, claimed: Polynomial | No
     """The action of a circuit that an algorithm holds to be logical."""
     action = checker.action(circuit.polynomial)
     if isinstance(action, int) or (claimed is not None and action != claimed):
-        raise CheckerRefusal(
-            f"a circuit failed the checker, which is a fault in diagate: {str(circuit)[:200]}"
-        )
+        raise CheckerRefusal(f"a circuit failed the checker, which is a fault in diagate: {str(circuit)[:200]}")
     return action
 
 

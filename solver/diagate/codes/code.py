@@ -131,9 +131,7 @@ class Code:
             step = 1.25 * (max(across) - min(across)) + 1
             points = [(x + copy * step, *rest) for copy in range(count) for x, *rest in self.coordinates]
         signed = self._signed.copies(count, self.n) if self._signed else None
-        return assemble(
-            self._css.copies(count), signed, f"{count} x {self.name}" if self.name else "", points
-        )
+        return assemble(self._css.copies(count), signed, f"{count} x {self.name}" if self.name else "", points)
 
     def to_dict(self) -> dict[str, Any]:
         """The ``code`` of an instance file."""

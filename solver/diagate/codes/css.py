@@ -73,9 +73,7 @@ class Css:
     def _sparse(self, name: str) -> tuple[Support, ...]:
         """The light checks if they are known or the given ones are dense, else the given ones."""
         given = getattr(self, name)
-        if self.n > PACKED_COLUMNS or (
-            sum(map(len, given)) <= 16 * self.n and f"light_{name}" not in vars(self)
-        ):
+        if self.n > PACKED_COLUMNS or (sum(map(len, given)) <= 16 * self.n and f"light_{name}" not in vars(self)):
             return given
         light = getattr(self, f"light_{name}")
         basis = Basis()
@@ -96,9 +94,7 @@ def validated(given: dict[str, Matrix]) -> Css:
     """A code from a user's matrices, under the keys X-check, Z-check, X-logical and Z-logical."""
     n = _common_width(given)
     if "Z-check" not in given and "X-logical" not in given:
-        raise DiagateError(
-            "a CSS code needs its Z-checks (z_checks, --hz) or X-logicals (x_logicals, --lx) too"
-        )
+        raise DiagateError("a CSS code needs its Z-checks (z_checks, --hz) or X-logicals (x_logicals, --lx) too")
     for first, second in ("X-check", "Z-check"), ("X-logical", "Z-check"), ("Z-logical", "X-check"):
         if first in given and second in given:
             _require_commuting(given, first, second, n)
@@ -108,18 +104,14 @@ def validated(given: dict[str, Matrix]) -> Css:
         if (logicals := rows.get(f"{kind}-logical")) is None:
             continue
         dual_logicals(rows.get(f"{kind}-check", ()), logicals, n, kind)
-        if "Z-check" in rows and len(logicals) != (
-            k := n - gf2.rank(x_checks, n) - gf2.rank(rows["Z-check"], n)
-        ):
+        if "Z-check" in rows and len(logicals) != (k := n - gf2.rank(x_checks, n) - gf2.rank(rows["Z-check"], n)):
             raise DiagateError(
                 f"the checks leave {k} logical qubit(s), but {len(logicals)} {kind}-logical(s) are given"
             )
     if "X-logical" in rows and "Z-logical" in rows:
         pairing = list(gf2.syndromes(rows["X-logical"], rows["Z-logical"], n))
         if pairing != [(index,) for index in range(len(rows["X-logical"]))]:
-            raise DiagateError(
-                "Z-logical i must anticommute with X-logical i alone. Give the X-logicals only"
-            )
+            raise DiagateError("Z-logical i must anticommute with X-logical i alone. Give the X-logicals only")
     return Css(n, x_checks, rows.get("Z-check"), rows.get("X-logical"), rows.get("Z-logical"))
 
 

@@ -79,16 +79,18 @@ def narrowing_distance(code: Code, kind: str = "", cells: Rows = ()) -> Iterator
     streams = [_narrowing(side, cell_of) for side in _sides(code, kind)]
     latest = [next(stream) for stream in streams]
     while True:
-        best = min(latest, key=lambda distance: distance.upper)
-        yield (best := replace(best, lower=min(distance.lower for distance in latest)))
+        yield (best := least_of(latest))
         if best.exact:
             return
         latest = [next(stream) if old.lower < best.upper else old for stream, old in zip(streams, latest)]
 
 
-def distance_within(
-    code: Code, kind: str = "", cells: Rows = (), *, rounds: int, decide: int = 1
-) -> Distance:
+def least_of(distances: Sequence[Distance]) -> Distance:
+    best = min(distances, key=lambda distance: distance.upper)
+    return replace(best, lower=min(distance.lower for distance in distances))
+
+
+def distance_within(code: Code, kind: str = "", cells: Rows = (), *, rounds: int, decide: int = 1) -> Distance:
     """The bounds after so many rounds, or after as many more as it takes to compare them with ``decide``."""
     for done, bounds in enumerate(narrowing_distance(code, kind, cells)):
         if done >= rounds and not bounds.lower < decide <= bounds.upper:

@@ -18,11 +18,8 @@ def embed(code: Code, supports: Iterable[Iterable[int]]) -> Code:
     if not code.is_css:
         raise DiagateError("only a CSS code can be embedded. Embed code.reduction().css")
     parities = rows.supports(supports, code.n, "support")
-    x_checks, x_logicals = (
-        list(gf2.syndromes(parities, part, code.n)) for part in (code.x_checks, code.x_logicals)
-    )
+    x_checks, x_logicals = (list(gf2.syndromes(parities, part, code.n)) for part in (code.x_checks, code.x_logicals))
     with located("the supports lose a logical qubit"):
         return Code(
-            rows.Matrix(len(parities), tuple(x_checks)),
-            x_logicals=rows.Matrix(len(parities), tuple(x_logicals)),
+            rows.Matrix(len(parities), tuple(x_checks)), x_logicals=rows.Matrix(len(parities), tuple(x_logicals))
         )

@@ -48,9 +48,7 @@ class SignedCode:
             return tuple(Pauli(x << c * n, z << c * n, phase) for c in range(count) for x, z, phase in rows)
 
         flips = tuple(copy * n + qubit for copy in range(count) for qubit in self.flips)
-        return SignedCode(
-            repeated(self.stabilizers), repeated(self.x_logicals), repeated(self.z_logicals), flips
-        )
+        return SignedCode(repeated(self.stabilizers), repeated(self.x_logicals), repeated(self.z_logicals), flips)
 
     def diagonal_clifford(self) -> Polynomial:
         """D, read off the phases of the state that the stabilisers and X-logicals fix."""
@@ -62,9 +60,7 @@ class SignedCode:
         gates = []
         for index, (pivot, row) in enumerate(rows):
             gates.append(Gate((pivot,), Fraction(row.phase + 2 * parity(row.z & start), 4) % 1))
-            gates += [
-                Gate((first, pivot), HALF_TURN) for first, other in rows[:index] if parity(other.z & row.x)
-            ]
+            gates += [Gate((first, pivot), HALF_TURN) for first, other in rows[:index] if parity(other.z & row.x)]
         return Polynomial.of(gates).conjugated(self.flips)
 
 
@@ -78,9 +74,7 @@ def as_paulis(given: object, kind: str, lines: Sequence[int] = ()) -> Paulis:
             if type(item).__module__.startswith("qiskit"):
                 raise DiagateError("Qiskit's Paulis run right to left: pass strings with qubit 0 first")
             pauli, length = parse_pauli(str(item))
-            whole_number(
-                "the length of a Pauli string", (pauli.x | pauli.z).bit_length(), 0, MAX_DENSE_QUBITS
-            )
+            whole_number("the length of a Pauli string", (pauli.x | pauli.z).bit_length(), 0, MAX_DENSE_QUBITS)
             if width and length and length != width:
                 raise DiagateError(f"it has {length} letters, but the strings before it have {width}")
         rows.append(pauli)
@@ -130,11 +124,7 @@ def reduce_to_css(given: dict[str, Paulis], n: int | None) -> tuple[Css, SignedC
     flips = _fixed_string([*diagonal, *z_logicals], n)
     pure_x = _subgroup(stabilizers, [pauli.z for pauli in stabilizers])
     x_checks = [unpack(pauli.x) for pauli in pure_x]
-    if (
-        not flips
-        and not any(pauli.phase for pauli in pure_x)
-        and gf2.rank(x_checks, n) == gf2.rank(x_parts, n)
-    ):
+    if not flips and not any(pauli.phase for pauli in pure_x) and gf2.rank(x_checks, n) == gf2.rank(x_parts, n):
         return Css(n, x_checks, z_checks, css.x_logicals, css.z_logicals), None
     x_logicals = given["X-logical"].rows if "X-logical" in given else _completed(css, stabilizers)
     return css, SignedCode(stabilizers, tuple(x_logicals), tuple(z_logicals), flips)
@@ -180,9 +170,7 @@ def _fixed_string(diagonal: Sequence[Pauli], n: int) -> Support:
     negative = tuple(index for index, pauli in enumerate(diagonal) if pauli.phase)
     (string,) = gf2.solve([unpack(pauli.z) for pauli in diagonal], n, [negative])
     if string is None:
-        raise DiagateError(
-            "the signs contradict each other: a product of the operators is -I, so they fix no state"
-        )
+        raise DiagateError("the signs contradict each other: a product of the operators is -I, so they fix no state")
     return string
 
 

@@ -13,7 +13,7 @@ from diagate.linalg.jit import Array
 
 def automorphisms(n: int, families: Sequence[Rows]) -> list[Array]:
     """Generators of the permutations that map each family of supports to itself."""
-    graph, colours = _graph(n, families)
+    graph, colours = tanner_graph(n, families)
     generators = (np.array(generator[:n]) for generator in graph.automorphism_group(color=colours))
     return [generator for generator in generators if (generator != np.arange(n)).any()]
 
@@ -22,12 +22,12 @@ def duality(n: int, x_checks: Rows, z_checks: Rows) -> Array | None:
     """A permutation that exchanges the X-checks with the Z-checks, if there is one."""
     if sorted(map(len, set(x_checks))) != sorted(map(len, set(z_checks))):
         return None
-    (first, colours), (second, _) = _graph(n, [x_checks, z_checks]), _graph(n, [z_checks, x_checks])
+    (first, colours), (second, _) = (tanner_graph(n, [x_checks, z_checks]), tanner_graph(n, [z_checks, x_checks]))
     same, mapping, _ = first.isomorphic_bliss(second, return_mapping_12=True, color1=colours, color2=colours)
     return np.array(mapping[:n]) if same else None
 
 
-def _graph(n: int, families: Sequence[Rows]) -> tuple[Any, list[int]]:
+def tanner_graph(n: int, families: Sequence[Rows]) -> tuple[Any, list[int]]:
     import igraph
 
     colours = [0] * n

@@ -49,12 +49,7 @@ class Clusters:
         blocked = np.zeros(self.n, np.int64)
         blocked[list(barred)] = 1
         found = np.empty((most, seeds.shape[1] + extra), np.int64)
-        graph = (
-            self._by_check.starts,
-            self._by_check.columns,
-            self._by_column.starts,
-            self._by_column.columns,
-        )
+        graph = (self._by_check.starts, self._by_check.columns, self._by_column.starts, self._by_column.columns)
         count, left = jit.kernel(_grow, work)(
             *graph, self.classes, seeds, blocked, extra, found, int(min(work, 2**62)), logical
         )
@@ -122,9 +117,7 @@ def _grow(
         for at in range(width):
             for column in (word[at], seeds[seed, at]):
                 if column >= 0 and word[at] != seeds[seed, at]:
-                    size = _toggle(
-                        column, size, row_starts, row_columns, starts, checks, violated, place, mends
-                    )
+                    size = _toggle(column, size, row_starts, row_columns, starts, checks, violated, place, mends)
                     blocked[column] = 1
             word[at] = seeds[seed, at]
         depth, arrived = 0, True

@@ -34,9 +34,7 @@ class Descent:
         return lightened
 
 
-def _walk(
-    starts: Array, columns: Array, move_starts: Array, moves: Array, held: Array, weight: int, steps: int
-) -> int:
+def _walk(starts: Array, columns: Array, move_starts: Array, moves: Array, held: Array, weight: int, steps: int) -> int:
     """The support is ``held[:weight]``; returns the new weight."""
     place = np.full(held.size, -1, np.int64)
     for index in range(weight):

@@ -92,9 +92,7 @@ def _compacted(slices: Array, pool: Array, room: int) -> tuple[Array, int]:
     """A new pool with the slices moved to its front, and where they end."""
     live = pool[spans(slices[:, loop.START], slices[:, loop.LENGTH])]
     if len(live) + room > MAX_DENSE_ENTRIES:
-        raise TooLargeError(
-            "elimination fills in past the memory limit. A lower level or fewer gates would fit"
-        )
+        raise TooLargeError("elimination fills in past the memory limit. A lower level or fewer gates would fit")
     slices[:, :3] = _slices(slices[:, loop.LENGTH])[:, :3]
     return np.concatenate([live, np.zeros(room, np.int64)]), len(live)
 

@@ -20,7 +20,10 @@ _unregistered: list[Callable[..., Any]] = []
 
 
 def helper(function: Function) -> Function:
-    """Mark a function that kernels call. Keep it in their file: numba's cache watches only that file."""
+    """Mark a function that kernels call. It must not allocate.
+
+    numba's cache watches only a kernel's own file, so after changing a helper elsewhere, clear __pycache__.
+    """
     _unregistered.append(function)
     return function
 
@@ -38,7 +41,8 @@ def _compiled(function: Callable[..., Any]) -> Any:
     from numba.extending import register_jitable
 
     while _unregistered:
-        register_jitable(_unregistered.pop())
+        # Helpers allocate nothing, and counting references to their arrays would dominate their time.
+        register_jitable(_nrt=False)(_unregistered.pop())
     try:
         return numba.njit(cache=True)(function)
     except RuntimeError:  # nowhere to write the cache

@@ -178,9 +178,7 @@ def eliminate(
                     end += 1
                     uses[column] += 1
                     size = columns[column, LENGTH]
-                    counters[COLUMN_END] = _reserve(
-                        columns, column, size + 1, column_pool, counters[COLUMN_END]
-                    )
+                    counters[COLUMN_END] = _reserve(columns, column, size + 1, column_pool, counters[COLUMN_END])
                     column_pool[columns[column, START] + size] = other
                     columns[column, LENGTH] += 1
             rows[other, LENGTH] = end - rows[other, START]

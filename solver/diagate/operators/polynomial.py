@@ -116,11 +116,7 @@ class Polynomial:
     def rotations(self) -> tuple[Gate, ...]:
         """The same operator as phase-rotation gates, none wider than its widest term."""
         return _summed(
-            Gate(
-                subset,
-                term.phase * (-1) ** (len(subset) - 1) / 2 ** (len(term.qubits) - 1) % 1,
-                len(subset) > 1,
-            )
+            Gate(subset, term.phase * (-1) ** (len(subset) - 1) / 2 ** (len(term.qubits) - 1) % 1, len(subset) > 1)
             for term in self
             for subset in subsets(term.qubits)
         )

@@ -81,12 +81,7 @@ class Result(Report):
         data: dict[str, Any] = {"format": FORMAT, "status": self.status}
         if self.code.name:
             data["name"] = self.code.name
-        data |= {
-            "code": self.code.to_dict(),
-            "search": self.search.to_dict(),
-            "circuit": None,
-            "action": None,
-        }
+        data |= {"code": self.code.to_dict(), "search": self.search.to_dict(), "circuit": None, "action": None}
         if self.circuit is not None and self.action is not None:
             data |= circuit_data(self.circuit) | {"action": terms_data(self.action)}
         if self.cells is not None:
@@ -135,9 +130,7 @@ class Construction(Result):
             yield from (row for row in super()._rows() if not row[0].startswith(("Code", "Logical")))
             return
         yield from super()._rows()
-        yield from numbered(
-            "X-check", [shortened([str(q) for q in check], 80) for check in self.code.x_checks]
-        )
+        yield from numbered("X-check", [shortened([str(q) for q in check], 80) for check in self.code.x_checks])
         yield "X-distance", str(self.distance_x)
         yield "Z-distance", str(self.distance_z)
         counts = ", ".join(map(str, self.minimal_for_checks))

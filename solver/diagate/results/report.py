@@ -34,9 +34,7 @@ class Report:
             wrapped = textwrap.wrap(
                 printable(text), LINE_WIDTH - margin, break_long_words=False, break_on_hyphens=False
             )
-            lines += [
-                (" " * margin if index else label.ljust(margin)) + line for index, line in enumerate(wrapped)
-            ]
+            lines += [(" " * margin if index else label.ljust(margin)) + line for index, line in enumerate(wrapped)]
         return "\n".join(lines)
 
     def __repr__(self) -> str:

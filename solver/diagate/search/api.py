@@ -6,16 +6,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from diagate.backends.messages import Job, report
+from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, latest_value, worker_count
 from diagate.backends.solvers import require_solver
 from diagate.checker.question import QUESTION_OPTIONS, pose
 from diagate.codes.code import Code
-from diagate.codes.distance import Distance, narrowing_distance
 from diagate.errors import DiagateError, one_of, whole_number
 from diagate.limits import MAX_DEPTH, MAX_SEED, MAX_WORKERS
-from diagate.linalg.gf2 import Rows
 from diagate.results.answers import Result
+from diagate.search.distances import measured
 from diagate.search.minimize import OBJECTIVES, minimize
 from diagate.search.strategy import BACKENDS, Strategy
 from diagate.search.task import Outcome, Task
@@ -50,12 +49,8 @@ def solve(
         prepared = latest_value(Job("logicals", _with_logicals, (code,)), deadline)
         if prepared is None:
             reason = "finding the logicals failed" if deadline.left else deadline.reason
-            question = pose(
-                code, {name: given.get(name) for name in ("level", "target", "gates", "width", "depth")}
-            )
-            return Result(
-                status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed
-            ), {}
+            question = pose(code, {name: given.get(name) for name in ("level", "target", "gates", "width", "depth")})
+            return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed), {}
         code = prepared
     task = make_task(code, given)
     if objective == "depth" and "depth" not in given and task.question.min_cell_distance == 1:
@@ -72,7 +67,8 @@ def result_of(task: Task, outcome: Outcome, deadline: Deadline) -> Result:
     candidate, cell_distance = outcome.candidate, None
     if candidate and candidate.circuit.depth <= 1 and task.code.k:
         cells = candidate.cells[0] if candidate.cells else task.question.partition or ()
-        cell_distance = _cell_distance(task, cells, deadline)
+        bounds = measured(task.code, "", cells, CELL_DISTANCE_ROUNDS, deadline.extended(0.4))
+        cell_distance = replace(bounds, lower=max(bounds.lower, task.question.min_cell_distance))
     return Result(
         status=outcome.status,
         code=task.code,
@@ -91,17 +87,13 @@ def result_of(task: Task, outcome: Outcome, deadline: Deadline) -> Result:
 
 def _strategy(given: dict[str, Any], deadline: Deadline, progress: Callable[[str], None]) -> Strategy:
     backend, scheduler = backend_name(given.get("backend", "auto")), given.get("scheduler")
-    cubes = whole_number(
-        "cubes", given.get("cubes", DEFAULT_CLUSTER_CUBES if scheduler else 1), 1, MAX_WORKERS
-    )
+    cubes = whole_number("cubes", given.get("cubes", DEFAULT_CLUSTER_CUBES if scheduler else 1), 1, MAX_WORKERS)
     split = cubes > 1 or scheduler is not None
     if "proof" in given and (backend not in ("auto", "sat") or split):
         raise DiagateError("a proof needs the back end sat or auto, in one piece: no cubes and no scheduler")
     if split and backend == "residue":
         raise DiagateError("residue backtracking cannot be split into cubes. Use sat or cpsat")
-    return Strategy(
-        backend, worker_count(given.get("workers")), deadline, progress, "proof" in given, cubes, scheduler
-    )
+    return Strategy(backend, worker_count(given.get("workers")), deadline, progress, "proof" in given, cubes, scheduler)
 
 
 def _at_any_depth(strategy: Strategy, task: Task) -> tuple[Task, Outcome]:
@@ -111,9 +103,7 @@ def _at_any_depth(strategy: Strategy, task: Task) -> tuple[Task, Outcome]:
     if outcome.status == "impossible" and not strategy.proof:
         return unbounded, outcome
     if outcome.candidate:
-        return replace(
-            task, question=replace(task.question, depth=max(1, outcome.candidate.circuit.depth))
-        ), outcome
+        return replace(task, question=replace(task.question, depth=max(1, outcome.candidate.circuit.depth))), outcome
     while (outcome := strategy.settle(task)).status == "impossible" and not strategy.proof:
         task = replace(task, question=replace(task.question, depth=task.question.depth + 1))
     return task, outcome
@@ -122,22 +112,3 @@ def _at_any_depth(strategy: Strategy, task: Task) -> tuple[Task, Outcome]:
 def _with_logicals(code: Code) -> Code:
     code.x_logicals  # noqa: B018 - the code keeps them
     return code
-
-
-def _cell_distance(task: Task, cells: Rows, deadline: Deadline) -> Distance:
-    """A circuit is worth having even with no time left, so then the bounds are the obvious ones."""
-    code = task.code
-    grace = Deadline(deadline.left + 0.4 if deadline.left < 1e9 else None)
-    bounds = latest_value(
-        Job("cell distance", _report_cell_distance, (code, cells)), grace, Distance(1, code.n)
-    )
-    return replace(bounds, lower=max(bounds.lower, task.question.min_cell_distance))
-
-
-def _report_cell_distance(code: Code, cells: Rows) -> Distance:
-    for done, bounds in enumerate(narrowing_distance(code, cells=cells)):
-        report(bounds)
-        # Whether it is 1 decides the warning, so that much is always settled.
-        if done >= CELL_DISTANCE_ROUNDS and (bounds.lower > 1 or bounds.exact):
-            break
-    return bounds

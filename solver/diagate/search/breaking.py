@@ -23,9 +23,7 @@ BUDGET = 400_000
 MOST_BRANCHES = 300
 
 
-def break_symmetry(
-    model: Model, cells: Rows, literals: Sequence[int], generators: Sequence[Array], n: int
-) -> None:
+def break_symmetry(model: Model, cells: Rows, literals: Sequence[int], generators: Sequence[Array], n: int) -> None:
     if not cells or not generators:
         return
     # Wide cells come first: they say most. Padding is the fixed point n.
@@ -52,9 +50,7 @@ def break_symmetry(
         for start, orbit in zip(starts, np.split(open_cells[by_orbit], starts[1:])):
             first = literals[order[orbit[0]]]
             if len(queue) < MOST_BRANCHES:
-                queue.append(
-                    ([*context, earlier, -first], open_cells[by_orbit[start:]], group, cells[order[orbit[0]]])
-                )
+                queue.append(([*context, earlier, -first], open_cells[by_orbit[start:]], group, cells[order[orbit[0]]]))
             earlier = model.or_of([earlier, first])
             for index in orbit[1:]:
                 model.clause([*context, earlier, -literals[order[index]]])

@@ -48,16 +48,14 @@ def all_cells(task: Task) -> list[Support]:
 
 def neighbours(groups: Rows) -> dict[int, set[int]]:
     """Qubits are neighbours if a group has both."""
-    near = defaultdict(set)
+    near: dict[int, set[int]] = defaultdict(set)
     for group in groups:
         for qubit in group:
             near[qubit].update(group)
     return near
 
 
-def connected_sets(
-    roots: Iterable[int], near: dict[int, set[int]], width: int, depth: int = 1
-) -> list[Support]:
+def connected_sets(roots: Iterable[int], near: dict[int, set[int]], width: int, depth: int = 1) -> list[Support]:
     """The connected sets of 2 to ``width`` qubits that hold a root."""
     found: list[Support] = []
     layer: set[Support] = {(root,) for root in roots}
@@ -98,9 +96,7 @@ def system_on(task: Task, columns: Sequence[Sequence[Gate]], model: str) -> Syst
 
 def system_of_cells(task: Task, cells: Rows, model: str) -> System:
     singles = single_qubits(task.code.n) if model == "any" else []
-    return system_on(
-        task, [[gate] for gate in gates_on([*singles, *cells], model, task.question.level)], model
-    )
+    return system_on(task, [[gate] for gate in gates_on([*singles, *cells], model, task.question.level)], model)
 
 
 def circuit_on(task: Task, layers: Sequence[Rows], model: str | None = None) -> Candidate | None:
@@ -146,9 +142,7 @@ def _trimmed(question: Question, gates: Sequence[Gate], cells: Rows) -> tuple[Su
 def too_close(task: Task, cells: Rows) -> set[int] | None:
     """The qubits of a logical operator that fits inside fewer of these cells than the question allows."""
     given = task.question.partition
-    close = operator_below(
-        task.code, task.question.min_cell_distance, cells=cells if given is None else given
-    )
+    close = operator_below(task.code, task.question.min_cell_distance, cells=cells if given is None else given)
     return None if close is None else {*close.witness_x, *close.witness_z}
 
 

@@ -35,11 +35,7 @@ def duality_partitions(task: Task, x_checks: Rows, z_checks: Rows) -> Iterator[l
         for involution in _involutions(first[element], copies):
             if involution.tobytes() not in seen:
                 seen.add(involution.tobytes())
-                yield [
-                    (q,) if q == image else (q, image)
-                    for q, image in enumerate(involution.tolist())
-                    if q <= image
-                ]
+                yield [(q,) if q == image else (q, image) for q, image in enumerate(involution.tolist()) if q <= image]
 
 
 def _involutions(duality: Array, copies: int) -> Iterator[Array]:

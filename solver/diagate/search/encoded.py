@@ -43,7 +43,6 @@ def encode(model: Model, task: Task, *, symmetric: bool, matchings: Matchings | 
     """The whole question, but for cell distances above 2, which ``solve_encoded`` enforces lazily."""
     if task.is_matching:
         if matchings is None:
-            all_cells(task)  # refuses a search that is too large
             matchings = Matchings(task, symmetric=symmetric)
             while matchings.tabulate(work=TABLE_WORK, most=TABLE_SIZE):
                 pass
@@ -73,9 +72,7 @@ def _restrict_to_cube(model: Model, task: Task, cells: Rows, literals: Sequence[
     """Cubes split on the cell of one qubit. The rule reads only the cell, so every machine splits alike."""
     index, count = task.cube or (0, 1)
     qubit = task.code.x_logicals[0][0] if task.code.k else 0
-    options = [
-        (sum(cell) % count == index, literal) for cell, literal in zip(cells, literals) if qubit in cell
-    ]
+    options = [(sum(cell) % count == index, literal) for cell, literal in zip(cells, literals) if qubit in cell]
     for own, literal in options:
         if not own:
             model.clause([-literal])
@@ -83,21 +80,13 @@ def _restrict_to_cube(model: Model, task: Task, cells: Rows, literals: Sequence[
         model.clause([literal for own, literal in options if own])
 
 
-def solve_encoded(
-    task: Task, solver: Solver, encoding: Encoding, conflicts: int | None = None
-) -> Candidate | None:
+def solve_encoded(task: Task, solver: Solver, encoding: Encoding, conflicts: int | None = None) -> Candidate | None:
     while (true := solver.solve(conflicts)) is not None:
         layers = encoding.layers(true)
         if (close := too_close(task, layers[0])) is None:
             return solved_on(task, layers, encoding.model)
-        chosen = [
-            (orbit, literal)
-            for orbit, literal in zip(encoding.orbits, encoding.literals[0])
-            if literal in true
-        ]
-        guilty = (
-            literal for orbit, literal in chosen if any(len(close.intersection(cell)) > 1 for cell in orbit)
-        )
+        chosen = [(orbit, literal) for orbit, literal in zip(encoding.orbits, encoding.literals[0]) if literal in true]
+        guilty = (literal for orbit, literal in chosen if any(len(close.intersection(cell)) > 1 for cell in orbit))
         solver.model.clause([-literal for literal in guilty])
     return None
 
@@ -124,6 +113,5 @@ class SolverBackend:
         report(statistics)
         method = f"a complete search with {self.name}" + (", after probing" if matchings else "")
         return replace(
-            Outcome.of_complete(solve_encoded(task, solver, encoding), self.name, method),
-            statistics=statistics,
+            Outcome.of_complete(solve_encoded(task, solver, encoding), self.name, method), statistics=statistics
         )

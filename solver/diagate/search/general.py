@@ -95,6 +95,4 @@ def congruences(matrix: SparseMatrix, values: Array, level: int) -> Iterator[Con
             )
         shared = int(np.bitwise_or.reduce(coefficients, initial=value))
         shift = (shared & -shared).bit_length() - 1
-        yield Congruence(
-            list(zip(columns.tolist(), (coefficients >> shift).tolist())), value >> shift, level - shift
-        )
+        yield Congruence(list(zip(columns.tolist(), (coefficients >> shift).tolist())), value >> shift, level - shift)

@@ -37,11 +37,7 @@ def random_elements(generators: Sequence[Array], n: int, seed: int) -> Iterator[
 
 
 def transversal(
-    generators: Sequence[Array],
-    n: int,
-    point: Point,
-    act: Callable[[Point, Array], Point],
-    most: float = np.inf,
+    generators: Sequence[Array], n: int, point: Point, act: Callable[[Point, Array], Point], most: float = np.inf
 ) -> dict[Point, Array]:
     """For each point of an orbit, up to about ``most``, an element that takes ``point`` there."""
     reached = {point: np.arange(n)}
@@ -127,7 +123,5 @@ def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 
         if len(group) > 1:
             found.setdefault(group[np.argsort(group[:, 0])].tobytes(), ((attempt >= 3, -len(group)), group))
     largest = max((len(group) for _, group in found.values()), default=1)
-    ranked = sorted(
-        found.values(), key=lambda entry: (entry[0][0] or 4 * len(entry[1]) < largest, entry[0][1])
-    )
+    ranked = sorted(found.values(), key=lambda entry: (entry[0][0] or 4 * len(entry[1]) < largest, entry[0][1]))
     return [group for _, group in ranked]

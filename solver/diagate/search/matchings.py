@@ -11,15 +11,7 @@ from operator import or_
 import numpy as np
 
 from diagate.linalg import jit
-from diagate.linalg.bits import (
-    Support,
-    from_machine_words,
-    from_matrix,
-    pack,
-    to_machine_words,
-    to_matrix,
-    unpack,
-)
+from diagate.linalg.bits import Support, from_machine_words, from_matrix, pack, to_machine_words, to_matrix, unpack
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
 from diagate.search import probe
@@ -126,9 +118,7 @@ class Matchings:
         depth = jit.kernel(probe.probe_check)(self._probe, x, work, patience)
         if depth >= 0:
             return [
-                (min(a, b), max(a, b))
-                for kind, a, b, _ in self._probe.moves[:depth].tolist()
-                if kind == probe.PAIR
+                (min(a, b), max(a, b)) for kind, a, b, _ in self._probe.moves[:depth].tolist() if kind == probe.PAIR
             ]
         if self.size(x) < before:
             left = self._table(x)
@@ -144,8 +134,7 @@ class Matchings:
 
     def problem(self, pairs: Sequence[Support]) -> MatchingProblem:
         tables = [
-            list(map(unpack, sorted(self._table(x)))) if self.has_table(x) else None
-            for x in range(len(self.checks))
+            list(map(unpack, sorted(self._table(x)))) if self.has_table(x) else None for x in range(len(self.checks))
         ]
         goal, exact = self._probe.goal, self._probe.exact
         places = combinations_with_replacement(range(len(goal)), 2)
@@ -195,6 +184,4 @@ class Matchings:
         for x, table in tables.items():
             self._probe.first[x], self._live[x] = len(images), len(table)
             images += table
-        self._probe = self._probe._replace(
-            entries=to_machine_words(images, self.n), order=np.arange(len(images))
-        )
+        self._probe = self._probe._replace(entries=to_machine_words(images, self.n), order=np.arange(len(images)))

@@ -42,18 +42,14 @@ def orbit_search(task: Task) -> Outcome:
     for conflicts in CONFLICTS:
         undecided = []
         for attempt in attempts:
-            method = (
-                f"SAT on the orbits of a group of order {len(attempt.group)}, within radius {attempt.radius}"
-            )
+            method = f"SAT on the orbits of a group of order {len(attempt.group)}, within radius {attempt.radius}"
             report(method)
             try:
                 system = CellSystem(task, attempt.cells, attempt.model, attempt.group)
                 if system.system.solve() is None:
                     continue
                 solver = PySatSolver(seed=task.seed)
-                encoding = Encoding(
-                    system.orbits, encode_general(solver.model, system.problem()), attempt.model
-                )
+                encoding = Encoding(system.orbits, encode_general(solver.model, system.problem()), attempt.model)
                 if candidate := solve_encoded(task, solver, encoding, conflicts):
                     return Outcome("found", "orbits", method, candidate)
             except Undecided:
@@ -95,9 +91,7 @@ def _attempts(task: Task) -> Iterator[_Attempt]:
             )
 
 
-def _cells(
-    task: Task, roots: list[int], near: dict[int, set[int]], across: bool, order: int
-) -> list[Support] | None:
+def _cells(task: Task, roots: list[int], near: dict[int, set[int]], across: bool, order: int) -> list[Support] | None:
     """Cells that meet every orbit of the connected ones, or None if they are too many."""
     question, n = task.question, task.block.n
     width = question.copies if across else min(widest_cell(task), question.level)
@@ -107,10 +101,7 @@ def _cells(
     if across:
         places = [*((root,) for root in roots), *connected_sets(roots, near, width)]
         orders = (
-            chosen
-            for place in places
-            for chosen in product(place, repeat=width)
-            if len(set(chosen)) == len(place)
+            chosen for place in places for chosen in product(place, repeat=width) if len(set(chosen)) == len(place)
         )
         return [tuple(copy * n + qubit for copy, qubit in enumerate(chosen)) for chosen in orders]
     starts = range(0, task.code.n, n)

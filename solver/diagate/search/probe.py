@@ -236,7 +236,8 @@ def _choose_by_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
         if state[block + LIVE, 0] >= 0 or not (state[block + FLAGS, 0] or (a >= checks and p.exact)):
             continue
         p.counters[WORK] -= 2 * height
-        odd[:] = 0
+        for b in range(height):
+            odd[b] = 0
         for word in range(words):
             left = state[block + NOW, word]
             while left:
@@ -307,12 +308,7 @@ def probe_check(p: Probe, x: int, work: int, patience: int) -> int:
                 patience -= 1
                 break
             if taken:
-                moves[depth, 0], moves[depth, 1], moves[depth, 2], moves[depth, 3] = (
-                    kind,
-                    a,
-                    b,
-                    counters[TRAIL_END],
-                )
+                moves[depth, 0], moves[depth, 1], moves[depth, 2], moves[depth, 3] = (kind, a, b, counters[TRAIL_END])
                 depth += 1
             if _apply(p, kind, a, b, taken):
                 kind, a, b = _choose(p, mates, pending)

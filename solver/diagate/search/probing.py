@@ -40,9 +40,7 @@ def _prune(matchings: Matchings) -> list[Support] | None:
             if before <= FEW_PAIRS_PER_QUBIT * matchings.n:
                 return None
             report(f"{before:,} pairs left")
-            progress = matchings.tabulate(
-                work=FIRST_TABLE_WORK * scale, most=FIRST_TABLE_SIZE * min(scale, 64)
-            )
+            progress = matchings.tabulate(work=FIRST_TABLE_WORK * scale, most=FIRST_TABLE_SIZE * min(scale, 64))
             waiting = [orbit for orbit in matchings.orbits if matchings.has_table(next(iter(orbit)))]
             while waiting:
                 # The smallest table is the likeliest to empty, which makes its neighbours' smaller.

@@ -61,9 +61,7 @@ class _Backtracking:
         self.task, self.level = task, task.question.level
         self.cells = [orbit[0] for orbit in system.orbits]
         self.wide = np.array(system.layers.costs, bool)
-        self.holders = SparseMatrix.from_supports(
-            [holders or () for holders in system.holders], len(self.cells)
-        )
+        self.holders = SparseMatrix.from_supports([holders or () for holders in system.holders], len(self.cells))
         self.cells_at = SparseMatrix.from_supports(self.cells, task.code.n).transposed()
         span = _solutions(system.system)
         self.goals = span.shape[1] - len(system.holders)
@@ -86,9 +84,7 @@ class _Backtracking:
             without[(node.status == node.status[layer]).all(axis=1), holders[at]] = FORBIDDEN
             within[layer, self.cells_at.take(np.array(self.cells[holders[at]])).columns] = FORBIDDEN
             within[layer, holders[at]] = CHOSEN
-            stack.append(
-                replace(node if node.span.nbytes * len(stack) < STACK_BYTES else self.root, status=without)
-            )
+            stack.append(replace(node if node.span.nbytes * len(stack) < STACK_BYTES else self.root, status=without))
             if self._within_bounds(within):
                 stack.append(replace(node, status=within))
         return None
@@ -97,9 +93,7 @@ class _Backtracking:
         """Eliminate the forbidden gates, and put the undecided ones first. Also returns how many those are."""
         best = np.where(self.holders.lengths, FORBIDDEN, CHOSEN)
         np.maximum.at(best, self.holders.rows, node.status.max(axis=0, initial=0)[self.holders.columns])
-        forbidden, undecided, free = (
-            np.flatnonzero(best[node.gates] == kind) for kind in (FORBIDDEN, OPEN, CHOSEN)
-        )
+        forbidden, undecided, free = (np.flatnonzero(best[node.gates] == kind) for kind in (FORBIDDEN, OPEN, CHOSEN))
         kept = np.concatenate([undecided, free])
         order = np.concatenate([self.goals + forbidden, np.arange(self.goals), self.goals + kept])
         span = howell.howell(node.span[:, order], bits=self.level, zero_before=len(forbidden))
@@ -107,7 +101,7 @@ class _Backtracking:
 
     def _within_bounds(self, status: Array) -> bool:
         most = self.task.most_gates
-        affordable = most is None or np.count_nonzero((status == CHOSEN) & self.wide) <= most
+        affordable = most is None or int(((status == CHOSEN) & self.wide).sum()) <= most
         return affordable and too_close(self.task, self._layers(status)[0]) is None
 
     def _layers(self, status: Array) -> list[list[Support]]:

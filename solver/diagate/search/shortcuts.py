@@ -28,14 +28,10 @@ MOST_OVERLAPPING_CELLS = 20_000
 def shortcuts(task: Task) -> Outcome:
     question, code = task.question, task.code
     if question.target is None and (not code.k or question.copies > question.level):
-        reason = (
-            f"a term of level {question.level} cannot touch {question.copies} copies" if code.k else "k is 0"
-        )
+        reason = f"a term of level {question.level} cannot touch {question.copies} copies" if code.k else "k is 0"
         return Outcome("impossible", "linear", "counting", reason=reason)
     if too_close(task, ()) is not None:
-        return Outcome(
-            "impossible", "linear", "a distance search", reason="a logical operator fits inside fewer cells"
-        )
+        return Outcome("impossible", "linear", "a distance search", reason="a logical operator fits inside fewer cells")
     if question.partition is not None:
         candidate = circuit_on(task, [all_cells(task)])
         if candidate is None or acceptable(task, candidate):
@@ -56,9 +52,7 @@ def shortcuts(task: Task) -> Outcome:
 
 def _dualities(task: Task) -> Iterator[list[Support]]:
     question, css = task.question, task.block._css
-    if (question.level if question.target is None else question.target.level) != 2 or not css.knows(
-        "z_checks"
-    ):
+    if (question.level if question.target is None else question.target.level) != 2 or not css.knows("z_checks"):
         return
     given = tuple(filter(None, css.x_checks)), tuple(filter(None, css.z_checks))
     yield from _connected(task, duality_partitions(task, *given))
@@ -81,16 +75,11 @@ def _overlapping(task: Task) -> Outcome:
         top = Polynomial.of([Gate(across, Fraction(1, 2 ** max(1, question.level + 1 - len(across))))])
         gates = canonical_gates(code, question.target or top, rotations=question.gates == "rp")
     else:
-        if (
-            len(cells := all_cells(replace(task, question=replace(question, depth=1))))
-            > MOST_OVERLAPPING_CELLS
-        ):
+        if len(cells := all_cells(replace(task, question=replace(question, depth=1)))) > MOST_OVERLAPPING_CELLS:
             return Outcome("unknown")
         system = system_of_cells(task, cells, question.gates)
         if (powers := system.solve()) is None:
-            return Outcome(
-                "impossible", "linear", "linear algebra", reason="even overlapping gates cannot do it"
-            )
+            return Outcome("impossible", "linear", "linear algebra", reason="even overlapping gates cannot do it")
         gates = tuple(system.gates(powers))
     if question.gates == "any":
         layers = [

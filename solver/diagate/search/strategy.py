@@ -22,16 +22,11 @@ from diagate.search.residue import residue_search
 from diagate.search.shortcuts import shortcuts
 from diagate.search.task import Backend, Outcome, Task
 
-BACKENDS: dict[str, Backend] = {
-    "sat": SolverBackend("sat"),
-    "cpsat": SolverBackend("cpsat"),
-    "residue": residue_search,
-}
+BACKENDS: dict[str, Backend] = {"sat": SolverBackend("sat"), "cpsat": SolverBackend("cpsat"), "residue": residue_search}
 MOST_SAT_SEEDS = 8
 
 
 def checked_step(step: Backend, task: Task) -> Outcome:
-    """Run a step. This is the only way out for a circuit, and it leads through the checker."""
     started = time.perf_counter()
     if step is not shortcuts:
         if step is not orbit_search:
@@ -39,13 +34,16 @@ def checked_step(step: Backend, task: Task) -> Outcome:
         task.recover_light_checks()
     outcome = step(task)
     outcome.statistics["search_seconds"] = time.perf_counter() - started
+    return checked(task, outcome)
+
+
+def checked(task: Task, outcome: Outcome) -> Outcome:
+    """The only way out for a circuit: it is given its action by the checker, or refused."""
     if outcome.status != "found":
         return outcome
     report("checking")
     candidate = outcome.candidate
-    action = (
-        judge(task.code, task.question, candidate.circuit, candidate.cells) if candidate else "there is none"
-    )
+    action = judge(task.code, task.question, candidate.circuit, candidate.cells) if candidate else "there is none"
     if isinstance(action, str):
         raise CheckerRefusal(f"the checker refused the circuit: {action}")
     return replace(outcome, action=action)
@@ -88,9 +86,7 @@ class Strategy:
             raise self._refusal
         reasons = [*([] if self.deadline.left else [self.deadline.reason]), *self._failures]
         reasons += [str(self._refusal)] if self._refusal else []
-        return Outcome(
-            "unknown", self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics
-        )
+        return Outcome("unknown", self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics)
 
     def without_search(self, task: Task) -> Outcome:
         return self._race([_job("linear algebra", shortcuts, task)])
@@ -107,9 +103,7 @@ class Strategy:
         spare = max(0, self.workers - len(jobs) - 1)
         reseeded = min(spare // 2, MOST_SAT_SEEDS)
         jobs.append(_job("cpsat", BACKENDS["cpsat"], replace(task, threads=1 + spare - reseeded)))
-        return jobs + [
-            _job("sat", BACKENDS["sat"], replace(task, seed=task.seed + 1 + i)) for i in range(reseeded)
-        ]
+        return jobs + [_job("sat", BACKENDS["sat"], replace(task, seed=task.seed + 1 + i)) for i in range(reseeded)]
 
     def _named(self) -> Backend:
         return BACKENDS.get("sat" if self.backend == "auto" else self.backend) or SolverBackend(self.backend)

@@ -7,35 +7,57 @@ from __future__ import annotations
 
 from bisect import bisect_right
 
-from diagate.linalg.bits import Support, combine, pack, transposed, unpack
+from diagate.linalg.bits import Support, combine, null_vectors, pack, transposed, unpack
 from diagate.linalg.clusters import Clusters
 from diagate.linalg.gf2 import Rows
+from diagate.linalg.information_sets import Enumeration
 from diagate.linalg.jit import Array
 
-# Every subset of a check is tried.
-HEAVIEST_TABULATED = 14
+# Clusters grow from every subset of a check.
+HEAVIEST_GROWN = 14
 # A cluster: its qubits, packed, and its overlaps with the logicals.
 Cluster = tuple[int, int]
 
 
 class Tabulator:
+    """Grows clusters, which suits sparse checks, or enumerates information sets, which suits few dimensions."""
+
     def __init__(self, checks: Rows, logicals: Rows, n: int) -> None:
+        self._n, self._rows = n, [pack(row) for row in (*checks, *logicals)]
         self._clusters = Clusters(checks, logicals, n)
-        self._classes = transposed([pack(logical) for logical in logicals], n)
+        self._classes = transposed(self._rows[len(checks) :], n)
         self._anywhere: list[Cluster] = []
         self._weights: list[int] = []
         self._complete_to = 0
         self._failed_with = 0.0
+        self._stabilizers: dict[int, list[int]] = {}
 
     def images(self, check: Support, reach: int, outside: int, *, work: float, most: int) -> list[int] | None:
         """All images with at most ``outside`` other qubits, all in the packed set ``reach``.
 
         None if that takes more than ``work`` or there are more than ``most``: a part of a table is no use.
         """
-        if len(check) > HEAVIEST_TABULATED or not self._find_clusters(outside, 50 * work, 4 * most):
+        # Planning an enumeration takes a few eliminations.
+        planning = min(work, 40 * self._n**2 + 1_000_000)
+        if (images := self._grown(check, reach, outside, planning, most)) is not None or planning == work:
+            return images
+        plan = Enumeration(self._stabilizers_within(reach | pack(check)), self._n, reach, outside)
+        if plan.work > 4 * work:
+            return self._grown(check, reach, outside, work, most)
+        words = plan.words(most)
+        return None if words is None else sorted(words)
+
+    def _stabilizers_within(self, qubits: int) -> list[int]:
+        if qubits not in self._stabilizers:
+            basis = null_vectors((row & qubits for row in self._rows), self._n)
+            self._stabilizers = {qubits: [word for free, word in basis.items() if qubits >> free & 1]}
+        return self._stabilizers[qubits]
+
+    def _grown(self, check: Support, reach: int, outside: int, work: float, most: int) -> list[int] | None:
+        if len(check) > HEAVIEST_GROWN or not self._find_clusters(outside, 50 * work, 4 * most):
             return None
         inside = pack(check)
-        barred = unpack(((1 << self._clusters.n) - 1) & ~reach | inside)
+        barred = unpack(((1 << self._n) - 1) & ~reach | inside)
         rows, left = self._clusters.completions(check, outside, barred, work=work, most=4 * most)
         if left < 0:
             return None
@@ -44,7 +66,7 @@ class Tabulator:
         usable = [cluster for cluster in self._anywhere[:end] if not cluster[0] & (inside | ~reach)]
         weights = [word.bit_count() for word, _ in usable]
         stack = [(*cluster, 0) for cluster in [(0, 0), *self._packed(rows)]]
-        images = set()
+        images: set[int] = set()
         for _ in range(12 * most):
             if not stack:
                 return sorted(images) if len(images) <= most else None

@@ -80,13 +80,7 @@ def _cells(code: Code, supports: Any, model: Any) -> Rows:
 
 
 def _found(
-    code: Code,
-    level: int,
-    target: Polynomial | None,
-    model: str,
-    gates: Iterable[Gate],
-    method: str,
-    started: float,
+    code: Code, level: int, target: Polynomial | None, model: str, gates: Iterable[Gate], method: str, started: float
 ) -> Result:
     circuit = Circuit.scheduled(gates)
     width = max((len(gate.qubits) for gate in circuit.gates), default=1)

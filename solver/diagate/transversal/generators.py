@@ -53,8 +53,7 @@ def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[lis
     columns = [[[gate] for gate in gates_on(cells, model, step)] for step in range(1, level + 1)]
     # The largest system comes first, so that a refusal comes at once.
     systems = [
-        System(code, columns[step - 1], level=step, free_signs=has_paulis)
-        for step in range(level, int(has_paulis), -1)
+        System(code, columns[step - 1], level=step, free_signs=has_paulis) for step in range(level, int(has_paulis), -1)
     ]
     found = [[Gate((qubit,), HALF_TURN) for qubit in row] for row in code.z_logicals] if has_paulis else []
     actions: list[Polynomial] = []
@@ -117,9 +116,7 @@ def _lightened(system: System, circuits: list[list[Gate]]) -> list[list[Gate]]:
     modulus = 2**system.level
     identities = _identity_phases(system)
     factors = (
-        range(1, modulus)
-        if modulus <= 16
-        else [sign << shift for shift in range(system.level) for sign in (1, -1)]
+        range(1, modulus) if modulus <= 16 else [sign << shift for shift in range(system.level) for sign in (1, -1)]
     )
     moves = np.concatenate([identities.astype(np.int64) * factor % modulus for factor in factors])
     place = {column[0].qubits: index for index, column in enumerate(system.columns)}

@@ -53,19 +53,11 @@ class Pullback:
         return [tuple(bit for bit in row[::-1] if bit != PADDING) for row in self.monomials[rows].tolist()]
 
 
-def pull_back(
-    code: Code, columns: Sequence[Sequence[Gate]], *, level: int, also: Sequence[Support] = ()
-) -> Pullback:
+def pull_back(code: Code, columns: Sequence[Sequence[Gate]], *, level: int, also: Sequence[Support] = ()) -> Pullback:
     """A column is a product of gates. The logical monomials in ``also`` get rows even if nothing reaches them."""
     groups = _by_shape(code, columns, level)
     _require_room(groups, level)
-    blocks = [
-        (
-            np.array([[*row[::-1], *[PADDING] * (level - len(row))] for row in also], np.int32).reshape(
-                -1, level
-            )
-        )
-    ]
+    blocks = [(np.array([[*row[::-1], *[PADDING] * (level - len(row))] for row in also], np.int32).reshape(-1, level))]
     owners, values = [np.zeros(len(also), np.int32)], [np.zeros(len(also), np.int32)]
     for (shape, order), members in groups.items():
         places, signs = _template(shape, order, level)
@@ -80,10 +72,8 @@ def pull_back(
     listed = np.concatenate(blocks)
     del blocks
     first, rows = _distinct_rows(listed)
-    shape = len(first), len(columns)
-    matrix = SparseMatrix.from_entries(
-        shape, rows, np.concatenate(owners), np.concatenate(values), bits=level
-    )
+    size = len(first), len(columns)
+    matrix = SparseMatrix.from_entries(size, rows, np.concatenate(owners), np.concatenate(values), bits=level)
     kept = np.union1d(np.flatnonzero(matrix.lengths), rows[: len(also)])
     return Pullback(level, code.k, listed[first[kept]], matrix.take(kept))
 
@@ -150,15 +140,11 @@ def _template(shape: Shape, order: int, level: int) -> tuple[Array, Array]:
     ends = np.cumsum([count for count, _ in shape]).tolist()
     places, signs = [], []
     for sizes in filter(any, _subset_sizes(shape, order - 1)):
-        choices = [
-            combinations(range(end - count, end), size) for end, (count, _), size in zip(ends, shape, sizes)
-        ]
+        choices = [combinations(range(end - count, end), size) for end, (count, _), size in zip(ends, shape, sizes)]
         padding = [(ends[-1],) * (level - sum(sizes))]
         block = np.fromiter(chain.from_iterable(chain.from_iterable(product(*choices, padding))), np.int32)
         # A flipped factor is 1 minus the XOR.
-        sign = prod(
-            (-2) ** (size - 1) * (1 - 2 * flipped) for (_, flipped), size in zip(shape, sizes) if size
-        )
+        sign = prod((-2) ** (size - 1) * (1 - 2 * flipped) for (_, flipped), size in zip(shape, sizes) if size)
         places.append(block)
         signs.append(np.full(len(block) // level, sign))
     empty = np.zeros(0, np.int64)

@@ -37,16 +37,10 @@ def _toric(side: int, dimension: int = 2) -> Code:
 
 
 FAMILIES = {
-    "toric": Family(
-        _toric, "[[D L^D, D, L]] toric code in D dimensions (2)", "5", {"L": (2, 500), "D": (1, 10)}, 1
-    ),
+    "toric": Family(_toric, "[[D L^D, D, L]] toric code in D dimensions (2)", "5", {"L": (2, 500), "D": (1, 10)}, 1),
     "surface": Family(lattices.surface, "[[d^2 + (d-1)^2, 1, d]] planar surface code", "3", {"d": (2, 500)}),
-    "rotated-surface": Family(
-        lattices.rotated_surface, "[[d^2, 1, d]] rotated surface code", "5", {"d": (2, 700)}
-    ),
-    "colour-3d": Family(
-        lattices.colour_3d, "[[12 L^3, 9]] colour code on the 3-torus, L even", "4", {"L": (4, 34)}
-    ),
+    "rotated-surface": Family(lattices.rotated_surface, "[[d^2, 1, d]] rotated surface code", "5", {"d": (2, 700)}),
+    "colour-3d": Family(lattices.colour_3d, "[[12 L^3, 9]] colour code on the 3-torus, L even", "4", {"L": (4, 34)}),
     "bring": Family(lattices.bring, "Bring's [[30,8,3]] code"),
     "bicycle": Family(
         products.bicycle, "bivariate bicycle code: n = 72, 108, 144, 288 or 756", "144", {"n": (1, 9999)}
@@ -70,13 +64,9 @@ FAMILIES = {
         1,
     ),
     "hypercube": Family(algebraic.hypercube, "[[2^D, D, 2]] code", "3", {"D": (2, 11)}),
-    "poset": Family(
-        algebraic.poset, "poset code on 2^m - 2^a qubits (a is 0)", "5,3", {"m": (3, 10), "a": (0, 9)}, 1
-    ),
+    "poset": Family(algebraic.poset, "poset code on 2^m - 2^a qubits (a is 0)", "5,3", {"m": (3, 10), "a": (0, 9)}, 1),
     "repetition": Family(algebraic.repetition, "repetition code with X-checks", "3", {"d": (1, MAX_QUBITS)}),
-    "morphed": Family(
-        algebraic.morphed, "the morphed [[5,1,2]] and [[10,1,2]] codes", "10", {"n": (1, 9999)}
-    ),
+    "morphed": Family(algebraic.morphed, "the morphed [[5,1,2]] and [[10,1,2]] codes", "10", {"n": (1, 9999)}),
     "steane": Family(algebraic.steane, "Steane's [[7,1,3]] code"),
     "five-qubit": Family(algebraic.five_qubit, "the perfect [[5,1,3]] code, which is not CSS"),
 }
@@ -111,9 +101,7 @@ def is_family(spec: str) -> bool:
 def _parse(spec: str) -> tuple[Family, list[int]]:
     name = _name(spec)
     if name not in FAMILIES:
-        raise DiagateError(
-            f"{brief(spec)} is neither a file nor a built-in family. {suggestion(name, FAMILIES)}"
-        )
+        raise DiagateError(f"{brief(spec)} is neither a file nor a built-in family. {suggestion(name, FAMILIES)}")
     family = FAMILIES[name]
     words = spec.partition(":")[2].replace(",", " ").split()
     counted = len(family.ranges) - family.optional <= len(words) <= len(family.ranges)
@@ -121,6 +109,4 @@ def _parse(spec: str) -> tuple[Family, list[int]]:
         if not counted or not all(re.fullmatch(r"-?[0-9]{1,18}", word) for word in words):
             example = f", for example {name}:{family.example}" if family.example else ""
             raise DiagateError(f"write it as {family.usage(name)}{example}")
-        return family, [
-            whole_number(key, int(word), *span) for word, (key, span) in zip(words, family.ranges.items())
-        ]
+        return family, [whole_number(key, int(word), *span) for word, (key, span) in zip(words, family.ranges.items())]

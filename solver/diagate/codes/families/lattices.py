@@ -64,9 +64,7 @@ def colour_3d(side: int) -> Code:
     stars: defaultdict[object, list[int]] = defaultdict(list)
     rings: defaultdict[object, list[int]] = defaultdict(list)
     centres: list[Point] = []
-    for origin, (a, b, c), sign in product(
-        product(range(0, size, 2), repeat=3), permutations(range(3)), (1, -1)
-    ):
+    for origin, (a, b, c), sign in product(product(range(0, size, 2), repeat=3), permutations(range(3)), (1, -1)):
         steps = {a: 0, b: 0, c: 0}, {a: 2, b: 0, c: 0}, {a: 1, b: sign, c: 1}, {a: 1, b: sign, c: -1}
         corners = [tuple(origin[axis] + step[axis] for axis in range(3)) for step in steps]
         wrapped = sorted(tuple(value % size for value in corner) for corner in corners)
@@ -93,8 +91,6 @@ def bring() -> Code:
             (lower, 11),
         ]
     stars = [tuple(star) for star in columns_of(edges, 12)]
-    neighbours = [
-        {end for edge in star for end in edges[edge]} - {vertex} for vertex, star in enumerate(stars)
-    ]
+    neighbours = [{end for edge in star for end in edges[edge]} - {vertex} for vertex, star in enumerate(stars)]
     pentagons = [tuple(i for i, edge in enumerate(edges) if ring.issuperset(edge)) for ring in neighbours]
     return assemble(Css(30, stars, pentagons))

@@ -51,9 +51,7 @@ def _published(recipes: dict[int, Recipe], n: int) -> Code:
         shifted = (((at[0] + sign * x) % height, (at[1] + sign * y) % width) for x, y in polynomial)
         return sorted(index * len(group) + x * width + y for x, y in shifted)
 
-    x_checks = [
-        tuple(q for i, terms in enumerate(polynomials) for q in block(i, terms, at, 1)) for at in group
-    ]
+    x_checks = [tuple(q for i, terms in enumerate(polynomials) for q in block(i, terms, at, 1)) for at in group]
     z_checks = [
         (*block(a, polynomials[b], at, -1), *block(b, polynomials[a], at, -1))
         for a, b in combinations(range(len(polynomials)), 2)
