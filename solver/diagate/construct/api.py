@@ -1,0 +1,107 @@
+"""``construct``, from a user's options to a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Literal
+
+from diagate.backends.messages import Job
+from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.checker.question import Question, level_and_target
+from diagate.codes.code import Code
+from diagate.codes.distance import distance_within
+from diagate.construct.blueprint import Built, Wish
+from diagate.construct.smallest import SmallestSearch
+from diagate.construct.toric import MOST_QUBITS, toric_construction
+from diagate.errors import DiagateError, one_of, whole_number
+from diagate.limits import MAX_SEED
+from diagate.results.answers import Construction
+from diagate.search.distances import measured
+
+INTERRUPTED = "interrupted; this is the best code so far"
+DISTANCE_ROUNDS = 6
+
+
+def construct(
+    target: Any, options: dict[str, Any], deadline: Deadline, progress: Callable[[str], None] | None
+) -> Construction:
+    given = {name: value for name, value in options.items() if value is not None}
+    level, action = level_and_target(None, given.get("level"), target)
+    if not action:
+        raise DiagateError("the target is the identity, which needs no code. Give a gate such as T[0]")
+    whole_number("the number of logical qubits", action.qubit_count, 1, 1000)
+    distance = whole_number("distance", given.get("distance", 2), 1, MOST_QUBITS)
+    if one_of("method", given.get("method", "search"), ("search", "toric")) == "toric":
+        if stray := given.keys() & {"distance_x", "distance_z", "max_qubits", "max_checks", "level"}:
+            raise DiagateError(f"{min(stray)} is an option of the method search; toric takes only the distance")
+        wish = Wish(action, level)
+        built = latest_value(Job("toric", toric_construction, (wish, distance)), deadline)
+        return _result(wish, built, deadline, "the construction failed" if deadline.left else deadline.reason)
+    x, z = (whole_number(name, given.get(name, distance), 1, MOST_QUBITS) for name in ("distance_x", "distance_z"))
+    most = {
+        name: whole_number(name, given[name], least)
+        for name, least in [("max_qubits", 1), ("max_checks", 0)]
+        if name in given
+    }
+    search = SmallestSearch(
+        Wish(action, level, x, z, most.get("max_checks")),
+        most.get("max_qubits"),
+        one_of("backend", given.get("backend", "cpsat"), ("cpsat", "sat")),
+        whole_number("seed", given.get("seed", 0), 0, MAX_SEED),
+        progress or (lambda message: None),
+    )
+    try:
+        search.run(worker_count(given.get("workers")), deadline)
+        reason = search.failure or ("the search stopped improving" if deadline.left else deadline.reason)
+        return _result(search.wish, search.best, deadline, reason, search)
+    except KeyboardInterrupt:
+        if search.best is None:
+            raise
+        return _result(search.wish, search.best, None, INTERRUPTED, search, deadline.elapsed)
+
+
+def _result(
+    wish: Wish,
+    built: Built | None,
+    deadline: Deadline | None,
+    reason: str,
+    search: SmallestSearch | None = None,
+    seconds: float = 0,
+) -> Construction:
+    """With no deadline there is no time at all, and the distances are the bounds already known."""
+    complete = search is not None and not search.open_counts and (built is not None or search.max_qubits is not None)
+    question = Question(wish.level, wish.target)
+    if built is None:
+        status: Literal["impossible", "unknown"] = "impossible" if complete else "unknown"
+        reason = "no code within the bounds has this gate" if complete else reason
+        nothing = Code([], [], n=wish.k)
+        return Construction(
+            status=status,
+            code=nothing,
+            search=question,
+            reason=reason,
+            method="search",
+            seconds=deadline.elapsed if deadline else 0,
+        )
+    code = built.code
+    if deadline is None:
+        x, z = (distance_within(code, kind, rounds=0) for kind in "XZ")
+    else:
+        x, z = (measured(code, kind, (), DISTANCE_ROUNDS, deadline.extended(0.3)) for kind in "XZ")
+    ruled_out = tuple(sorted(search.ruled_out)) if search else ()
+    return Construction(
+        status="found",
+        code=code,
+        search=question,
+        circuit=built.circuit,
+        action=wish.target,
+        backend="toric" if search is None else "search",
+        method=built.method,
+        reason="" if search is None or complete else reason,
+        seconds=deadline.elapsed if deadline else seconds,
+        distance_x=replace(x, lower=max(x.lower, wish.distance_x)),
+        distance_z=replace(z, lower=max(z.lower, wish.distance_z)),
+        minimal="overall" if complete else "for-checks" if ruled_out else "nothing",
+        minimal_for_checks=ruled_out,
+    )

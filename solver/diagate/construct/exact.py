@@ -1,0 +1,42 @@
+"""The complete search for a smaller code with a given number of X-checks."""
+
+from __future__ import annotations
+
+from diagate.backends.solvers import CpSatSolver, Undecided, open_solver
+from diagate.checker.rules import CheckerRefusal
+from diagate.codes.distance import operator_below
+from diagate.construct.blueprint import Built, Wish, code_of, granted
+from diagate.linalg.bits import dependencies, express, pack, transposed
+from diagate_encodings.columns import ColumnEncoding, ColumnProblem
+
+# Logicals and checks together: the formula has 2^this columns.
+MOST_ROWS = 9
+MOST_REFINEMENTS = 200
+
+
+def exact_search(wish: Wish, checks: int, most_qubits: int, backend: str, seed: int, conflicts: int) -> Built | bool:
+    """A code of at most so many qubits; else True if there is none, and False if the effort ran out."""
+    solver = CpSatSolver(seed, counting=True) if backend == "cpsat" else open_solver(backend, seed)
+    k = wish.k
+    problem = ColumnProblem(k, checks, wish.level, wish.phases(), wish.distance_x, wish.distance_z, most_qubits)
+    encoding = ColumnEncoding(solver.model, problem)
+    for _ in range(max(MOST_REFINEMENTS, conflicts // 50)):
+        try:
+            true = solver.solve(conflicts)
+        except Undecided:
+            break
+        if true is None:
+            return True
+        columns = encoding.columns(true)
+        rows = transposed(columns, k + checks)
+        if (code := code_of(columns, k)) is None:
+            encoding.require_heavy(dependencies(rows)[0])
+        elif light := operator_below(code, wish.distance_z, "Z"):
+            encoding.forbid_together(columns[qubit] for qubit in light.witness_z)
+        elif light := operator_below(code, wish.distance_x, "X"):
+            encoding.require_heavy(express(rows, [pack(light.witness_x)])[0] or 0)
+        elif built := granted(wish, columns, f"a search with {backend}"):
+            return built
+        else:
+            raise CheckerRefusal("the solver's columns do not give the target")
+    return False

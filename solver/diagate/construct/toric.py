@@ -1,0 +1,76 @@
+"""Algorithm 8: embed a toric code so that the canonical circuit becomes single-qubit gates.
+
+The circuit touches only the k logical Z supports, on which the toric code is k repetition codes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import combinations
+from math import comb
+
+from diagate.checker.rules import CheckerRefusal
+from diagate.construct.blueprint import Built, Wish, with_circuit
+from diagate.errors import TooLargeError
+from diagate.linalg.bits import Support, combine, pack
+from diagate.transversal.gate_sets import single_qubits
+
+MOST_QUBITS = 20_000
+# Trying every gate on its own is quadratic.
+MOST_PRUNED = 300
+
+
+def toric_construction(wish: Wish, distance: int) -> Built:
+    """Gates with an even power are dropped wherever the phases can be solved for again without them."""
+    powers = _parity_gates(wish, distance)
+    odd = [support for support, power in powers.items() if power % 2]
+
+    def built(supports: Iterable[Support]) -> Built | None:
+        return with_circuit(wish, _columns(wish, distance, supports), f"Algorithm 8 at toric distance {distance}")
+
+    if best := built(odd):
+        return best
+    # A logical qubit that the target leaves idle still needs a physical one.
+    singles = dict.fromkeys(single_qubits(wish.k * distance), 0)
+    spare = [support for support, power in (singles | powers).items() if power % 2 == 0]
+    if not (best := built(odd + spare)):
+        raise CheckerRefusal("the canonical circuit does not give the target")
+    for support in spare[::-1] if len(spare) <= MOST_PRUNED else ():
+        fewer = [other for other in spare if other != support]
+        if smaller := built(odd + fewer):
+            best, spare = smaller, fewer
+    return best
+
+
+def padded_columns(wish: Wish, distance: int) -> list[int]:
+    """With all singles and pairs of each block too, both distances grow with ``distance`` for any target."""
+    blocks = [range(start, start + distance) for start in range(0, wish.k * distance, distance)]
+    padding = (support for block in blocks for size in (1, 2) for support in combinations(block, size))
+    return _columns(wish, distance, dict.fromkeys([*_parity_gates(wish, distance), *padding]))
+
+
+def _parity_gates(wish: Wish, distance: int) -> dict[Support, int]:
+    """The canonical circuit's rotations, with their powers."""
+
+    def size(distance: int) -> int:
+        """At least the number of qubits."""
+        terms = (sum(comb(len(term.qubits) * distance, j + 1) for j in range(term.level)) for term in wish.target)
+        return wish.k * distance + min(sum(terms), sum(comb(wish.k * distance, j + 1) for j in range(wish.level)))
+
+    if size(distance) > MOST_QUBITS:
+        fitting = max((d for d in range(1, min(distance, MOST_QUBITS)) if size(d) <= MOST_QUBITS), default=0)
+        raise TooLargeError(
+            f"Algorithm 8 would need over {MOST_QUBITS:,} qubits at toric distance {distance}. "
+            + (f"Distance {fitting} would fit" if fitting else "A target on fewer qubits would fit")
+        )
+    blocks = (range(start, start + distance) for start in range(0, wish.k * distance, distance))
+    return {gate.qubits: int(gate.phase * 2**wish.level) for gate in wish.target.substituted(blocks).rotations()}
+
+
+def _columns(wish: Wish, distance: int, supports: Iterable[Support]) -> list[int]:
+    """In each block, X-checks join neighbours and the X-logical is the last qubit."""
+    qubits = []
+    for block in range(wish.k):
+        checks = [1 << wish.k + block * (distance - 1) + index for index in range(distance - 1)]
+        qubits += [before | after for before, after in zip([0, *checks], [*checks, 1 << block])]
+    return [combine(qubits, pack(support)) for support in supports]
