@@ -1,0 +1,55 @@
+"""Files that list groups of qubits: partitions, hardware graphs and gate supports."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Any
+
+from diagate.codes import families
+from diagate.errors import DiagateError, located
+from diagate.io.documents import mapping, parse_json
+from diagate.io.source import content_lines, read_text, whole_numbers
+
+KEYS = "partition", "cells", "connectivity", "edges", "supports"
+
+
+def qubit_lists(given: Any, folder: str = "") -> Any:
+    """Read a path, relative to ``folder``, or a family's partition. Anything else is returned as it is."""
+    if not isinstance(given, str | os.PathLike):
+        return given
+    path = os.path.join(folder, given)
+    if not os.path.exists(path) and families.is_family(os.fspath(given)):
+        return families.partition(os.fspath(given))
+    with located(path):
+        return parse_qubit_lists(read_text(path))
+
+
+def parse_qubit_lists(text: str) -> Any:
+    """JSON, groups in brackets as in cycle notation, or one group a line.
+
+    >>> parse_qubit_lists("(0,3)(1 2)\\n4, 5")
+    [[0, 3], [1, 2], [4, 5]]
+    """
+    if re.match(r'\s*\{\s*"', text):
+        fields = mapping(parse_json(text), "the file")
+        if len(present := [key for key in KEYS if key in fields]) != 1:
+            raise DiagateError(f"it needs just one of the fields {', '.join(KEYS)}")
+        return fields[present[0]]
+    lines = list(content_lines(text))
+    if lines and re.search(r"[^\W\d_]{2}|^[^\d\[(]*$", lines[0][1]):  # a title
+        lines = lines[1:]
+    groups: list[list[int]] = []
+    depth = 0
+    for number, line in lines:
+        with located(f"line {number}"):
+            for index, piece in enumerate(re.split(r"([\[\](){}])", line)):
+                if index % 2:
+                    depth += 1 if piece in "[({" else -1
+                if index % 2 or (not depth and not index):
+                    groups.append([])
+                if not index % 2:
+                    groups[-1] += whole_numbers(piece)
+    if depth:
+        raise DiagateError("its brackets do not match")
+    return [group for group in groups if group]

@@ -1,0 +1,52 @@
+"""Results out, in the form that a file's suffix or the user names."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from diagate.codes.code import Code
+from diagate.errors import DiagateError, brief, one_of
+from diagate.files import PathLike, write_text
+from diagate.io.circuit_export import CIRCUIT_FORMATS, SUFFIXES, export
+from diagate.io.instances import Instance
+from diagate.operators.circuit import Circuit
+from diagate.operators.polynomial import Polynomial
+from diagate.results.report import shortened
+
+SAVE_FORMATS = "json", *CIRCUIT_FORMATS
+
+
+def format_for(path: PathLike, named: str | None) -> str:
+    return one_of("the output format", named or SUFFIXES.get(Path(path).suffix.lower(), "json"), SAVE_FORMATS)
+
+
+def circuit_parts(result: Any) -> tuple[Code, Circuit, Polynomial]:
+    if getattr(result, "circuit", None) is None or not hasattr(result, "code"):
+        raise DiagateError("there is no single circuit here: that takes a result whose status is found")
+    return result.code, result.circuit, result.action
+
+
+def as_text(result: Any, kind: str) -> str:
+    if one_of("the output format", kind, SAVE_FORMATS) == "json":
+        saved = Instance(result) if isinstance(result, Code) else result
+        if not hasattr(saved, "to_dict"):
+            raise DiagateError(f"only a code or a result can be saved, not {brief(result)}")
+        return json_text(saved.to_dict())
+    code, circuit, action = circuit_parts(result)
+    comments = [f"{code.name} [[{code.n},{code.k}]]".strip(), f"logical action: {shortened(str(action).split(), 40)}"]
+    return export(circuit, code.n, kind, comments)
+
+
+def json_text(data: dict[str, Any]) -> str:
+    """A line for each field."""
+    return (
+        "{"
+        + ",\n ".join(f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}" for key, value in data.items())
+        + "}\n"
+    )
+
+
+def save(result: Any, path: PathLike, named: str | None = None) -> None:
+    write_text(path, as_text(result, format_for(path, named)))
