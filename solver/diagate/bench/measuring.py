@@ -1,0 +1,109 @@
+"""One run: the command line in a process of its own, watched for time and memory."""
+
+from __future__ import annotations
+
+import json
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import psutil
+
+from diagate import __version__
+from diagate.bench.planning import Run
+from diagate.bench.relabelling import relabelled
+from diagate.results.report import FORMAT
+
+SAMPLE_SECONDS = 0.05
+# solve keeps its own time limit; this is for a process that hangs.
+OVERTIME_SECONDS = 5
+
+
+def measure(run: Run) -> dict[str, Any]:
+    if run.broken:
+        return row_of(run, {"status": "error", "reason": run.broken})
+    command, *options = run.case.command
+    if command == "solve":
+        options += ["--backend", run.backend, "--time-limit", str(run.limits.seconds)]
+    if command != "gates":
+        options += ["--seed", str(run.seed), *(["--workers", str(run.limits.workers)] if run.limits.workers else [])]
+    with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as printed:
+        if run.instance:
+            json.dump(relabelled(run.instance, run.seed, run.case.mix), given)
+            given.seek(0)
+        words = [sys.executable, "-P", "-m", "diagate", command, *["-"] * bool(run.instance), *options, "--json"]
+        started = time.perf_counter()
+        process = subprocess.Popen(words, stdin=given, stdout=printed, stderr=subprocess.DEVNULL)
+        peak, stopped = _watch(process, (run.limits.seconds or 0) + OVERTIME_SECONDS, run.limits.memory_mib)
+        measured = {"seconds": round(time.perf_counter() - started, 3), "peak_memory_mib": round(peak, 1)}
+        printed.seek(0)
+        try:
+            result = json.load(printed)
+        except ValueError:
+            crash = f"the run crashed with status {process.returncode}"
+            result = {"status": "unknown" if stopped else "error", "reason": stopped or crash}
+    return row_of(run, result) | measured
+
+
+def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
+    statistics = result.get("statistics", {})
+    search, encode = statistics.get("search_seconds"), statistics.get("encode_seconds")
+    status = result.get("status", "found")
+    searched = result.get("code") or {}
+    return {
+        "format": FORMAT,
+        **run.identity(),
+        "status": status,
+        "expect": run.case.expect,
+        "reason": result.get("reason", ""),
+        "method": result.get("method", ""),
+        "goal_seconds": run.case.goal,
+        "seconds": None,
+        "search_seconds": search if status in ("found", "impossible") else None,
+        "encode_seconds": encode,
+        "solve_seconds": round(search - (encode or 0), 4) if search is not None and status != "unknown" else None,
+        "peak_memory_mib": None,
+        "n": searched.get("n", run.instance.code.n if run.instance else None),
+        "k": len(searched["x_logicals"]) if "x_logicals" in searched else None,
+        "variables": statistics.get("variables"),
+        "constraints": statistics.get("constraints"),
+        "versions": _versions(),
+    }
+
+
+def _watch(process: subprocess.Popen[bytes], seconds: float, memory_mib: float) -> tuple[float, str]:
+    """The peak of the summed resident memory of the process and its children, and why it was killed, if it was."""
+    root, end = psutil.Process(process.pid), time.monotonic() + seconds
+    peak, reason = 0.0, ""
+    while process.poll() is None:
+        total = 0
+        with suppress(psutil.Error):
+            for member in (root, *root.children(recursive=True)):
+                with suppress(psutil.Error):
+                    total += member.memory_info().rss
+        peak = max(peak, total / 2**20)
+        if peak > memory_mib or time.monotonic() > end:
+            reason = (
+                f"the memory limit of {memory_mib:g} MiB was reached"
+                if peak > memory_mib
+                else "the time limit was reached"
+            )
+            process.kill()  # its children end with it
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(SAMPLE_SECONDS)
+    return peak, reason
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"diagate": __version__, "python": platform.python_version()}
+    for name in "python-sat", "ortools", "numba":
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions

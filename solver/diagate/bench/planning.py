@@ -1,0 +1,131 @@
+"""From paths, back ends and seeds to the runs of a sweep."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from diagate.backends.running import worker_count
+from diagate.bench.suites import SUITES, Case
+from diagate.codes import families
+from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
+from diagate.io.instances import Instance
+from diagate.io.loading import load_instance
+from diagate.limits import MAX_SEED
+from diagate.search.api import backend_name, make_task
+
+DEFAULT_SECONDS = 60.0
+# What else lies in a folder of instances.
+NOT_CODES = ".md", ".tsv", ".jsonl", ".svg", ".png", ".pdf", ".py", ".log", ".rst"
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None
+    memory_mib: float
+    workers: int | None
+
+    def __post_init__(self) -> None:
+        positive_number("time_limit", 1 if self.seconds is None else self.seconds)
+        positive_number("memory_limit", self.memory_mib)
+        worker_count(self.workers)
+
+
+@dataclass(frozen=True)
+class Run:
+    """``source`` tells instances apart. The instance travels whole, so a cluster needs no shared files."""
+
+    source: str
+    name: str
+    case: Case
+    instance: Instance | None
+    limits: Limits
+    broken: str = ""
+    backend: str = "auto"
+    seed: int = 0
+
+    def identity(self) -> dict[str, Any]:
+        return {
+            "instance": self.name,
+            "source": self.source,
+            "backend": self.backend,
+            "seed": self.seed,
+            "time_limit": self.limits.seconds,
+        }
+
+
+def backend_names(given: Sequence[str] | None) -> list[str]:
+    """A command may hold commas, so dimacs:COMMAND takes the rest of its option."""
+    names = [name.strip() for text in given or ["auto"] for name in re.findall(r"\s*dimacs:.*|[^,]+", text)]
+    return list(dict.fromkeys(map(backend_name, names or [""])))
+
+
+def seed_list(listed: str | None, count: int | None) -> list[int]:
+    if count is not None:
+        if listed is not None:
+            raise DiagateError("give --seed or --seeds, not both")
+        return list(range(whole_number("seeds", count, 1, 10_000)))
+    words = (listed or "0").replace(",", " ").split()
+    if not words or not all(re.fullmatch("[0-9]{1,18}", word) for word in words):
+        raise DiagateError(f"seeds must be whole numbers parted by commas, not {brief(listed)}")
+    return list(dict.fromkeys(whole_number("seed", int(word), 0, MAX_SEED) for word in words))
+
+
+def plan(paths: Sequence[str], backends: Sequence[str], seeds: Sequence[int], limits: Limits, out: str) -> list[Run]:
+    """Commands other than solve have no back ends, so they run once a seed."""
+    instances = {run.source: run for path in paths for run in _instances(path, limits, out)}
+    return [
+        replace(run, backend=backend, seed=seed)
+        for run in instances.values()
+        for seed in seeds
+        for backend in (backends if run.case.command[0] == "solve" else ["auto"])
+    ]
+
+
+def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
+    if path.startswith("suite:") or (path in SUITES and not os.path.exists(path)):
+        for case in SUITES[one_of("the suite", path.removeprefix("suite:"), SUITES)]:
+            instance = Instance(families.build(case.family), case.search) if case.family else None
+            seconds = limits.seconds or max(DEFAULT_SECONDS, 2 * (case.goal or 0))
+            yield Run(case.name, case.name, case, instance, replace(limits, seconds=seconds))
+        return
+    if not os.path.exists(path):
+        yield _loaded(path, path, load_instance(path), limits)
+        return
+    inside = (
+        file
+        for file in sorted(Path(path).rglob("*"))
+        if not any(part.startswith(".") for part in file.relative_to(path).parts)
+    )
+    files = (
+        [file for file in inside if file.is_file() and file.suffix.lower() not in NOT_CODES]
+        if os.path.isdir(path)
+        else [Path(path)]
+    )
+    if not files:
+        raise DiagateError(f"{path}: the folder holds no code files")
+    for file in (file for file in files if file.resolve() != Path(out).resolve()):
+        # Relative to the rows, so that a sweep resumes from any folder and after a move.
+        source = os.path.relpath(file.resolve(), Path(out).resolve().parent)
+        try:
+            instance = load_instance(file)
+            yield _loaded(source, instance.code.name, instance, limits)
+        except DiagateError as error:
+            yield Run(
+                source,
+                file.stem,
+                Case(None, None, expect=None),
+                None,
+                replace(limits, seconds=limits.seconds or DEFAULT_SECONDS),
+                str(error),
+            )
+
+
+def _loaded(source: str, name: str, instance: Instance, limits: Limits) -> Run:
+    make_task(instance.code, instance.search)  # a bad search is a broken file
+    seconds = limits.seconds or positive_number("time_limit", instance.search.get("time_limit") or DEFAULT_SECONDS)
+    return Run(source, name, Case(None, None, expect=instance.expect), instance, replace(limits, seconds=seconds))

@@ -1,0 +1,46 @@
+"""The same instance with its qubits and checks in another order."""
+
+from __future__ import annotations
+
+import random
+from typing import Any
+
+from diagate.io.instances import QUBIT_LIST_OPTIONS, Instance
+from diagate.linalg.gf2 import Rows
+from diagate.results.report import FORMAT
+
+
+def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, Any]:
+    """An instance file's content. Logicals are a hint, so they stay only if the question or the code needs them.
+
+    With ``mix``, each check also becomes a random sum of checks.
+    """
+    chance = random.Random(seed)
+    code, search = instance.code, dict(instance.search)
+    n = code.n
+    order = chance.sample(range(n), n)
+
+    def moved(rows: Rows) -> list[list[int]]:
+        return [sorted(qubit - qubit % n + order[qubit % n] for qubit in row) for row in rows]
+
+    def checks(rows: Rows) -> list[list[int]]:
+        sets = [set(row) for row in chance.sample(rows, len(rows))]
+        for _ in range(20 * len(sets) if mix and len(sets) > 1 else 0):
+            a, b = chance.sample(sets, 2)
+            a ^= b
+        return moved([tuple(row) for row in sets])
+
+    data: dict[str, Any] = {"n": n}
+    if code.is_css:
+        data["x_checks"] = checks(code.x_checks)
+        if code._css.knows("z_checks"):
+            data["z_checks"] = checks(code.z_checks)
+        if search.get("target") is not None or "z_checks" not in data:
+            data["x_logicals"] = moved(code.x_logicals)
+    else:
+        source = sorted(range(n), key=order.__getitem__)
+        for name, strings in code.pauli_strings().items():
+            data[name] = [text[0] + "".join(text[1 + qubit] for qubit in source) for text in strings]
+        chance.shuffle(data["stabilizers"])
+    search |= {name: moved(search[name]) for name in QUBIT_LIST_OPTIONS if search.get(name) is not None}
+    return {"format": FORMAT, "code": data, "search": search}

@@ -1,0 +1,86 @@
+"""Built-in suites. ``goal`` is the time, in seconds for the whole process, that diagate aims to stay under."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Case:
+    """A family's name (none for ``construct``), and the command to run on it."""
+
+    family: str | None
+    goal: float | None
+    search: dict[str, Any] = field(default_factory=dict)
+    expect: str | None = "found"
+    command: Sequence[str] = ("solve",)
+    mix: bool = False
+
+    @property
+    def name(self) -> str:
+        words = [self.family, *self.command[self.command[0] == "solve" :], "mixed" if self.mix else ""]
+        return " ".join([*filter(None, words), *(f"{key}={value}" for key, value in self.search.items())])
+
+
+def _gates(family: str, level: int, goal: float) -> Case:
+    return Case(family, goal, command=("gates", "--level", str(level)))
+
+
+def _construct(target: str, distance: int, qubits: int, goal: float) -> Case:
+    """Found only if the search reaches so few qubits within the goal."""
+    bounds = "--distance", str(distance), "--max-qubits", str(qubits), "--time-limit", str(goal)
+    return Case(None, None, command=("construct", target, *bounds))
+
+
+_CCZ = {"copies": 3, "level": 3, "depth": 2}
+_PAPER_TARGETS = "S[0]", "CZ[0,1]", "T[0]", "CS[0,1]", "CCZ[0,1,2]"
+
+SUITES = {
+    "depth-one": [
+        *(Case(family, 2) for family in ("toric:3", "bring", "toric:5")),
+        *(Case(family, 3, {"level": 3}) for family in ("morphed:10", "reed-muller:4")),
+        *(Case(f"bicycle:{n}", 5) for n in (72, 144, 288, 756)),
+        Case("rotated-surface:13", 10),
+        *(Case(family, 15, {"target": "S[0]"}, "impossible") for family in ("toric:7", "bicycle:72")),
+    ],
+    "hard": [
+        *(Case(family, None, mix=mix) for family in ("toric:6", "bicycle:144") for mix in (False, True)),
+        Case("rotated-surface:17", 10),
+        Case("rotated-surface:25", 60),
+        *(Case(f"tricycle:{n}", 15, _CCZ) for n in (27, 45, 81)),
+        *(Case(f"toric:{side},3", 15, _CCZ) for side in (3, 4, 5)),
+        Case("bicycle:144", 10, {"copies": 2}),
+        Case("reed-muller:4,2", 60, {"level": 3}, "impossible"),
+        Case("toric:3", 60, {"level": 3, "min_cell_distance": 2}, "impossible"),
+    ],
+    "gates": [
+        _gates("reed-muller:8,2", 3, 2),
+        _gates("bicycle:756", 2, 2),
+        _gates("toric:20", 2, 2),
+        _gates("colour-3d:4", 3, 2),
+        _gates("colour-3d:12", 3, 20),
+        _gates("colour-3d:20", 3, 120),
+        _gates("toric:224", 2, 120),
+    ],
+    "paper-constructions": [
+        Case(None, None, command=("construct", target, "--method", "toric", "--distance", str(distance)))
+        for target in _PAPER_TARGETS
+        for distance in range(2, 11)
+    ],
+    "constructions": [
+        _construct("S[0]", 3, 7, 5),
+        _construct("CZ[0,1]", 2, 4, 5),
+        _construct("T[0]", 2, 14, 5),
+        _construct("CS[0,1]", 2, 12, 5),
+        _construct("CCZ[0,1,2]", 2, 8, 5),
+        _construct("T[0]", 3, 15, 5),
+        _construct("CZ[0,1]", 3, 15, 5),
+        _construct("CZ[0,1]", 4, 16, 5),
+        _construct("S[0]", 5, 17, 5),
+        _construct("T[0]", 5, 49, 5),
+        _construct("T[0] T[1]", 3, 28, 60),
+        _construct("CS[0,1]", 3, 36, 60),
+    ],
+}

@@ -1,0 +1,85 @@
+"""A benchmark report as text, as CSV and as a cactus plot."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from diagate.bench.rows import Row
+from diagate.bench.summary import ANSWERS, by_backend, latest
+from diagate.files import write_text
+from diagate.io.figures import new_figure, save_figure
+from diagate.results.report import printable
+
+MOST_LISTED_RUNS = 100
+
+
+def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
+    parts = []
+    if 0 < len(runs := latest(rows)) <= MOST_LISTED_RUNS:
+        columns = (
+            "instance",
+            "backend",
+            "seed",
+            "status",
+            "n",
+            "seconds",
+            "goal_seconds",
+            "search_seconds",
+            "peak_memory_mib",
+        )
+        parts.append(_table([{column: row[column] for column in columns} for row in runs]))
+    parts.append(_table([{"backend": name} | own for name, own in facts["backends"].items()]) if runs else "No rows.")
+    errors = [
+        f"error: {row['instance']}, {row['backend']}: {row.get('reason')}" for row in runs if row["status"] == "error"
+    ]
+    clashes = [
+        f"DISAGREEMENT on {clash['source']}: "
+        + "; ".join(f"{answer} by {', '.join(clash[answer])}" for answer in ANSWERS)
+        for clash in facts["disagreements"]
+    ]
+    return "\n\n".join([*parts, "\n".join(map(printable, [*errors, *(clashes or ["No disagreement."])]))])
+
+
+def _table(records: list[dict[str, Any]]) -> str:
+    lines = [
+        list(records[0]),
+        *(["-" if value is None else printable(str(value)) for value in record.values()] for record in records),
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines)]
+    return "\n".join("  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in lines)
+
+
+def write_csv(rows: Sequence[Row], path: str) -> None:
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    text = io.StringIO()
+    csv.writer(text).writerows([map(_cell, columns), *([_cell(row.get(column)) for column in columns] for row in rows)])
+    write_text(path, text.getvalue())
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    if not isinstance(value, str):
+        return json.dumps(value) if isinstance(value, dict | list) else value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def draw_cactus(rows: Sequence[Row], path: str) -> None:
+    figure = new_figure(6.5, 4.2)
+    axes = figure.subplots()
+    groups = by_backend(rows)
+    for own in groups.values():
+        times = sorted(row["seconds"] for row in own if row["status"] in ANSWERS and row["seconds"])
+        axes.plot(range(1, len(times) + 1), times, marker="o", markersize=3)
+    axes.set(xlabel="runs settled", ylabel="seconds, whole process")
+    if any(len(line.get_xdata()) for line in axes.lines):
+        axes.set_yscale("log")
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.grid(alpha=0.3)
+    for label in axes.legend(axes.lines, [printable(name)[:40] for name in groups]).get_texts():
+        label.set_parse_math(False)
+    save_figure(figure, path)

@@ -1,0 +1,82 @@
+"""The commands bench and report."""
+
+from __future__ import annotations
+
+import json
+import sys
+from dataclasses import dataclass
+from typing import Annotated, Any, NoReturn
+
+from diagate.cli import showing
+from diagate.cli.options import Json, Scheduler, Workers, argument, option
+
+
+@dataclass(frozen=True)
+class Reporting:
+    baseline: Annotated[str | None, option("Compare the other back ends with this one.", metavar="NAME")] = None
+    csv: Annotated[str | None, option("Write the rows as CSV.", metavar="FILE")] = None
+    plot: Annotated[str | None, option("Draw a cactus plot.", metavar="FILE")] = None
+    as_json: Json = False
+
+
+def bench(
+    paths: Annotated[
+        list[str], argument("Code files, folders of them, families, or suites such as suite:depth-one.", "PATH...")
+    ],
+    reporting: Reporting,
+    out: Annotated[
+        str,
+        option("Append a row here for each run; rows already there are not run again.", "--out", "-o", metavar="FILE"),
+    ] = "bench.jsonl",
+    backend: Annotated[list[str] | None, option("Back ends, parted by commas. Default: auto.", metavar="A,B")] = None,
+    seed: Annotated[
+        str | None, option("Seeds, parted by commas. Each relabels the qubits. Default: 0.", metavar="A,B")
+    ] = None,
+    seeds: Annotated[int | None, option("Use the seeds from 0 to N - 1.", metavar="N")] = None,
+    time_limit: Annotated[
+        float | None, option("Seconds for each run. Default: the instance's, else 60.", metavar="S")
+    ] = None,
+    memory_limit: Annotated[
+        float, option("MiB for each run, over all its processes. Default: 4096.", metavar="MIB")
+    ] = 4096,
+    workers: Workers = None,
+    jobs: Annotated[int, option("Runs at a time, without a scheduler. Default: 1.", metavar="N")] = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run instances against back ends, each run in its own process."""
+    from diagate.bench import planning, sweep
+
+    _prepare(reporting)
+    limits = planning.Limits(time_limit, memory_limit, workers)
+    runs = planning.plan(paths, planning.backend_names(backend), planning.seed_list(seed, seeds), limits, out)
+    with showing.live_progress() as progress:
+        rows = sweep.sweep(runs, out, jobs, scheduler, progress or showing.say)
+    _finish(rows, reporting)
+
+
+def report(
+    paths: Annotated[list[str], argument("Files of rows that bench wrote.", "FILE...")], reporting: Reporting
+) -> None:
+    """Summarise benchmark rows: solved counts, PAR-2, ratios."""
+    from diagate.bench.rows import read_rows
+
+    _prepare(reporting)
+    _finish([row for path in paths for row in read_rows(path)], reporting)
+
+
+def _prepare(reporting: Reporting) -> None:
+    from diagate.cli.options import Output
+
+    showing.prepare(Output(output=[reporting.csv] if reporting.csv else None, plot=reporting.plot))
+
+
+def _finish(rows: list[dict[str, Any]], reporting: Reporting) -> NoReturn:
+    from diagate.bench import summary, tables
+
+    facts = summary.summarise(rows, reporting.baseline)
+    if reporting.csv:
+        tables.write_csv(rows, reporting.csv)
+    if reporting.plot:
+        tables.draw_cactus(rows, reporting.plot)
+    print(json.dumps(facts) if reporting.as_json else tables.as_text(rows, facts))
+    sys.exit(showing.NO if facts["disagreements"] else showing.DONE)

@@ -1,0 +1,80 @@
+"""The entry point. Commands import the library only when they run, which keeps --help quick."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from diagate import __version__
+from diagate.cli import algebra, benchmarking, searching, showing
+from diagate.cli.options import with_groups
+from diagate.errors import DiagateError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    searching.solve,
+    algebra.gates,
+    algebra.check,
+    algebra.canonical,
+    searching.construct,
+    algebra.info,
+    algebra.convert,
+    algebra.export,
+    algebra.families,
+    searching.encode,
+    searching.decode,
+    benchmarking.bench,
+    benchmarking.report,
+):
+    app.command()(with_groups(command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"diagate {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Find the diagonal logical gates of a stabiliser code.
+
+    Exit status: 0 found or done, 20 impossible or no, 30 unknown, 2 bad input, 130 interrupted.
+    """
+
+
+def _fail(message: str, status: int, word: str) -> NoReturn:
+    showing.say(f"error: {message}")
+    if "--json" in sys.argv:
+        print(json.dumps({"status": word, "reason": message}))
+    sys.exit(status)
+
+
+def main() -> None:
+    # Threads cost more to start than the few dense products here take.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="diagate")
+    except DiagateError as error:
+        _fail(str(error), showing.BAD_INPUT, "error")
+    except MemoryError:
+        _fail("ran out of memory", showing.UNKNOWN, "unknown")
+    except KeyboardInterrupt:
+        sys.exit(showing.INTERRUPTED)
