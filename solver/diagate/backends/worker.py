@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import fcntl
+import gc
 import os
 import signal
 import sys
@@ -32,6 +33,7 @@ def main() -> None:
     _end_with_parent(int(sys.argv[2]))
     # igraph would import these, which takes longer than most searches.
     sys.modules.update(dict.fromkeys(["matplotlib", "plotly"]))  # type: ignore[arg-type]
+    gc.set_threshold(200_000)
     while True:
         try:
             function, arguments = parent.recv()

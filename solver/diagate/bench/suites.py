@@ -52,7 +52,7 @@ SUITES = {
         *(Case(f"tricycle:{n}", 15, _CCZ) for n in (27, 45, 81)),
         *(Case(f"toric:{side},3", 15, _CCZ) for side in (3, 4, 5)),
         Case("bicycle:144", 10, {"copies": 2}),
-        Case("reed-muller:4,2", 60, {"level": 3}, "impossible"),
+        Case("reed-muller:4,2", 60, {"level": 3}),
         Case("toric:3", 60, {"level": 3, "min_cell_distance": 2}, "impossible"),
     ],
     "gates": [

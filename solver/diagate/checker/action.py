@@ -8,14 +8,13 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import combinations
 from math import comb
 
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, TooLargeError
 from diagate.limits import MAX_PULLBACK_ENTRIES
-from diagate.operators.polynomial import Gate, Polynomial
+from diagate.operators.polynomial import Gate, Polynomial, turn
 
 Monomial = tuple[int, ...]
 Rows = Sequence[Sequence[int]]
@@ -42,7 +41,7 @@ class ActionChecker:
         k, level = self._code.k, gate.level
         terms = self._expand(gate, self._bits, level)
         if all(monomial[-1] < k for monomial in terms):
-            return Polynomial.of(Gate(monomial, Fraction(value, 2**level)) for monomial, value in terms.items())
+            return Polynomial.of(Gate(monomial, turn(value, level)) for monomial, value in terms.items())
         if self._checks is not self._code.x_checks:
             terms = self._expand(gate, self._bits_by_qubit(self._code.x_checks), level)
         return min(bit for monomial in terms for bit in monomial if bit >= k) - k

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import json
 import os
@@ -68,6 +70,9 @@ def _fail(message: str, status: int, word: str) -> NoReturn:
 def main() -> None:
     # Threads cost more to start than the few dense products here take.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Almost nothing here forms a cycle, so the collector would mostly waste time, and at exit too.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -107,5 +107,8 @@ def intersection(first: ArrayLike, second: ArrayLike, *, bits: int) -> Array:
 
 def product(left: Array, right: Array, *, bits: int) -> Array:
     # Doubles hold these sums exactly, and only they have a fast matrix product.
-    exact = (left.astype(np.float64) @ right.astype(np.float64)).astype(np.int64)
-    return (exact & ((1 << bits) - 1)).astype(ENTRY)
+    doubles, result = right.astype(np.float64), zeros(len(left), right.shape[1])
+    for start in range(0, len(left), 500):
+        exact = (left[start : start + 500].astype(np.float64) @ doubles).astype(np.int64)
+        result[start : start + 500] = exact & ((1 << bits) - 1)
+    return result

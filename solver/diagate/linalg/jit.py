@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -36,10 +38,24 @@ def kernel(function: Function, work: float = np.inf) -> Function:
 
 
 @cache
+def _skip_blas_probe() -> None:
+    """numba imports scipy.linalg just to see if it is there, which is a third of its start. Nothing needs it."""
+    if "scipy.linalg" in sys.modules:
+        return
+    sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
+    try:
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+    finally:
+        del sys.modules["scipy.linalg.cython_blas"]
+
+
+@cache
 def _compiled(function: Callable[..., Any]) -> Any:
     import numba
     from numba.extending import register_jitable
 
+    _skip_blas_probe()
     while _unregistered:
         # Helpers allocate nothing, and counting references to their arrays would dominate their time.
         register_jitable(_nrt=False)(_unregistered.pop())

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
+from functools import lru_cache
+from itertools import chain, combinations
 from math import comb
 from typing import NamedTuple
 
@@ -14,6 +15,12 @@ from diagate.limits import MAX_LEVEL, MAX_QUBITS, MAX_TERMS
 from diagate.linalg.bits import Support
 
 HALF_TURN = Fraction(1, 2)
+
+
+@lru_cache(maxsize=4096)
+def turn(units: int, level: int) -> Fraction:
+    """So many units of 1/2^level of a turn. Fractions are slow to make, and only a few occur."""
+    return Fraction(units % 2**level, 2**level)
 
 
 class Gate(NamedTuple):
@@ -71,8 +78,8 @@ def _summed(gates: Iterable[Gate]) -> tuple[Gate, ...]:
         merged[gate.qubits] = gate._replace(phase=(earlier.phase + gate.phase) % 1) if earlier else gate
         if len(merged) > MAX_TERMS:
             raise TooLargeError(f"the operator has over {MAX_TERMS:,} terms. A lower level would fit")
-    kept = (gate for gate in merged.values() if gate.qubits and gate.phase)
-    return tuple(sorted(kept, key=lambda gate: (len(gate.qubits), gate.qubits)))
+    merged.pop((), None)
+    return tuple(gate for qubits in sorted(sorted(merged), key=len) if (gate := merged[qubits]).phase)
 
 
 @dataclass(frozen=True)
@@ -83,7 +90,7 @@ class Polynomial:
 
     @classmethod
     def of(cls, gates: Iterable[Gate]) -> Polynomial:
-        return cls(_summed(term for gate in gates for term in gate.terms()))
+        return cls(_summed(chain.from_iterable(gate.terms() if gate.rotation else (gate,) for gate in gates)))
 
     def __iter__(self) -> Iterator[Gate]:
         return iter(self.terms)

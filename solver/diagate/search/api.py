@@ -22,7 +22,7 @@ from diagate.search.task import Outcome, Task
 RUN_OPTIONS = "minimize", "backend", "time_limit", "workers", "seed"
 SEARCH_OPTIONS = (*QUESTION_OPTIONS, *RUN_OPTIONS)
 DEFAULT_CLUSTER_CUBES = 16
-CELL_DISTANCE_ROUNDS = 5
+CELL_DISTANCE_ROUNDS = 4
 
 
 def backend_name(name: Any) -> str:

@@ -24,6 +24,8 @@ from diagate.search.task import Backend, Outcome, Task
 
 BACKENDS: dict[str, Backend] = {"sat": SolverBackend("sat"), "cpsat": SolverBackend("cpsat"), "residue": residue_search}
 MOST_SAT_SEEDS = 8
+# Past this size a matching that probing has not pruned only fills memory. Probing ends in SAT anyway.
+MOST_UNPRUNED_QUBITS = 300
 
 
 def checked_step(step: Backend, task: Task) -> Outcome:
@@ -99,6 +101,8 @@ class Strategy:
         jobs = [] if task.question.partition is not None else [_job("orbits", orbit_search, task)]
         if task.is_matching:
             jobs.insert(0, _job("probing", probe_then_solve, task))
+            if task.code.n > MOST_UNPRUNED_QUBITS:
+                return jobs
         jobs.append(_job("sat", BACKENDS["sat"], task))
         spare = max(0, self.workers - len(jobs) - 1)
         reseeded = min(spare // 2, MOST_SAT_SEEDS)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from diagate.linalg.bits import Support
 from diagate.linalg.elimination import Kernel
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
-from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, turn
 from diagate.transversal.gate_sets import gates_on
 from diagate.transversal.signs import pauli_corrections
 from diagate.transversal.system import System
@@ -59,6 +58,8 @@ def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[lis
     actions: list[Polynomial] = []
     for system in reversed(systems):
         powers = _new_generators(system, actions)
+        if system.level < level:
+            actions += (_action(system, row) for row in powers)
         gates = [system.powers_of_columns(row) for row in powers]
         if system.free_signs:
             corrections = pauli_corrections(code, [_wrong_signs(system, row) for row in powers])
@@ -74,7 +75,7 @@ def _identity_phases(system: System) -> Array:
 
 
 def _new_generators(system: System, actions: list[Polynomial]) -> Array:
-    """Solutions whose actions extend ``actions``, a generating set of the lower levels', which grows too."""
+    """Solutions whose actions extend ``actions``, a generating set of the lower levels'."""
     bits = system.level
     parameters, image = system.kernel.image(system.actions)
     # Terms of high degree lead, so that reduction clears them where it can.
@@ -89,13 +90,12 @@ def _new_generators(system: System, actions: list[Polynomial]) -> Array:
     leading = howell.leading_columns(relations)
     redundant = len(stacked) - 1 - leading[relations[np.arange(len(relations)), leading] == 1]
     fresh = np.setdiff1d(np.arange(len(form)), redundant - len(actions))
-    powers = system.kernel.lift(parameters, form[fresh, size:])
-    logical = system.pullback.matrix.take(np.flatnonzero(system.pullback.is_logical))
-    for row in powers:
-        values = logical.times(row, bits=bits)
-        terms = ((system.action_monomials[at], int(values[at])) for at in np.flatnonzero(values))
-        actions.append(Polynomial.of(Gate(monomial, Fraction(value, 2**bits)) for monomial, value in terms))
-    return powers
+    return system.kernel.lift(parameters, form[fresh, size:])
+
+
+def _action(system: System, powers: Array) -> Polynomial:
+    values = system.pullback.matrix.times(powers, bits=system.level)[system.pullback.is_logical].tolist()
+    return Polynomial.of(Gate(bits, turn(v, system.level)) for bits, v in zip(system.action_monomials, values) if v)
 
 
 def _wrong_signs(system: System, powers: Array) -> Support:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +12,7 @@ from diagate.linalg.elimination import Kernel
 from diagate.linalg.howell import ENTRY
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
-from diagate.operators.polynomial import Gate, Polynomial
+from diagate.operators.polynomial import Gate, Polynomial, turn
 from diagate.transversal.pullback import pull_back
 from diagate.transversal.signs import mended
 
@@ -84,13 +83,8 @@ class System:
 
     def powers_of_columns(self, powers: Array) -> list[Gate]:
         used = np.flatnonzero(powers)
-        raised: dict[tuple[int, int], Fraction] = {}
-        gates = []
-        for column, power in zip(used.tolist(), powers[used].tolist()):
-            for qubits, unit, rotation in self.columns[column]:
-                key = unit.numerator * power, unit.denominator
-                if key not in raised:  # fractions are slow, and only a few phases occur
-                    raised[key] = Fraction(*key) % 1
-                if raised[key]:
-                    gates.append(Gate(qubits, raised[key], rotation))
-        return gates
+        return [
+            Gate(qubits, turn(units, self.level), rotation)
+            for column, units in zip(used.tolist(), (powers[used] * self.units[used] & 2**self.level - 1).tolist())
+            for qubits, _, rotation in (self.columns[column] if units else ())
+        ]

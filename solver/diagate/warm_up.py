@@ -1,0 +1,23 @@
+"""Compile every kernel into numba's cache, so that no later run has to: ``python -m diagate.warm_up``."""
+
+from __future__ import annotations
+
+import numba  # noqa: F401 - once it is loaded, even small problems use the compiled kernels
+
+import diagate
+from diagate.codes.distance import distance_within
+from diagate.construct.blueprint import Wish
+from diagate.construct.symmetric import symmetric_search
+from diagate.search.api import make_task
+from diagate.search.probing import probe_then_solve
+
+
+def main() -> None:
+    diagate.logical_gates("reed-muller:4", level=3)
+    distance_within(diagate.load("bicycle:144"), rounds=3)
+    probe_then_solve(make_task(diagate.load("rotated-surface:5"), {}))
+    symmetric_search(Wish(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 0.2)
+
+
+if __name__ == "__main__":
+    main()
