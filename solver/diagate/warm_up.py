@@ -15,7 +15,7 @@ from diagate.search.probing import probe_then_solve
 def main() -> None:
     diagate.logical_gates("reed-muller:4", level=3)
     distance_within(diagate.load("bicycle:144"), rounds=3)
-    probe_then_solve(make_task(diagate.load("rotated-surface:5"), {}))
+    probe_then_solve(make_task(diagate.load("rotated-surface:7"), {}))
     symmetric_search(Wish(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 0.2)
 
 

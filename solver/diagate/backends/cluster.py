@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import logging
+import time
 import uuid
 from collections.abc import Iterable
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any
 
 from diagate.backends.messages import FAILED, PROGRESS, Event, Job
@@ -13,7 +14,7 @@ from diagate.backends.running import Deadline, Events, run_jobs
 from diagate.errors import DiagateError, brief
 
 CONNECT_SECONDS = 10
-POLL_SECONDS = 0.2
+POLL_SECONDS = 0.1
 
 
 def dispatch(jobs: Iterable[Job], workers: int, deadline: Deadline, scheduler: str | None) -> Events:
@@ -35,15 +36,14 @@ def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Even
     with client:
         pending = {client.submit(_supervise, job, key=f"diagate-{uuid.uuid4().hex}"): job for job in jobs}
         while pending and deadline.left:
-            with suppress(TimeoutError):
-                distributed.wait(list(pending), min(deadline.left, 1), return_when="FIRST_COMPLETED")
+            time.sleep(min(deadline.left, POLL_SECONDS))
             for future in [future for future in pending if future.done()]:
                 try:
-                    kind, value = future.result(timeout=CONNECT_SECONDS)
+                    kind, value = future.result(timeout=min(deadline.left + 0.5, CONNECT_SECONDS))
                 except TimeoutError:
                     continue  # its worker died holding the result, so it is running again
                 except Exception as error:
-                    if client.status != "running":
+                    if client.status != "running" or future.cancelled():
                         raise DiagateError(f"lost the scheduler at {brief(scheduler)}") from None
                     kind, value = FAILED, f"the cluster lost the job: {type(error).__name__}"
                 yield Event(pending.pop(future), kind, value)

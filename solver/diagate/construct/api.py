@@ -52,8 +52,10 @@ def construct(
         progress or (lambda message: None),
     )
     try:
-        search.run(worker_count(given.get("workers")), deadline)
-        reason = search.failure or ("the search stopped improving" if deadline.left else deadline.reason)
+        # The last moments are kept for measuring the distances.
+        searching = deadline.extended(-min(1.5, 0.1 * deadline.limit))
+        search.run(worker_count(given.get("workers")), searching)
+        reason = search.failure or ("the search stopped improving" if searching.left else deadline.reason)
         return _result(search.wish, search.best, deadline, reason, search)
     except KeyboardInterrupt:
         if search.best is None:

@@ -88,7 +88,7 @@ def _rows(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
             raise DiagateError(f"line {start}: the row's bracket is never closed")
         return
     for number, line in lines:
-        line = line.strip("[] ")
+        line = re.sub(r"\][ ;,]*$", "", line).lstrip("[ ")
         if re.search(r"[;\t]", line) and all(
             re.fullmatch(r"[01],0+([eE]\+?0+)?", c) for c in re.findall(r"[^;\t \"]+", line)
         ):

@@ -1,7 +1,11 @@
-"""Time the dense kernel mod 8, beside codedistance's getK if that package is installed. Run with -m."""
+"""Figures that are not sweeps: start-up, and the dense kernel beside codedistance's. Run with -m."""
 
 from __future__ import annotations
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from importlib import import_module
@@ -24,7 +28,20 @@ def _seconds(kernel: Callable[[Any], Any], matrix: Any) -> float:
     return seconds
 
 
+def _process_seconds(*arguments: str, **environment: str) -> float:
+    started = time.perf_counter()
+    words = [sys.executable, "-m", "diagate", *arguments]
+    subprocess.run(words, env=os.environ | environment, stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - started
+
+
 def main() -> None:
+    print(f"diagate --help: {_process_seconds('--help'):.2f} s")
+    for family in "bicycle:144", "rotated-surface:13":
+        with tempfile.TemporaryDirectory() as empty:
+            print(
+                f"solve {family} with no kernel cached: {_process_seconds('solve', family, NUMBA_CACHE_DIR=empty):.1f} s"
+            )
     matrix = np.random.default_rng(0).integers(0, 8, (SIZE, SIZE), dtype=np.int8)
     matrix[-1] = matrix[0]
     ours = _seconds(lambda entries: howell.kernel(entries, bits=3), matrix)

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+BENCH := $(BIN)/diagate bench
+ROWS := bench-results
+
+.PHONY: install run test lint bench
+
+install: .venv/installed
+
+run: install
+	$(BIN)/diagate solve bicycle:144
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Rows that are already in $(ROWS) are kept. CORPUS=folder adds a sweep of your own codes.
+bench: .venv/installed-dev
+	mkdir -p $(ROWS)
+	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
+	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
+	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl
+	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
+	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
+	$(BIN)/python -m diagate.bench.micro
+	$(if $(CORPUS),$(BENCH) $(CORPUS) --time-limit 30 --out $(ROWS)/corpus.jsonl)
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q solver encodings
+	$(BIN)/python -m diagate.warm_up
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,76 @@
+"""Limits, interrupts and failing solvers."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import diagate
+from running import eventually, is_gone, run_json, start
+
+# Far beyond every back end.
+ENDLESS = "solve", "toric:4", "--level", "3", "--gates", "rp", "--target", "T[0]"
+
+
+def busy_children(process):
+    """Past their imports, and so inside the solver."""
+    return [child for child in process.children() if child.cpu_times().user > 2.5]
+
+
+@pytest.mark.parametrize("backend", ["auto", "sat", "cpsat", "residue"])
+def test_a_time_limit_gives_unknown(backend):
+    result = run_json(*ENDLESS, "--backend", backend, "--time-limit", "1.5", status=30)
+    assert "time limit" in result["reason"]
+
+
+@pytest.mark.parametrize(
+    ("backend", "sent", "status"),
+    [("auto", signal.SIGINT, 130), ("cpsat", signal.SIGINT, 130), ("sat", signal.SIGKILL, -9)],
+)
+def test_no_process_is_left_behind(backend, sent, status):
+    process = start(*ENDLESS, "--backend", backend, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    eventually(lambda: busy_children(process))
+    children = process.children()
+    process.send_signal(sent)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == status
+    eventually(lambda: all(map(is_gone, children)))
+
+
+@pytest.mark.parametrize(("sent", "reason"), [(signal.SIGSEGV, "crashed"), (signal.SIGKILL, "memory")])
+def test_a_dead_solver_gives_unknown_with_the_reason(sent, reason):
+    process = start(*ENDLESS, "--backend", "sat", "--json")
+    eventually(lambda: busy_children(process))[0].send_signal(sent)
+    assert reason in json.loads(process.communicate()[0])["reason"]
+    assert process.returncode == 30
+
+
+def test_auto_falls_back_to_residue_without_solvers(tmp_path):
+    for name in "pysat", "ortools":
+        (tmp_path / f"{name}.py").write_text("raise ImportError('not installed')")
+    hidden = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert run_json("solve", "morphed:10", "--level", "3", env=hidden)["backend"] == "residue"
+    assert "not installed" in run_json("solve", "steane", "--backend", "sat", env=hidden, status=30)["reason"]
+
+
+def test_minimizing_under_a_time_limit_keeps_its_best_circuit():
+    result = diagate.solve("toric:5", target="T[0]", minimize="depth", time_limit=6)
+    assert result.minimize.lower_bound < result.minimize.value == result.circuit.depth
+    assert diagate.check(result)
+
+
+def test_threads():
+    with ThreadPoolExecutor(3) as pool:
+        answers = pool.map(lambda target: diagate.solve("toric:3", target=target).status, [None, "S[0]", "Z[1]"])
+    assert list(answers) == ["found", "impossible", "found"]
+
+
+def test_a_script_with_no_main_guard_runs_once_and_the_library_prints_nothing(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("import diagate\nprint(diagate.solve('toric:3', backend='sat').status)")
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("found\n", "")
