@@ -9,6 +9,7 @@ import pytest
 
 import diagate
 from diagate.bench.relabelling import relabelled
+from diagate.bench.rows import read_rows
 from diagate.bench.summary import summarise
 from diagate.io.instances import Instance, read_instance
 from running import ROOT, eventually, run, run_json, start
@@ -66,6 +67,12 @@ def test_a_killed_sweep_resumes(folder, tmp_path):
     run(*arguments)
     assert out.read_text().startswith(kept)
     assert_every_row_once(out, 2)
+
+
+def test_rows_with_other_line_ends_are_not_taken_for_a_torn_one(tmp_path):
+    row = {"format": 1, "instance": "a", "source": "a", "backend": "b", "time_limit": 1, "status": "found"}
+    (tmp_path / "rows").write_bytes((json.dumps(row).encode() + b"\r") * 2)
+    assert len(read_rows(str(tmp_path / "rows"))) == 2
 
 
 def test_another_file_is_never_appended_to(tmp_path):

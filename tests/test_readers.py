@@ -69,6 +69,11 @@ MATRIX_WRITERS = {
     "matlab": text_writer(lambda m: "H = [" + lines(m).replace("\n", "; ") + "];"),
     "decimal commas": text_writer(lambda m: lines(m.astype(float), ";").replace(".", ",")),
     "pandas": text_writer(lambda m: lines([["", *range(13)], *([i, *row] for i, row in enumerate(m))], ",")),
+    "pandas with tabs": text_writer(lambda m: lines([["", *range(13)], *([i, *row] for i, row in enumerate(m))], "\t")),
+    "pandas with semicolons": text_writer(
+        lambda m: lines([["", *range(13)], *([i, *row] for i, row in enumerate(m))], ";")
+    ),
+    "fenced": text_writer(lambda m: f"```text\n{lines(m)}```"),
     "labelled": text_writer(lambda m: lines([[f"q{i}" for i in range(13)], *m.astype(bool)], "\t")),
 }
 
@@ -91,6 +96,7 @@ STRINGS = SURFACE.pauli_strings()["stabilizers"]
 SUPPORTS = {"X": SURFACE.x_checks, "Z": SURFACE.z_checks}
 TEXTS = {
     "instance": json.dumps({"format": 1, "code": SURFACE.to_dict()}, indent=1),
+    "floats": json.dumps({"n": 13.0, "k": 1.0, "checks": SUPPORTS}),
     "challenge": json.dumps({"n": 13, "k": 1, "checks": SUPPORTS}),
     "challenge S": json.dumps({"n": 13, "checks": {"S": [{key: row} for key in "XZ" for row in SUPPORTS[key]]}}),
     "qecirc": yaml.dump({"name": "d3", "n": 13, "k": 1, "h": XZ.tolist()}, default_flow_style=None),
@@ -167,6 +173,8 @@ def false_shape():
         ("1 0 O 1\n1 1 1 1", "line 1: entry 2 is 'O'"),
         ("1O11\n1111", "line 1"),
         ("1,1,1,1\n1,,1,1", "line 2: entry 1 is empty"),
+        ("#DIV/0!,1,1,1\n1,1,1,1", "line 1"),
+        ("q2,q1,q0,q3\n1,1,1,1", "out of order"),
         ("1111\n111", "line 2: it has 3 bits"),
         ("1 1 2 0\n1 1 0 0", "qudit"),
         ("XZZXO\nIXZZX", "line 1: cannot read"),
@@ -213,6 +221,18 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 )
 def test_lists_of_qubits(text):
     assert parse_qubit_lists(text) == [[0, 3], [1, 2]]
+
+
+@pytest.mark.parametrize("text", ["NaN,8\n1,5", "#N/A,8\n1,5", ",8\n1,5", "about 0,8\n1,5", "no qubits"])
+def test_a_damaged_list_of_qubits_is_not_taken_for_a_title(text):
+    with pytest.raises(DiagateError):
+        parse_qubit_lists(text)
+
+
+def test_each_alist_may_have_its_own_order(tmp_path):
+    (tmp_path / "x").write_text(mackay(HX))
+    save_alist(tmp_path / "z", HZ)
+    assert_is_surface(diagate.load(hx=tmp_path / "x", hz=tmp_path / "z"))
 
 
 PIECES = [*(bytes([c]) for c in b'019-.,;:|[]{}()"#\n XZ\x00\xff'), b"null", b"1e999", b"9" * 30, b"[]", b"{}", b"true"]

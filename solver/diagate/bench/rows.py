@@ -60,7 +60,7 @@ def appending(path: str) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
 
 def _without_torn_row(data: bytes) -> bytes:
     """A sweep that was killed may have written part of a row. Anything else is left for the parser to refuse."""
-    last = data.rpartition(b"\n")[2]
+    last = data[max(data.rfind(b"\n"), data.rfind(b"\r")) + 1 :]
     if not last or not last.startswith(ROW_START[: len(last)]):
         return data
     try:

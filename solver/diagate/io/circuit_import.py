@@ -46,7 +46,7 @@ def load_circuit(given: Any) -> Circuit:
 
 
 def parse_circuit(text: str) -> Circuit:
-    if re.match(r"\s*[\[{]", text):
+    if re.match(r"(?:\s*+(?:#|//).*+)*+\s*[\[{]", text):
         document = parse_json(text)
         return circuit_of(
             document if isinstance(document, list) else required(mapping(document, "it"), "circuit", "it")

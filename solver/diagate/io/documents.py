@@ -22,7 +22,7 @@ def parse_json(text: str) -> Any:
     brackets = marks[(marks == ord("{")) | (marks == ord("}"))]
     _require_shallow(int(np.cumsum(ord("|") - brackets.astype(np.int32), dtype=np.int32).max(initial=0)))
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
         raise DiagateError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
     except DiagateError:
@@ -64,6 +64,11 @@ def required(fields: dict[str, Any], key: str, name: str) -> Any:
     if fields.get(key) is None:
         raise DiagateError(f'{name} has no "{key}"')
     return fields[key]
+
+
+def _number(text: str) -> float:
+    """Some writers make every number a float."""
+    return int(value) if (value := float(text)).is_integer() and abs(value) < 2**53 else value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from diagate.codes import families
 from diagate.codes.code import Code, assemble
 from diagate.codes.rows import Matrix
 from diagate.codes.stabilizer import from_symplectic
-from diagate.errors import DiagateError, TooLargeError, brief, located, one_of
+from diagate.errors import DiagateError, brief, located, one_of
 from diagate.files import PathLike
 from diagate.io import alist, arrays, catalogues, matrix_market, pauli_text, text_matrix
 from diagate.io.documents import mapping, parse_json, parse_yaml
@@ -117,7 +118,7 @@ def read_content(data: bytes, reading: Reading) -> Instance:
     if kind == "pauli":
         strings = pauli_text.read_paulis(decode(data), reading.qubit_order == "right-to-left")
         return Instance(_code_of(strings, reading))
-    return Instance(_from_matrices(_matrices(data, kind), reading, either_way=kind == "alist"))
+    return Instance(_from_matrices(_matrices(data, kind), reading, either_way=[""] if kind == "alist" else []))
 
 
 def _code_of(parts: dict[str, Any], reading: Reading) -> Code:
@@ -135,43 +136,41 @@ def _matrices(data: bytes, kind: str) -> dict[str, Matrix]:
 def _from_files(files: dict[str, PathLike], reading: Reading) -> Code:
     if "x_checks" not in files:
         raise DiagateError("the X-checks are missing: pass --hx FILE")
-    matrices, kinds = {}, set()
+    matrices, kinds = {}, {}
     for role, path in files.items():
         if not isinstance(path, str | os.PathLike):
             raise DiagateError(f"expected the path of a file, not {brief(path)}. Code takes matrices")
         with located(_label(path)):
             data = read_bytes(path)
-            kinds.add(kind := reading.format or detect(data))
-            found = _matrices(data, kind)
+            kinds[role] = reading.format or detect(data)
+            found = _matrices(data, kinds[role])
             if (matrix := found.get(role, found.get(""))) is None:
                 held = "X|Z rows, a whole code. Pass it alone" if "xz" in found else " and ".join(found)
                 raise DiagateError(f"it should hold the {role}, but holds {held}")
             matrices[role] = matrix
     with located(" and ".join(map(_label, files.values()))):
-        return _from_matrices(matrices, reading, either_way=kinds == {"alist"})
+        return _from_matrices(matrices, reading, either_way=[role for role in kinds if kinds[role] == "alist"])
 
 
-def _from_matrices(matrices: dict[str, Matrix], reading: Reading, *, either_way: bool) -> Code:
-    """With ``either_way``, the format does not say whether it is transposed, so the reading that works wins."""
-
-    def build(transpose: bool) -> Code:
-        return _assembled({role: m.transposed() if transpose else m for role, m in matrices.items()}, reading)
-
-    if reading.transpose is not None or not either_way:
-        return build(bool(reading.transpose))
+def _from_matrices(matrices: dict[str, Matrix], reading: Reading, *, either_way: Collection[str]) -> Code:
+    """The files of ``either_way`` do not say whether they are transposed, so the reading that works wins."""
+    choices = []
+    for role, matrix in matrices.items():
+        if reading.transpose is None and role in either_way:
+            choices.append(list(dict.fromkeys([matrix, matrix.transposed()])))
+        else:
+            choices.append([matrix.transposed() if reading.transpose else matrix])
     codes, errors = [], []
-    for transpose in False, True:
+    for chosen in product(*choices):
         try:
-            codes.append(build(transpose))
-        except TooLargeError:
-            raise
+            codes.append(_assembled(dict(zip(matrices, chosen)), reading))
         except DiagateError as error:
             errors.append(error)
     if not codes:
         raise errors[0]
-    if len(codes) == 2 and any(matrix.rows != matrix.transposed().rows for matrix in matrices.values()):
+    if len(codes) > 1:
         raise DiagateError(
-            f"it is a code as it stands ({codes[0].n} qubits) and transposed ({codes[1].n} qubits). "
+            f"it is a code as it stands and transposed ({codes[0].n} or {codes[1].n} qubits). "
             "Pass --no-transpose for MacKay's order, columns first, or --transpose for ldpc's"
         )
     return codes[0]

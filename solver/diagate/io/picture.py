@@ -96,7 +96,8 @@ def _draw_layer(
     from matplotlib.path import Path
 
     colours: defaultdict[int, str] = defaultdict(lambda: "white")
-    crowd = sum(len(gate.qubits) > 1 for gate in gates) > 30
+    arcs = sum(len(gate.qubits) > 1 for gate in gates)
+    crowd = arcs > 30
     for gate in gates:
         if len(gate.qubits) == 1:
             colours[gate.qubits[0]] = fills[gate_name(gate)]
@@ -118,7 +119,7 @@ def _draw_layer(
         axes.add_patch(Circle((x, y), 0.3, facecolor=colours[qubit], edgecolor="#444444", lw=0.7, zorder=2))
         axes.text(x, y, qubit, ha="center", va="center_baseline", fontsize=0.24 * unit, zorder=3)
         # Many long arcs are hard to follow, so each qubit also names its partners.
-        if crowd and qubit in mates:
+        if arcs > 8 and qubit in mates:
             partners = ",".join(str(mate) for mate in mates[qubit] if mate != qubit)
             box = {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.85}
             axes.text(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from itertools import dropwhile
 from typing import Any
 
 from diagate.codes import families
@@ -25,6 +26,12 @@ def qubit_lists(given: Any, folder: str = "") -> Any:
         return parse_qubit_lists(read_text(path))
 
 
+def _is_heading(line: str) -> bool:
+    """Mostly words, and not a group with a slip in it."""
+    words = re.findall(r"[\w./!?]+", line)
+    return 2 * sum(word[0].isdigit() for word in words) < len(words)
+
+
 def parse_qubit_lists(text: str) -> Any:
     """JSON, groups in brackets as in cycle notation, or one group a line.
 
@@ -36,13 +43,13 @@ def parse_qubit_lists(text: str) -> Any:
         if len(present := [key for key in KEYS if key in fields]) != 1:
             raise DiagateError(f"it needs just one of the fields {', '.join(KEYS)}")
         return fields[present[0]]
-    lines = list(content_lines(text))
-    if lines and re.search(r"[^\W\d_]{2}|^[^\d\[(]*$", lines[0][1]):  # a title
-        lines = lines[1:]
+    lines = dropwhile(lambda line: _is_heading(line[1]), content_lines(text))
     groups: list[list[int]] = []
     depth = 0
     for number, line in lines:
         with located(f"line {number}"):
+            if re.match(r"[,;]|.*[,;] *[,;][ ,;]*[0-9]", line):
+                raise DiagateError("a qubit is missing between the separators")
             for index, piece in enumerate(re.split(r"([\[\](){}])", line)):
                 if index % 2:
                     depth += 1 if piece in "[({" else -1
@@ -52,4 +59,6 @@ def parse_qubit_lists(text: str) -> Any:
                     groups[-1] += whole_numbers(piece)
     if depth:
         raise DiagateError("its brackets do not match")
+    if not any(groups) and not re.search(r"\[\s*\]", text):
+        raise DiagateError("it lists no qubits")
     return [group for group in groups if group]

@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A spreadsheet's #N/A or #REF! is a broken cell, not a comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z]{3,5}(?:/0)?[!?])|%|//")
 _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None, 0x1A: None}
 
 
@@ -64,6 +66,7 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise DiagateError("it is binary, but neither .npy nor .npz")
     text = re.sub(r"\r+\n|\r", "\n", text if text.isascii() else text.translate(_TYPOGRAPHY))
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if "```" in text else text  # pasted from Markdown
     if not text.strip():
         raise DiagateError("it is empty")
     return text
@@ -76,7 +79,7 @@ def read_text(path: PathLike) -> str:
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Numbered lines, without comments and without lines that hold only separators."""
     for number, line in enumerate(text.split("\n"), 1):
-        line = re.split(r"#|%|//", line, maxsplit=1)[0].strip()
+        line = _COMMENT.split(line, maxsplit=1)[0].strip()
         if line.strip(",;\t\"' "):
             yield number, line
 

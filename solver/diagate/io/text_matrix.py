@@ -44,6 +44,12 @@ def read_matrices(text: str) -> dict[str, Matrix]:
         line = re.sub(r"(?:np\.|numpy\.)?array\(|,\s*dtype=[\w.]+|\)\s*$", "", line).strip()
         if line and (blocks[role] or not is_title(line)):
             blocks[role].append((number, line))
+        elif re.fullmatch(r"(?:\W*+[A-Za-z_]++[0-9]{1,9}+){3,}\W*", line):
+            labels = list(map(int, re.findall("[0-9]+", line)))
+            if sorted(labels) in (list(range(len(labels))), list(range(1, len(labels) + 1))) and labels != sorted(
+                labels
+            ):
+                raise DiagateError(f"line {number}: the columns are labelled out of order, but column i is qubit i")
     named_blocks = {role: lines for role, lines in blocks.items() if role and lines}
     if named_blocks and blocks[""]:
         raise DiagateError(f"line {blocks[''][0][0]}: rows stand before the first heading")
@@ -57,7 +63,7 @@ def read_matrices(text: str) -> dict[str, Matrix]:
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     """A comment that holds only a matrix's name is a heading."""
-    return content_lines(re.sub(r"(?m)^[ \t]*[#%]+(.{1,20})$", lambda m: m[1] if role_of(m[1]) else "", text))
+    return content_lines(re.sub(r"(?m)^[ \t]*[#%]+(.{1,20})$", lambda m: m[1] if role_of(m[1]) else m[0], text))
 
 
 def is_title(line: str) -> bool:
@@ -94,16 +100,17 @@ def _rows(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         ):
             line = line.replace(",", ".")
         # With other separators inside them, semicolons part rows as in MATLAB.
-        parts = line.split(";") if re.search(r"[0-9][ ,\t]+[0-9]|(?<![.0-9])[01]{2};", line) else [line]
+        parts = line.split(";") if re.search(r"[0-9][ ,\t]+[0-9]|^[01]{2,}; *[01]{2}", line) else [line]
         yield from ((number, part.strip()) for part in parts)
 
 
 def _matrix(lines: list[tuple[int, str]]) -> tuple[Matrix, bool]:
     rows = [(number, row) for number, row in _rows(lines) if row.strip(" ,;")]
     header = _cells(rows[0][1]) if rows else []
-    indexed = header[:1] == [""]
+    header = header[header[:1] == [""] :]
+    indexed = len(rows) > 1 and len(_cells(rows[1][1])) > len(header)
     # pandas writes column numbers above, and row numbers in front.
-    if len(header) > 2 and header[indexed:] == [str(index) for index in range(len(header) - indexed)]:
+    if len(header) > 2 and header == [str(index) for index in range(len(header))]:
         rows = [
             (number, re.sub(rf"^\"?{index}\"?[,;\t]", "", row) if indexed else row)
             for index, (number, row) in enumerate(rows[1:])
