@@ -57,7 +57,7 @@ def test_hypercube_identities():
 
 def test_hypercube_gates():
     for powers, action in SEVEN_GATES.items():
-        assert diagate.check(CUBE, diagonal(8, powers).diagonal).action == parse(action)
+        assert diagate.check(CUBE, str(diagonal(8, powers))).action == parse(action)
         assert diagate.logical_gates(CUBE, level=3, target=action).status == "found"
     found = [(str(one.action), len(one.circuit.gates)) for one in diagate.logical_gates(CUBE, level=3)]
     assert sorted(found) == sorted((action, 8 - powers.count("0")) for powers, action in SEVEN_GATES.items())

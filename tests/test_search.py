@@ -165,6 +165,15 @@ def test_dense_checks_are_made_light_again():
     assert diagate.solve(mixed).backend == "duality"
 
 
+def test_dense_logicals_are_made_light_in_their_classes():
+    toric = build("toric:5")
+    heavy = [sorted(set(logical) ^ set(toric.x_checks[7]) ^ set(toric.x_checks[18])) for logical in toric.x_logicals]
+    task = make_task(diagate.Code(toric.x_checks, toric.z_checks, x_logicals=heavy, n=50), {"target": "S[0] S[1]"})
+    assert checked_step(BACKENDS["sat"], task).status == "found"
+    assert list(map(len, task.code._css.generators[:2])) == [5, 5]
+    assert task.code.x_logicals == tuple(map(tuple, heavy))
+
+
 def test_ccz_across_three_copies():
     result = diagate.solve(shuffled(build("tricycle:27")), copies=3, level=3, depth=2)
     assert result.circuit.depth <= 2

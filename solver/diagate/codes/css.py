@@ -62,6 +62,20 @@ class Css:
     def light_z_checks(self) -> tuple[Support, ...]:
         return _light(self.z_checks, self.n)
 
+    @cached_property
+    def light_x_logicals(self) -> tuple[Support, ...]:
+        """The same logical basis, with checks added to make it light."""
+        return lighten(self.x_logicals, self.light_x_checks, self.n)
+
+    @property
+    def sparse_x_logicals(self) -> tuple[Support, ...]:
+        return vars(self).get("light_x_logicals", self.x_logicals)
+
+    @property
+    def generators(self) -> tuple[Support, ...]:
+        """The rows whose sums are the code words: logicals, then checks."""
+        return self.sparse_x_logicals + self.sparse_x_checks
+
     @property
     def sparse_x_checks(self) -> tuple[Support, ...]:
         return self._sparse("x_checks")

@@ -54,7 +54,7 @@ def parse_circuit(text: str) -> Circuit:
     if re.search(r"(?mi)^[ \t]*(OPENQASM|qreg|qubit)\b", text):
         return read_qasm(text)
     bare = re.sub(r"#.*", "", text)
-    return _read_stim(bare) if "[" not in bare and re.search(r"\d|TICK", bare) else notation.parse(text)
+    return _read_stim(bare) if not re.search(r"\[|\|", bare) and re.search(r"\d|TICK", bare) else notation.parse(text)
 
 
 def circuit_of(layers: Any) -> Circuit:

@@ -84,7 +84,7 @@ def _mismatch(task: Task, clauses: list[list[int]]) -> str:
 
 def _encoded(model: Model, task: Task) -> Encoding:
     all_cells(task)  # refuses a search that is too large
-    task.recover_light_checks()
+    task.presolve()
     return encode(model, task, symmetric=False)
 
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 from diagate.errors import DiagateError, brief, located
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Gate, Polynomial, checked_gate
+from diagate.operators.xp import XP
 
 _POWER = r"-?\d{1,9}(?:/\d{1,9})?"
 _GATE = re.compile(
@@ -17,6 +18,7 @@ _GATE = re.compile(
     r"(?P<places>(?:\s*\[[^\[\]]*\])+)",
     re.IGNORECASE | re.ASCII,
 )
+_XP = re.compile(r"XP_?([0-9]{1,5})\([0-9]{1,9}\|0+\|([0-9]+|[0-9]{1,9}(?:,[0-9]{1,9})+)\)", re.IGNORECASE)
 _BETWEEN = re.compile(r"(?:[\s*,]|I\b)*", re.IGNORECASE)
 _TURNS = {"Z": Fraction(1, 2), "S": Fraction(1, 4), "T": Fraction(1, 8)}
 
@@ -58,15 +60,23 @@ def as_target(gates: str | Circuit | Polynomial) -> Polynomial:
 
 def _layer(line: str, at: int, end: int, place: str) -> Iterator[Gate]:
     while (gap := _BETWEEN.match(line, at, end)) and (at := gap.end()) < end:
-        match = _GATE.match(line, at, end)
+        match = _GATE.match(line, at, end) or _XP.match(line, at, end)
         with located(f"{place}column {at + 1}"):
             if match is None:
                 raise DiagateError(
                     f"cannot read {brief(line[at:end].split()[0])} as a diagonal gate. "
                     "Gates look like S[0], CZ[1,2], T^3[4], Sdg[1], RS[0,1] or Z^(1/8)[0]"
                 )
-            yield from _gates(match)
+            yield from _gates(match) if match.re is _GATE else _xp_gates(int(match[1]), match[2])
         at = match.end()
+
+
+def _xp_gates(precision: int, powers: str) -> Polynomial:
+    """A diagonal XP operator. Its powers are single digits unless the precision calls for commas."""
+    z = [int(power[:9]) for power in (powers.split(",") if "," in powers or precision > 10 else powers)]
+    if max(z) >= precision:
+        raise DiagateError(f"at precision {precision}, powers must be below {precision}, with commas past 8")
+    return XP(precision, 0, [0] * len(z), z).diagonal
 
 
 def _gates(match: re.Match[str]) -> Iterator[Gate]:

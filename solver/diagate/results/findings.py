@@ -45,6 +45,9 @@ class Group(Report):
     def __iter__(self) -> Iterator[Generator]:
         return iter(self.generators)
 
+    def __getitem__(self, index: int) -> Generator:
+        return self.generators[index]
+
     def __len__(self) -> int:
         return len(self.generators)
 

@@ -41,7 +41,7 @@ def all_cells(task: Task) -> list[Support]:
         return [*singles, *connected_sets(range(n), neighbours(question.connectivity), width, question.depth)]
     count = 0
     for size in range(2, width + 1):
-        count += comb(n, size)
+        count += comb(n, size) * (_cell_size(size) if question.gates == "any" else 1)
         _require_room(count * question.depth, size)
     return [*singles, *(cell for size in range(2, width + 1) for cell in combinations(range(n), size))]
 
@@ -64,9 +64,14 @@ def connected_sets(roots: Iterable[int], near: dict[int, set[int]], width: int, 
         for cell in smaller:
             reach = set().union(*(near[qubit] for qubit in cell)).difference(cell)
             layer.update(tuple(sorted((*cell, qubit))) for qubit in reach)
-            _require_room((len(found) + len(layer)) * depth, size)
+            _require_room((len(found) + len(layer) * _cell_size(size)) * depth, size)
         found += sorted(layer)
     return found
+
+
+def _cell_size(width: int) -> int:
+    """A wide cell has many gates, so it counts as many cells."""
+    return 1 << max(0, width - 4)
 
 
 def _require_room(count: int, size: int) -> None:

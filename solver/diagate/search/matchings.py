@@ -32,9 +32,10 @@ class Matchings:
     def __init__(self, task: Task, *, symmetric: bool) -> None:
         code, self.task, self.n = task.code, task, task.code.n
         self.checks = sorted(code._css.light_x_checks, key=len)
-        self._tabulator = Tabulator(self.checks, code.x_logicals, self.n)
+        self.logicals = code._css.sparse_x_logicals
+        self._tabulator = Tabulator(self.checks, self.logicals, self.n)
         self.orbits = list(self._orbits(task.symmetries if symmetric else []))
-        rows = [*self.checks, *code.x_logicals]
+        rows = [*self.checks, *self.logicals]
         packed = to_machine_words([pack(row) for row in rows], self.n)
         self._partners = probe.FIRST_BLOCK + probe.BLOCK * len(rows)
         everyone = (1 << self.n) - 1
@@ -140,7 +141,7 @@ class Matchings:
         places = combinations_with_replacement(range(len(goal)), 2)
         action = {place: int(goal[place]) for place in places if exact or goal[place]}
         layers = Layers(pairs, 1, [1] * len(pairs), self.task.most_gates)
-        return MatchingProblem(self.n, layers, self.checks, self.task.code.x_logicals, tables, action, exact)
+        return MatchingProblem(self.n, layers, self.checks, self.logicals, tables, action, exact)
 
     def _goal(self) -> Array:
         k, question = self.task.code.k, self.task.question

@@ -39,7 +39,8 @@ class _Attempt:
 
 def orbit_search(task: Task) -> Outcome:
     attempts: Iterator[_Attempt] = islice(_attempts(task), MOST_ATTEMPTS)
-    for conflicts in CONFLICTS:
+    # With a single worker, the complete search is waiting for its turn.
+    for conflicts in CONFLICTS[: task.threads]:
         undecided = []
         for attempt in attempts:
             method = f"SAT on the orbits of a group of order {len(attempt.group)}, within radius {attempt.radius}"

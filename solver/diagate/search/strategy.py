@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 import time
-from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -24,6 +24,8 @@ from diagate.search.task import Backend, Outcome, Task
 
 BACKENDS: dict[str, Backend] = {"sat": SolverBackend("sat"), "cpsat": SolverBackend("cpsat"), "residue": residue_search}
 MOST_SAT_SEEDS = 8
+# Seconds for the restricted searches when the complete one is too large. Across copies they often succeed.
+PATIENCE, COPIES_PATIENCE = 6, 120
 # Past this size a matching that probing has not pruned only fills memory. Probing ends in SAT anyway.
 MOST_UNPRUNED_QUBITS = 300
 
@@ -33,7 +35,7 @@ def checked_step(step: Backend, task: Task) -> Outcome:
     if step is not shortcuts:
         if step is not orbit_search:
             all_cells(task)  # refuses a search that is too large, before any work is spent on it
-        task.recover_light_checks()
+        task.presolve()
     outcome = step(task)
     outcome.statistics["search_seconds"] = time.perf_counter() - started
     return checked(task, outcome)
@@ -76,7 +78,8 @@ class Strategy:
                 return outcome
             spent = self._statistics.get("search_seconds", 0.0)
         split = self.cubes > 1 or self.scheduler is not None
-        outcome = self._cubed(task) if split else self._race(self._complete_jobs(task))
+        patience = COPIES_PATIENCE if task.question.copies > 1 else PATIENCE
+        outcome = self._cubed(task) if split else self._race(self._complete_jobs(task), patience)
         if outcome.status == "unknown" and self.backend == "auto" and self._failures and not self.proof:
             refusal = self._refusal
             outcome = self._race([_job("residue", residue_search, task)])
@@ -85,7 +88,8 @@ class Strategy:
             outcome.statistics["search_seconds"] += spent
             return outcome
         if self._refusal and self.deadline.left:
-            raise self._refusal
+            hint = ". Under a --time-limit, restricted searches go on for longer" if self.backend == "auto" else ""
+            raise TooLargeError(f"{self._refusal}{hint if math.isinf(self.deadline.limit) else ''}")
         reasons = [*([] if self.deadline.left else [self.deadline.reason]), *self._failures]
         reasons += [str(self._refusal)] if self._refusal else []
         return Outcome("unknown", self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics)
@@ -98,7 +102,11 @@ class Strategy:
             return [_job("sat", proving_search, task)]
         if self.backend != "auto":
             return [_job(self.backend, self._named(), replace(task, threads=self.workers))]
-        jobs = [] if task.question.partition is not None else [_job("orbits", orbit_search, task)]
+        jobs = (
+            []
+            if task.question.partition is not None
+            else [_job("orbits", orbit_search, replace(task, threads=self.workers))]
+        )
         if task.is_matching:
             jobs.insert(0, _job("probing", probe_then_solve, task))
             if task.code.n > MOST_UNPRUNED_QUBITS:
@@ -112,12 +120,18 @@ class Strategy:
     def _named(self) -> Backend:
         return BACKENDS.get("sat" if self.backend == "auto" else self.backend) or SolverBackend(self.backend)
 
-    def _race(self, jobs: Iterable[Job]) -> Outcome:
-        """The first outcome that settles the question."""
-        with closing(run_jobs(deque(jobs), self.workers, self.deadline)) as events:
+    def _race(self, jobs: Iterable[Job], patience: float = math.inf) -> Outcome:
+        """The first outcome that settles the question.
+
+        Once a search has been refused as too large, a run with no time limit waits only ``patience`` longer.
+        """
+        clock = self.deadline.extended(0)
+        with closing(run_jobs(jobs, self.workers, clock)) as events:
             for event in events:
                 if (outcome := self._outcome(event)) and outcome.status != "unknown":
                     return outcome
+                if self._refusal and math.isinf(clock.limit):
+                    clock.limit = clock.elapsed + patience
         return Outcome("unknown")
 
     def _cubed(self, task: Task) -> Outcome:

@@ -39,9 +39,11 @@ class Task:
         q = self.question
         return (q.level, q.gates, q.width, q.depth) == (2, "any", 2, 1) and q.partition is None
 
-    def recover_light_checks(self) -> None:
-        """Presolve. The codes remember the light checks, and every later step uses them."""
-        light = {name: getattr(self.block._css, name) for name in ("light_x_checks", "light_z_checks")}
+    def presolve(self) -> None:
+        """Recover light checks and logicals. The codes remember them, and every later step uses them."""
+        light = {
+            name: getattr(self.block._css, name) for name in ("light_x_checks", "light_z_checks", "light_x_logicals")
+        }
         if self.code is not self.block:
             repeated = self.block._css.copies(self.question.copies)
             vars(self.code._css).update({name: getattr(repeated, name) for name in light})

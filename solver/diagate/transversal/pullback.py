@@ -83,7 +83,7 @@ Groups = dict[tuple[Shape, int], list[tuple[Sequence[int], int, int]]]
 
 def _by_shape(code: Code, columns: Sequence[Sequence[Gate]], level: int) -> Groups:
     """Gates that expand alike, by shape and log2 of their order, as (bits, column, phase)."""
-    bits = columns_of(code.x_logicals + code._css.sparse_x_checks, code.n)
+    bits = columns_of(code._css.generators, code.n)
     flips = set(code._flips)
     groups: Groups = defaultdict(list)
     for column, gates in enumerate(columns):

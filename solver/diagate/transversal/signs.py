@@ -12,7 +12,7 @@ from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 
 def pauli_corrections(code: Code, wrong_signs: Rows) -> list[list[Gate]]:
     """For each list of bits of the pullback, Z gates that flip the sign of just those."""
-    solutions = gf2.solve(code.x_logicals + code._css.sparse_x_checks, code.n, wrong_signs)
+    solutions = gf2.solve(code._css.generators, code.n, wrong_signs)
     # There is no solution only if the gate is not logical, which the checker then says.
     return [[Gate((qubit,), HALF_TURN) for qubit in solution or ()] for solution in solutions]
 
@@ -25,7 +25,7 @@ def mended(code: Code, gates: Sequence[Gate], target: Polynomial | None) -> Poly
     for term in shifted:
         touching.setdefault(term.qubits[0], []).append(term)
     wrong = []
-    for bit, row in enumerate(code.x_logicals + code._css.sparse_x_checks):
+    for bit, row in enumerate(code._css.generators):
         phase = Polynomial(tuple(term for qubit in row for term in touching.get(qubit, ()))).phase(row)
         if target is not None and bit < code.k:
             phase = (phase - target.phase([bit])) % 1
