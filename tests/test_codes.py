@@ -72,7 +72,7 @@ def test_both_ways_to_make_a_table_list_every_image(seed):
 
 def test_the_chosen_basis_is_light_and_the_same_every_time():
     first, second = (shuffled(diagate.load("toric:7")) for _ in range(2))
-    assert first.x_logicals == second.x_logicals
+    assert first == second != shuffled(first, 1)
     assert list(map(len, first.x_logicals)) == [7, 7]
 
 

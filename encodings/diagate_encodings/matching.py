@@ -18,8 +18,9 @@ Rows = Sequence[Sequence[int]]
 
 @dataclass(frozen=True)
 class MatchingProblem:
-    """The cells of ``layers`` are the allowed pairs. A check's table, if it has one, lists all its possible images.
+    """The cells of ``layers`` are the allowed pairs. A row's table, if it has one, lists all its possible images.
 
+    ``tables`` has the checks', then the logicals'.
     ``action`` maps pairs a <= b of logicals to the wanted entry of the logical matrix. If not ``exact``,
     it is enough for any listed entry to be 1.
     """
@@ -63,6 +64,9 @@ def encode_matching(model: Model, problem: MatchingProblem) -> list[list[int]]:
         else:
             _select_one(model, image, table)
     images = [image_of(logical) for logical in problem.logicals]
+    for image, table in zip(images, problem.tables[len(problem.checks) :]):
+        if table is not None:
+            _select_one(model, image, table)
     entries = {(a, b): model.xor_of(overlap(images[a], problem.logicals[b])) for a, b in problem.action}
     if problem.exact:
         for place, value in problem.action.items():

@@ -143,6 +143,13 @@ class Code:
             data |= {name: [list(row) for row in getattr(self, name)] for name in ("x_checks", *known)}
         return data
 
+    def __eq__(self, other: object) -> bool:
+        """The same checks and logical basis, row for row; names do not count."""
+        return isinstance(other, Code) and (self is other or self.to_dict() == other.to_dict())
+
+    def __hash__(self) -> int:
+        return hash((self.n, self.x_checks))
+
     def __repr__(self) -> str:
         k = self.k if self._css.knows("x_logicals") else "?"
         return f"<Code [[{self.n},{k}]]{f' {self.name!r}' if self.name else ''}>"

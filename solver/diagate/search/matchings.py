@@ -33,9 +33,12 @@ class Matchings:
         code, self.task, self.n = task.code, task, task.code.n
         self.checks = sorted(code._css.light_x_checks, key=len)
         self.logicals = code._css.sparse_x_logicals
-        self._tabulator = Tabulator(self.checks, self.logicals, self.n)
+        # A logical's image need only commute with the checks.
+        self._tabulators = Tabulator(self.checks, self.logicals, self.n), Tabulator(self.checks, (), self.n)
         self.orbits = list(self._orbits(task.symmetries if symmetric else []))
-        rows = [*self.checks, *self.logicals]
+        self._rows = rows = [*self.checks, *self.logicals]
+        heaviest = max(map(len, self.checks), default=0)
+        self.orbits += ({x: np.arange(self.n)} for x in range(len(self.checks), len(rows)) if len(rows[x]) < heaviest)
         packed = to_machine_words([pack(row) for row in rows], self.n)
         self._partners = probe.FIRST_BLOCK + probe.BLOCK * len(rows)
         everyone = (1 << self.n) - 1
@@ -77,21 +80,21 @@ class Matchings:
 
     def tabulate(self, *, work: float, most: int) -> bool:
         """Try the checks that have no table, lightest first. Says whether any got one."""
-        tables = {x: self._table(x) for x in range(len(self.checks)) if self.has_table(x)}
+        tables = {x: self._table(x) for x in range(len(self._rows)) if self.has_table(x)}
         before = len(tables)
         room = MOST_TABLE_WORDS // self._probe.rows.shape[1] - sum(map(len, tables.values()))
-        failures: Counter[tuple[int, int]] = Counter()
+        failures: Counter[tuple[bool, int, int]] = Counter()
         for orbit in self.orbits:
             if (x := next(iter(orbit))) in tables:
                 continue
-            check = self.checks[x]
+            check, is_logical = self._rows[x], x >= len(self.checks)
             mates = [self._mates(qubit) & ~pack(check) for qubit in check]
             outside, reach = sum(map(bool, mates)), reduce(or_, mates)
             # Where several alike have failed, the rest will too.
-            kind = outside, reach.bit_count().bit_length()
+            kind = is_logical, outside, reach.bit_count().bit_length()
             if failures[kind] >= 4 or room < len(orbit):
                 continue
-            images = self._tabulator.images(
+            images = self._tabulators[is_logical].images(
                 check, reach, outside, work=work * len(orbit) ** 0.5, most=min(most, room // len(orbit))
             )
             if images is None:
@@ -135,7 +138,7 @@ class Matchings:
 
     def problem(self, pairs: Sequence[Support]) -> MatchingProblem:
         tables = [
-            list(map(unpack, sorted(self._table(x)))) if self.has_table(x) else None for x in range(len(self.checks))
+            list(map(unpack, sorted(self._table(x)))) if self.has_table(x) else None for x in range(len(self._rows))
         ]
         goal, exact = self._probe.goal, self._probe.exact
         places = combinations_with_replacement(range(len(goal)), 2)

@@ -233,7 +233,7 @@ def _choose_by_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
         block = FIRST_BLOCK + BLOCK * a
         if a == checks and first >= 0:
             break
-        if state[block + LIVE, 0] >= 0 or not (state[block + FLAGS, 0] or (a >= checks and p.exact)):
+        if (a < checks and state[block + LIVE, 0] >= 0) or not (state[block + FLAGS, 0] or (a >= checks and p.exact)):
             continue
         p.counters[WORK] -= 2 * height
         for b in range(height):
