@@ -104,7 +104,8 @@ TEXTS = {
         {"n": 13, "h": {"rows": 12, "cols": 26, "nonzero": [np.flatnonzero(r).tolist() for r in XZ]}}
     ),
     "qecirc pairs": yaml.dump({"n": 13, "h": {"rows": 12, "cols": 26, "nonzero": np.argwhere(XZ).tolist()}}),
-    "codetables": f"Construction of a [[13,1,3]] quantum code:\n[1]:  [[13, 1, 3]] quantum code over GF(2^2)\n\n stabilizer matrix:\n\n{BARRED}\nlast modified: 2006",
+    "codetables": f"Construction of a [[13,1,3]] quantum code:\n[1]:  [[13, 1, 3]] quantum code over GF(2^2)\n"
+    f"\n stabilizer matrix:\n\n{BARRED}\nlast modified: 2006",
     "barred": BARRED,
     "headings": f"Hx\n{lines(HX)}\n# H_Z\n{lines(HZ)}{lines(HZ[:1])}",
     "stim": "Surface code\n" + "\n".join(str(stim.PauliString(text)) for text in STRINGS),

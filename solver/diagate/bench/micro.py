@@ -39,9 +39,8 @@ def main() -> None:
     print(f"diagate --help: {_process_seconds('--help'):.2f} s")
     for family in "bicycle:144", "rotated-surface:13":
         with tempfile.TemporaryDirectory() as empty:
-            print(
-                f"solve {family} with no kernel cached: {_process_seconds('solve', family, NUMBA_CACHE_DIR=empty):.1f} s"
-            )
+            seconds = _process_seconds("solve", family, NUMBA_CACHE_DIR=empty)
+        print(f"solve {family} with no kernel cached: {seconds:.1f} s")
     matrix = np.random.default_rng(0).integers(0, 8, (SIZE, SIZE), dtype=np.int8)
     matrix[-1] = matrix[0]
     ours = _seconds(lambda entries: howell.kernel(entries, bits=3), matrix)
