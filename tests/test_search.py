@@ -28,7 +28,8 @@ def assert_steps_agree(code, **options):
     task = make_task(code, options)
     expected = "impossible" if next(oracle_solutions(task), None) is None else "found"
     complete = [*BACKENDS.values(), *[probing.probe_then_solve] * task.is_matching]
-    for step in [shortcuts, *complete, orbit_search]:
+    relaxed = [probing.rule_out_any_gates] * (task.with_any_gates().is_matching and not task.is_matching)
+    for step in [shortcuts, *complete, orbit_search, *relaxed]:
         outcome = checked_step(step, task)
         assert outcome.status == expected or (outcome.status == "unknown" and step not in complete), step
         if outcome.status == "found":
@@ -126,6 +127,20 @@ def test_probing_keeps_every_circuit_with_the_fewest_gates(seed):
         matchings.probe_orbit(orbit, 700, 1000)
     kept = [pairs for pairs in counts if set(matchings.pairs()).issuperset(pairs)]
     assert min(map(len, kept), default=None) == min(map(len, counts), default=None)
+
+
+def test_an_image_with_more_qubits_than_a_machine_word_survives_pruning():
+    block = diagate.Code([range(70)], [range(70)], n=70)
+    matchings = Matchings(make_task(block, {"copies": 2}), symmetric=False)
+    matchings.tabulate(work=1e9, most=100)
+    assert matchings.has_table(0)
+    assert (0, 70) in matchings.pairs()
+
+
+@pytest.mark.parametrize("gates", ["cp", "rp"])
+def test_what_any_gates_cannot_do_is_settled_for_the_narrower_models(gates):
+    result = diagate.solve("toric:7", target="S[0]", gates=gates, workers=2)
+    assert (result.status, "any gates" in result.method) == ("impossible", True)
 
 
 @pytest.mark.parametrize("backend", ["auto", "sat", "cpsat", "residue"])

@@ -343,8 +343,8 @@ def tighten(p: Probe, checks: Array) -> bool:
     state, rows, entries, order = p.state, p.rows, p.entries, p.order
     n, words = p.starts.size - 1, rows.shape[1]
     partners = FIRST_BLOCK + BLOCK * rows.shape[0]
-    members = np.zeros(n, np.int64)
-    changed = False
+    members, counted = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    changed, visit = False, 0
     for x in checks:
         block, first, size = FIRST_BLOCK + BLOCK * x, p.first[x], 0
         for qubit in range(n):
@@ -357,16 +357,18 @@ def tighten(p: Probe, checks: Array) -> bool:
         for at in range(first, first + state[block + LIVE, 0]):
             entry = order[at]
             outside = stranded = senders = 0
+            visit += 1
             for word in range(words):
                 left = entries[entry, word] & ~rows[x, word]
                 outside += popcount(left)
                 reached = 0
                 for index in range(size if left else 0):
                     if left & state[partners + members[index], word]:
-                        senders |= 1 << index
+                        senders += counted[index] != visit
+                        counted[index] = visit
                         reached |= state[partners + members[index], word]
                 stranded |= left & ~reached
-            if not stranded and outside <= popcount(senders):
+            if not stranded and outside <= senders:
                 order[at], order[first + kept] = order[first + kept], entry
                 kept += 1
                 for word in range(words):
