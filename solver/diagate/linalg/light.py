@@ -36,7 +36,7 @@ def lightest_generators(words: set[int]) -> tuple[list[int], int]:
 
 
 def light_generators(words: Sequence[int], n: int, *, work: float) -> list[int]:
-    """Light words that span the same space, in about ``work`` row operations at most.
+    """Light words that span the same space, in about ``work`` row operations if they are light already.
 
     Equally light words are all kept, since that set has every symmetry of the space. Where it is
     huge, a basis stands for it.
@@ -45,13 +45,15 @@ def light_generators(words: Sequence[int], n: int, *, work: float) -> list[int]:
     dimension = len(Basis(kept))
     stale, all_ties = 0, True
     forms = random_echelon_forms(kept, n)
-    for _ in range(int(work / (dimension**2 + 20 * n))):
-        if not kept:
+    rounds = int(work / (dimension**2 + 20 * n))
+    for done in range(4 * rounds):
+        # Part of a symmetric set is of little use, so a search that has found something goes on for longer.
+        if not kept or stale == done >= rounds:
             break
         heaviest = kept[-1].bit_count()
         # Wait until a word of that weight, if one were missing, would very likely have shown.
         share = dimension / n
-        if stale * heaviest * share * (1 - share) ** (heaviest - 1) > 6 or stale > (400 if all_ties else 10):
+        if stale * heaviest * share * (1 - share) ** (heaviest - 1) > 8 or stale > (400 if all_ties else 10):
             break
         fresh = {word for word in next(forms) if word.bit_count() < heaviest + all_ties}.difference(kept)
         count, weight = len(kept), total

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 
 from diagate.backends.messages import report
 from diagate.linalg.bits import Support
@@ -28,6 +29,14 @@ def probe_then_solve(task: Task) -> Outcome:
     if candidate and acceptable(task, candidate):
         return Outcome("found", "probe", "growing a circuit from one check's image", candidate)
     return SolverBackend("sat").finish(task, matchings, started)
+
+
+def rule_out_any_gates(task: Task) -> Outcome:
+    """What any gates cannot do, ``cp`` and ``rp`` gates cannot. A circuit of any gates settles nothing."""
+    outcome = probe_then_solve(task.with_any_gates())
+    if outcome.status != "impossible":
+        return Outcome("unknown")
+    return replace(outcome, method=f"{outcome.method}, for any gates")
 
 
 def _prune(matchings: Matchings) -> list[Support] | None:

@@ -16,7 +16,7 @@ from diagate.errors import DiagateError, TooLargeError
 from diagate.search.cells import all_cells
 from diagate.search.encoded import SolverBackend
 from diagate.search.orbits import orbit_search
-from diagate.search.probing import probe_then_solve
+from diagate.search.probing import probe_then_solve, rule_out_any_gates
 from diagate.search.proofs import proving_search
 from diagate.search.residue import residue_search
 from diagate.search.shortcuts import shortcuts
@@ -38,7 +38,7 @@ def checked_step(step: Backend, task: Task) -> Outcome:
         task.presolve()
     outcome = step(task)
     outcome.statistics["search_seconds"] = time.perf_counter() - started
-    return checked(task, outcome)
+    return replace(outcome, task=task) if step is shortcuts and outcome.status == "unknown" else checked(task, outcome)
 
 
 def checked(task: Task, outcome: Outcome) -> Outcome:
@@ -76,7 +76,7 @@ class Strategy:
             # Only the complete search can prove its "no".
             if outcome.status == "found" or (outcome.status == "impossible" and not self.proof):
                 return outcome
-            spent = self._statistics.get("search_seconds", 0.0)
+            task, spent = outcome.task or task, self._statistics.get("search_seconds", 0.0)
         split = self.cubes > 1 or self.scheduler is not None
         patience = COPIES_PATIENCE if task.question.copies > 1 else PATIENCE
         outcome = self._cubed(task) if split else self._race(self._complete_jobs(task), patience)
@@ -102,15 +102,14 @@ class Strategy:
             return [_job("sat", proving_search, task)]
         if self.backend != "auto":
             return [_job(self.backend, self._named(), replace(task, threads=self.workers))]
-        jobs = (
-            []
-            if task.question.partition is not None
-            else [_job("orbits", orbit_search, replace(task, threads=self.workers))]
-        )
-        if task.is_matching:
-            jobs.insert(0, _job("probing", probe_then_solve, task))
-            if task.code.n > MOST_UNPRUNED_QUBITS:
-                return jobs
+        jobs = [_job("probing", probe_then_solve, task)] if task.is_matching else []
+        # Probing may not end, so with one worker it would keep the complete search from starting.
+        if not task.is_matching and task.with_any_gates().is_matching and self.workers > 1:
+            jobs.append(_job("probing", rule_out_any_gates, task))
+        if task.question.partition is None:
+            jobs.append(_job("orbits", orbit_search, replace(task, threads=self.workers)))
+        if task.is_matching and task.code.n > MOST_UNPRUNED_QUBITS:
+            return jobs
         jobs.append(_job("sat", BACKENDS["sat"], task))
         spare = max(0, self.workers - len(jobs) - 1)
         reseeded = min(spare // 2, MOST_SAT_SEEDS)
@@ -125,14 +124,14 @@ class Strategy:
 
         Once a search has been refused as too large, a run with no time limit waits only ``patience`` longer.
         """
-        clock = self.deadline.extended(0)
+        clock, last = self.deadline.extended(0), Outcome("unknown")
         with closing(run_jobs(jobs, self.workers, clock)) as events:
             for event in events:
-                if (outcome := self._outcome(event)) and outcome.status != "unknown":
-                    return outcome
+                if (last := self._outcome(event) or last).status != "unknown":
+                    break
                 if self._refusal and math.isinf(clock.limit):
                     clock.limit = clock.elapsed + patience
-        return Outcome("unknown")
+        return last
 
     def _cubed(self, task: Task) -> Outcome:
         """The first circuit in any cube; impossible only when every cube is."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -36,8 +36,11 @@ class Task:
     @property
     def is_matching(self) -> bool:
         """Whether the circuit is S gates and a matching of CZs, which has its own encoding."""
-        q = self.question
-        return (q.level, q.gates, q.width, q.depth) == (2, "any", 2, 1) and q.partition is None
+        q, small = self.question, self.code.n <= gf2.PACKED_COLUMNS
+        return (q.level, q.gates, q.width, q.depth) == (2, "any", 2, 1) and q.partition is None and small
+
+    def with_any_gates(self) -> Task:
+        return replace(self, question=replace(self.question, gates="any"))
 
     def presolve(self) -> None:
         """Recover light checks and logicals. The codes remember them, and every later step uses them."""
@@ -93,7 +96,10 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Outcome:
-    """``unknown`` from a step means only that it settled nothing. ``evidence`` maps file names to their text."""
+    """``unknown`` from a step means only that it settled nothing. ``evidence`` maps file names to their text.
+
+    ``task`` comes back with whatever presolve the step did, so that later steps need not repeat it.
+    """
 
     status: Status
     backend: str = ""
@@ -103,6 +109,7 @@ class Outcome:
     reason: str = ""
     statistics: dict[str, float] = field(default_factory=dict)
     evidence: dict[str, str] = field(default_factory=dict)
+    task: Task | None = None
 
     @classmethod
     def of_complete(cls, candidate: Candidate | None, backend: str, method: str) -> Outcome:
