@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 from itertools import combinations
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import diagate
 from diagate import Circuit, Gate
 from diagate.linalg import gf2
+from diagate.transversal import generators
 from oracle import Oracle, code_words, logical_phases, mask, phase, phase_table, random_code, random_target, shuffled
 
 seeds = st.integers(0, 10**6)
@@ -33,7 +35,9 @@ def test_generators_are_logical_and_generate_every_action(seed, level, model):
     code = random_code(seed, 4, 8)
     supports = some_supports(code, seed)
     oracle, span = oracle_span(code, level, model, supports)
-    group = diagate.logical_gates(code, level=level, supports=supports, gates=model)
+    # Large systems choose their generators in another way.
+    with mock.patch.object(generators, "MOST_LIGHTENED_COLUMNS", 200 * (seed % 2)):
+        group = diagate.logical_gates(code, level=level, supports=supports, gates=model)
     tables = [logical_phases(code, one.circuit.gates) for one in group]
     assert tables == [phase_table(one.action, code.k) for one in group]
     vectors = [int.from_bytes(bytes(int(turn * 2**level) for turn in table), "little") for table in tables]

@@ -16,14 +16,14 @@ IDLE_SECONDS = 1.0
 
 
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, *preload: str) -> None:
         self.setting = _setting()
         self.connection, far_end = Pipe()
         lifeline, self._lifeline = os.pipe()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed by kill
         # A module run with -m never imports the user's script, as multiprocessing would.
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "diagate.backends.worker", str(far_end.fileno()), str(lifeline)],
+            [sys.executable, "-P", "-m", "diagate.backends.worker", str(far_end.fileno()), str(lifeline), *preload],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=self._errors,
@@ -70,6 +70,11 @@ def borrow() -> Worker:
                 return worker
             worker.kill()
     return Worker()
+
+
+def start_early(module: str) -> None:
+    """Have a worker import what its job will need, while this process does its own imports."""
+    give_back(Worker(module))
 
 
 def give_back(worker: Worker) -> None:

@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+from importlib import import_module
 from multiprocessing.connection import Connection
 
 from diagate.backends import messages
@@ -34,6 +35,8 @@ def main() -> None:
     # igraph would import these, which takes longer than most searches.
     sys.modules.update(dict.fromkeys(["matplotlib", "plotly"]))  # type: ignore[arg-type]
     gc.set_threshold(200_000)
+    for module in sys.argv[3:]:
+        import_module(module)
     while True:
         try:
             function, arguments = parent.recv()

@@ -41,7 +41,7 @@ class ActionChecker:
         k, level = self._code.k, gate.level
         terms = self._expand(gate, self._bits, level)
         if all(monomial[-1] < k for monomial in terms):
-            return Polynomial.of(Gate(monomial, turn(value, level)) for monomial, value in terms.items())
+            return Polynomial(tuple(Gate(bits, turn(terms[bits], level)) for bits in sorted(sorted(terms), key=len)))
         if self._checks is not self._code.x_checks:
             terms = self._expand(gate, self._bits_by_qubit(self._code.x_checks), level)
         return min(bit for monomial in terms for bit in monomial if bit >= k) - k
@@ -83,11 +83,11 @@ class ActionChecker:
 
 
 def _totals(counts: dict[int, Counter[Monomial]], modulus: int) -> dict[Monomial, int]:
-    totals: defaultdict[Monomial, int] = defaultdict(int)
+    totals: dict[Monomial, int] = {}
+    earlier = totals.get
     for value, counter in counts.items():
-        for monomial, count in counter.items():
-            if value * count % modulus:
-                totals[monomial] += value * count
+        order = modulus // (value & -value)
+        totals.update({bits: earlier(bits, 0) + value * count for bits, count in counter.items() if count % order})
     return {monomial: total % modulus for monomial, total in totals.items() if total % modulus}
 
 

@@ -6,6 +6,7 @@ import json
 import time
 from typing import Annotated
 
+from diagate.backends.processes import start_early
 from diagate.cli import showing
 from diagate.cli.options import (
     Asked,
@@ -42,6 +43,7 @@ def solve(
     """Find a shallow logical gate, or prove that there is none."""
     own = {name: value for name, value in locals().items() if name not in ("source", "asked", "output")}
     started = time.monotonic()
+    start_early("diagate.search.strategy")
     from diagate.api import solve_instance
 
     showing.prepare(output)
@@ -111,6 +113,7 @@ def construct(
 ) -> None:
     """Build a code on which single-qubit phase gates give G."""
     own = {name: value for name, value in locals().items() if name != "output"}
+    start_early("diagate.construct.api")
     from diagate import api
     from diagate.construct.api import INTERRUPTED
 

@@ -81,8 +81,12 @@ def _new_generators(system: System, actions: list[Polynomial]) -> Array:
     # Terms of high degree lead, so that reduction clears them where it can.
     order = np.argsort([-len(monomial) for monomial in system.action_monomials], kind="stable")
     size = len(order)
-    form = howell.howell(howell.with_identity(image[order].T), bits=bits)
-    form = form[form[:, :size].any(axis=1)][::-1]
+    form = howell.with_identity(image[order].T)
+    if len(system.columns) <= MOST_LIGHTENED_COLUMNS:
+        form = howell.howell(form, bits=bits)[::-1]
+    else:  # mixing gates for simpler actions makes them heavy, and here nothing would lighten them again
+        form = form[np.argsort(np.count_nonzero(system.kernel.generators(parameters), axis=1), kind="stable")]
+    form = form[form[:, :size].any(axis=1)]
     candidates = [*(system.action_vector(action)[order] for action in actions), *form[:, :size]]
     stacked = np.array(candidates, howell.ENTRY).reshape(len(candidates), size)
     # The relations among all these, newest first, have an odd leading entry where one is redundant.

@@ -54,7 +54,7 @@ class System:
         return np.array([2**self.level // column[0].phase.denominator for column in self.columns], ENTRY)
 
     def action_vector(self, action: Polynomial) -> Array:
-        phases = {term.qubits: int(term.phase * 2**self.level) for term in action}
+        phases = {qubits: (phase.numerator << self.level) // phase.denominator for qubits, phase, _ in action}
         vector = np.array([phases.get(monomial, 0) for monomial in self.action_monomials], np.int64)
         return vector * self._scales[self._logical_rows] % 2**self.level
 
