@@ -40,6 +40,7 @@ def assert_every_row_once(path, seeds):
 
 
 def test_broken_files_and_wrong_expectations_are_rows(folder, tmp_path):
+    (folder / "LICENSE").write_text("no code")
     (folder / "broken.json").write_text("{")
     wrong = json.loads((folder / "4-2-2.json").read_text()) | {"expect": "impossible", "name": "=1+1"}
     (folder / "4-2-2.json").write_text(json.dumps(wrong))

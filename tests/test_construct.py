@@ -60,7 +60,7 @@ def test_small_codes_are_proved_least(target, distance, n):
 
 
 def test_a_bound_on_checks_can_make_it_impossible():
-    assert diagate.construct("T[0]", distance=2, max_checks=2, max_qubits=20, time_limit=300).status == "impossible"
+    assert diagate.construct("T[0]", distance=2, max_checks=2, time_limit=300).status == "impossible"
 
 
 @pytest.mark.parametrize(("target", "distance"), [("T[0] S[1]", 2), ("Z[0]", 3), ("CZ[0,1] CZ[0,2]", 2), ("S[0]", 5)])

@@ -21,6 +21,7 @@ from diagate.search.api import backend_name, make_task
 DEFAULT_SECONDS = 60.0
 # What else lies in a folder of instances.
 NOT_CODES = ".md", ".tsv", ".jsonl", ".svg", ".png", ".pdf", ".py", ".log", ".rst"
+NOT_CODE_NAMES = "license", "licence", "notice", "readme"
 
 
 @dataclass(frozen=True)
@@ -96,16 +97,7 @@ def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
     if not os.path.exists(path):
         yield _loaded(path, path, load_instance(path), limits)
         return
-    inside = (
-        file
-        for file in sorted(Path(path).rglob("*"))
-        if not any(part.startswith(".") for part in file.relative_to(path).parts)
-    )
-    files = (
-        [file for file in inside if file.is_file() and file.suffix.lower() not in NOT_CODES]
-        if os.path.isdir(path)
-        else [Path(path)]
-    )
+    files = _code_files(Path(path)) if os.path.isdir(path) else [Path(path)]
     if not files:
         raise DiagateError(f"{path}: the folder holds no code files")
     for file in (file for file in files if file.resolve() != Path(out).resolve()):
@@ -123,6 +115,14 @@ def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
                 replace(limits, seconds=limits.seconds or DEFAULT_SECONDS),
                 str(error),
             )
+
+
+def _code_files(folder: Path) -> list[Path]:
+    def is_code(file: Path) -> bool:
+        hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
+        return not (hidden or file.suffix.lower() in NOT_CODES or file.stem.lower() in NOT_CODE_NAMES)
+
+    return sorted(file for file in folder.rglob("*") if file.is_file() and is_code(file))
 
 
 def _loaded(source: str, name: str, instance: Instance, limits: Limits) -> Run:

@@ -72,7 +72,7 @@ def _result(
     seconds: float = 0,
 ) -> Construction:
     """With no deadline there is no time at all, and the distances are the bounds already known."""
-    complete = search is not None and not search.open_counts and (built is not None or search.max_qubits is not None)
+    complete = search is not None and not search.open_counts
     question = Question(wish.level, wish.target)
     if built is None:
         status: Literal["impossible", "unknown"] = "impossible" if complete else "unknown"

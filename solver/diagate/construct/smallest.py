@@ -58,8 +58,8 @@ class SmallestSearch:
 
     @property
     def bound(self) -> int:
-        """The most qubits that an improvement may have."""
-        return self.best.code.n - 1 if self.best else self.max_qubits or MOST_QUBITS
+        """The most qubits that an improvement may have. With no bound, all that the complete search can use."""
+        return self.best.code.n - 1 if self.best else self.max_qubits or self.wish.distance_x << exact.MOST_ROWS
 
     @property
     def open_counts(self) -> list[int]:
