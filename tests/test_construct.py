@@ -6,7 +6,7 @@ import diagate
 from diagate.codes.distance import distance_within
 from diagate.construct.blueprint import Built, Wish
 from diagate.construct.exact import exact_search
-from diagate.construct.smallest import starting_code
+from diagate.construct.smallest import SmallestSearch, starting_code
 from diagate.construct.symmetric import symmetric_search
 from oracle import Oracle, cell_distance, logical_phases, phase_table, support, xor_span
 
@@ -57,6 +57,10 @@ def test_small_codes_are_proved_least(target, distance, n):
     assert (result.code.n, result.minimal) == (n, "overall")
     assert_sound(result.code, result.circuit, target, distance)
     assert diagate.construct(target, distance=distance, max_qubits=n - 1, time_limit=300).status == "impossible"
+
+
+def test_no_code_yet_is_never_a_proof():
+    assert not SmallestSearch(Wish(diagate.parse("Z[900]"), 1), None, "sat", 0, print).complete
 
 
 def test_a_bound_on_checks_can_make_it_impossible():

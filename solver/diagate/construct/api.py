@@ -72,7 +72,7 @@ def _result(
     seconds: float = 0,
 ) -> Construction:
     """With no deadline there is no time at all, and the distances are the bounds already known."""
-    complete = search is not None and not search.open_counts
+    complete = search is not None and search.complete
     question = Question(wish.level, wish.target)
     if built is None:
         status: Literal["impossible", "unknown"] = "impossible" if complete else "unknown"

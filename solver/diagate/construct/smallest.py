@@ -28,8 +28,8 @@ def starting_code(wish: Wish) -> Built:
     doubled = None
     if wish.k == 1 and doubled_size(level, distance | 1) <= MOST_QUBITS // 10:
         doubled = with_circuit(wish, doubled_columns(level, distance | 1), "doubling")
-        if doubled := doubled if doubled and has_distances(wish, doubled.code) else None:
-            report(doubled)
+        doubled = doubled if doubled and has_distances(wish, doubled.code) else None
+        report(doubled)
     for side in range(wish.distance_z, level * distance + 2):
         built = toric_construction(wish, side)
         if doubled and doubled.code.n <= built.code.n:
@@ -64,6 +64,13 @@ class SmallestSearch:
     @property
     def open_counts(self) -> list[int]:
         return [checks for checks in self.wish.check_counts(self.bound) if checks not in self.ruled_out]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every code within the user's bounds, and smaller than the best, is ruled out."""
+        most_checks = self.wish.max_checks
+        few_rows = most_checks is not None and most_checks + self.wish.k <= exact.MOST_ROWS
+        return not self.open_counts and bool(self.best or self.max_qubits or few_rows)
 
     def run(self, workers: int, deadline: Deadline) -> None:
         """Until all is proved or the time is up; with no limit, until a while passes with no progress."""
