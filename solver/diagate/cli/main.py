@@ -71,7 +71,7 @@ def main() -> None:
     # Threads cost more to start than the few dense products here take.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Almost nothing here forms a cycle, so the collector would mostly waste time, and at exit too.
-    gc.set_threshold(200_000)
+    gc.set_threshold(2_000_000)
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

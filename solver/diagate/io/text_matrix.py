@@ -44,12 +44,8 @@ def read_matrices(text: str) -> dict[str, Matrix]:
         line = re.sub(r"(?:np\.|numpy\.)?array\(|,\s*dtype=[\w.]+|\)\s*$", "", line).strip()
         if line and (blocks[role] or not is_title(line)):
             blocks[role].append((number, line))
-        elif re.fullmatch(r"(?:\W*+[A-Za-z_]++[0-9]{1,9}+){3,}\W*", line):
-            labels = list(map(int, re.findall("[0-9]+", line)))
-            if sorted(labels) in (list(range(len(labels))), list(range(1, len(labels) + 1))) and labels != sorted(
-                labels
-            ):
-                raise DiagateError(f"line {number}: the columns are labelled out of order, but column i is qubit i")
+        elif _is_shuffled_header(line):
+            raise DiagateError(f"line {number}: the columns are labelled out of order, but column i is qubit i")
     named_blocks = {role: lines for role, lines in blocks.items() if role and lines}
     if named_blocks and blocks[""]:
         raise DiagateError(f"line {blocks[''][0][0]}: rows stand before the first heading")
@@ -59,6 +55,14 @@ def read_matrices(text: str) -> dict[str, Matrix]:
         return {role: _matrix(lines)[0] for role, lines in named_blocks.items()}
     matrix, halved = _matrix(blocks[""])
     return {"xz" if halved else "": matrix}
+
+
+def _is_shuffled_header(line: str) -> bool:
+    """Labels such as q2, q0, q1."""
+    if not re.fullmatch(r"(?:\W*+[A-Za-z_]++[0-9]{1,9}+){3,}\W*", line):
+        return False
+    labels = list(map(int, re.findall("[0-9]+", line)))
+    return labels != sorted(labels) == list(range(min(labels), min(labels) + len(labels))) and min(labels) <= 1
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

@@ -31,9 +31,6 @@ class Pauli(NamedTuple):
         phase = self.phase + other.phase + 2 * parity(self.z & other.x)
         return Pauli(self.x ^ other.x, self.z ^ other.z, phase % 4)
 
-    def anticommutes(self, other: Pauli) -> bool:
-        return bool(parity(self.x & other.z ^ self.z & other.x))
-
     def text(self, n: int) -> str:
         sign = "+" if (self.phase - (self.x & self.z).bit_count()) % 4 == 0 else "-"
         xs, zs = (f"{word:0{n}b}"[::-1] for word in (self.x, self.z))

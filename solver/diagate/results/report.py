@@ -91,7 +91,9 @@ def circuit_rows(circuit: Circuit) -> Iterable[Row]:
 
 
 def terms_data(polynomial: Polynomial) -> list[dict[str, Any]]:
-    return [{"qubits": list(term.qubits), "phase": str(term.phase)} for term in polynomial]
+    # Terms share a few phase objects, and printing a fraction is slow.
+    texts = {key: str(phase) for key, phase in {id(term.phase): term.phase for term in polynomial}.items()}
+    return [{"qubits": list(qubits), "phase": texts[id(phase)]} for qubits, phase, _ in polynomial]
 
 
 def circuit_data(circuit: Circuit) -> dict[str, Any]:

@@ -74,7 +74,7 @@ class CellSystem:
             forms = forms.take(np.flatnonzero(forms.lengths))
             one_of = list(congruences(forms, np.full(forms.height, 2 ** (level - 1)), level))
         else:
-            equations += congruences(system.actions, system.action_vector(system.target), level)
+            equations += congruences(system.actions, system.target_vector(), level)
         return GeneralProblem(self.layers, self.holders, equations, one_of)
 
 

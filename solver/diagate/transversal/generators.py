@@ -8,13 +8,13 @@ import numpy as np
 
 from diagate.codes.code import Code
 from diagate.errors import TooLargeError
-from diagate.limits import MAX_TERMS
+from diagate.limits import MAX_LEVEL, MAX_TERMS
 from diagate.linalg import howell
 from diagate.linalg.bits import Support
 from diagate.linalg.elimination import Kernel
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
-from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, turn
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 from diagate.transversal.gate_sets import gates_on
 from diagate.transversal.signs import pauli_corrections
 from diagate.transversal.system import System
@@ -23,6 +23,8 @@ from diagate.transversal.system import System
 MOST_IDENTITY_COLUMNS = 6000
 # Up to this many columns, gates are lightened by every identity.
 MOST_LIGHTENED_COLUMNS = 200
+# The terms of a logical action, in units of 1/2^MAX_LEVEL of a turn.
+Action = dict[Support, int]
 
 
 def identity_generators(code: Code, cells: Rows, model: str, level: int) -> tuple[list[list[Gate]], int]:
@@ -45,26 +47,23 @@ def identity_generators(code: Code, cells: Rows, model: str, level: int) -> tupl
 def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[list[Gate]]:
     """Logical gates, each of which doubles the group of actions that those before it generate.
 
-    Each level adds to the one below. The square of a gate is a level lower, so whether an action is
-    new is a question about its residue modulo the lower levels' actions.
+    Each level adds to the one below, since the square of a gate is a level lower. The cells must
+    include every single qubit, so that level 1 is the Z-logicals and signs are free.
     """
-    has_paulis = len({cell for cell in cells if len(cell) == 1}) == code.n
-    columns = [[[gate] for gate in gates_on(cells, model, step)] for step in range(1, level + 1)]
     # The largest system comes first, so that a refusal comes at once.
     systems = [
-        System(code, columns[step - 1], level=step, free_signs=has_paulis) for step in range(level, int(has_paulis), -1)
+        System(code, [[gate] for gate in gates_on(cells, model, step)], level=step, free_signs=True)
+        for step in range(level, 1, -1)
     ]
-    found = [[Gate((qubit,), HALF_TURN) for qubit in row] for row in code.z_logicals] if has_paulis else []
-    actions: list[Polynomial] = []
+    found = [[Gate((qubit,), HALF_TURN) for qubit in row] for row in code.z_logicals]
+    actions: list[Action] = []
     for system in reversed(systems):
         powers = _new_generators(system, actions)
         if system.level < level:
             actions += (_action(system, row) for row in powers)
-        gates = [system.powers_of_columns(row) for row in powers]
-        if system.free_signs:
-            corrections = pauli_corrections(code, [_wrong_signs(system, row) for row in powers])
-            gates = [_merged(own, extra) for own, extra in zip(gates, corrections)]
-        found += sorted(_lightened(system, gates), key=len)
+        corrections = pauli_corrections(code, [_wrong_signs(system, row) for row in powers])
+        gates = [_merged(system.powers_of_columns(row), extra) for row, extra in zip(powers, corrections)]
+        found += _lightened(system, gates)
     return found
 
 
@@ -74,7 +73,7 @@ def _identity_phases(system: System) -> Array:
     return howell.howell(kernel.generators(kernel.free) * system.units, bits=system.level)
 
 
-def _new_generators(system: System, actions: list[Polynomial]) -> Array:
+def _new_generators(system: System, actions: list[Action]) -> Array:
     """Solutions whose actions extend ``actions``, a generating set of the lower levels'."""
     bits = system.level
     parameters, image = system.kernel.image(system.actions)
@@ -87,7 +86,7 @@ def _new_generators(system: System, actions: list[Polynomial]) -> Array:
     else:  # mixing gates for simpler actions makes them heavy, and here nothing would lighten them again
         form = form[np.argsort(np.count_nonzero(system.kernel.generators(parameters), axis=1), kind="stable")]
     form = form[form[:, :size].any(axis=1)]
-    candidates = [*(system.action_vector(action)[order] for action in actions), *form[:, :size]]
+    candidates = [*(system.action_vector(action, MAX_LEVEL)[order] for action in actions), *form[:, :size]]
     stacked = np.array(candidates, howell.ENTRY).reshape(len(candidates), size)
     # The relations among all these, newest first, have an odd leading entry where one is redundant.
     relations = howell.kernel(stacked[::-1].T, bits=bits)
@@ -97,9 +96,10 @@ def _new_generators(system: System, actions: list[Polynomial]) -> Array:
     return system.kernel.lift(parameters, form[fresh, size:])
 
 
-def _action(system: System, powers: Array) -> Polynomial:
-    values = system.pullback.matrix.times(powers, bits=system.level)[system.pullback.is_logical].tolist()
-    return Polynomial.of(Gate(bits, turn(v, system.level)) for bits, v in zip(system.action_monomials, values) if v)
+def _action(system: System, powers: Array) -> Action:
+    pulled = system.pullback.matrix.times(powers, bits=system.level)
+    values = (pulled[system.pullback.is_logical] << MAX_LEVEL - system.level).tolist()
+    return {monomial: value for monomial, value in zip(system.action_monomials, values) if value}
 
 
 def _wrong_signs(system: System, powers: Array) -> Support:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from diagate.codes.code import Code
+from diagate.linalg.bits import Support
 from diagate.linalg.elimination import Kernel
 from diagate.linalg.howell import ENTRY
 from diagate.linalg.jit import Array
@@ -53,10 +54,14 @@ class System:
         """Each column's phase, in units of 1/2^level of a turn."""
         return np.array([2**self.level // column[0].phase.denominator for column in self.columns], ENTRY)
 
-    def action_vector(self, action: Polynomial) -> Array:
-        phases = {qubits: (phase.numerator << self.level) // phase.denominator for qubits, phase, _ in action}
+    def action_vector(self, phases: Mapping[Support, int], level: int) -> Array:
+        """What ``actions @ z`` is for an action with these terms, in units of 1/2^level of a turn."""
         vector = np.array([phases.get(monomial, 0) for monomial in self.action_monomials], np.int64)
-        return vector * self._scales[self._logical_rows] % 2**self.level
+        return (vector >> level - self.level) * self._scales[self._logical_rows] % 2**self.level
+
+    def target_vector(self) -> Array:
+        phases = {term.qubits: int(term.phase * 2**self.level) for term in self.target or ()}
+        return self.action_vector(phases, self.level)
 
     def top_level_forms(self) -> SparseMatrix:
         """Forms that are non-zero just when the action has a term of the full level on every copy."""
@@ -69,7 +74,7 @@ class System:
     def solve(self) -> Array | None:
         """Powers with the target action or, with no target, any action of the full level."""
         if self.target is not None:
-            return self.kernel.solve(self.actions, self.action_vector(self.target)[None])[0]
+            return self.kernel.solve(self.actions, self.target_vector()[None])[0]
         parameters, image = self.kernel.image(self.top_level_forms())
         if not len(parameters):
             return None
