@@ -108,6 +108,11 @@ def test_a_proof_is_verified_and_tied_to_its_question(tmp_path):
     run("solve", "toric:4", "--target", "S[0]", "--proof", tmp_path, status=20)
     assert "Claim: no circuit gives logical S[0]" in (tmp_path / "assumptions.txt").read_text()
     assert run_json("check", tmp_path)["ok"]
+    formula = (tmp_path / "formula.cnf").read_text()
+    # A last line with no closing 0 must not hide a literal from the comparison.
+    (tmp_path / "formula.cnf").write_text(formula.removesuffix("0\n") + "0 -1\n")
+    assert "does not justify" in diagate.check(tmp_path).reason
+    (tmp_path / "formula.cnf").write_text(formula)
     (tmp_path / "proof.drat").write_text("0\n")
     assert "dratify rejects" in diagate.check(tmp_path).reason
     (tmp_path / "formula.cnf").write_text("p cnf 1 2\n1 0\n-1 0\n")

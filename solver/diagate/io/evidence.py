@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -61,14 +62,24 @@ def check_proof(folder: Path) -> Verdict:
     with located(folder / FORMULA):
         text = read_text(folder / FORMULA)
     try:
-        formula = dratify.parse_dimacs(text)
-        clauses = [[int(word) for word in line.split()[:-1]] for line in text.splitlines() if line[:1] not in "cp"]
-        if reason := _mismatch(task, clauses):
+        stated = _read_clauses(text)
+        if reason := _mismatch(task, stated.clauses):
             return verdict(reason)
+        # dratify gets the very clauses that were compared, not its own reading of the file.
+        formula = dratify.parse_dimacs("".join(stated.dimacs()))
         report = dratify.check_proof(formula, (folder / PROOF).read_text())
     except (OSError, ValueError) as error:
         raise DiagateError(f"{folder}: cannot read the formula or the proof: {error}") from None
     return verdict("" if report.ok and report.reached_empty else f"dratify rejects the proof: {report.reason}")
+
+
+def _read_clauses(text: str) -> Cnf:
+    """A clause ends at each 0, wherever the lines break."""
+    literals = (int(word) for line in text.splitlines() if line[:1] not in "cp" for word in line.split())
+    formula = Cnf()
+    formula.clauses = [list(clause) for is_clause, clause in groupby(literals, bool) if is_clause]
+    formula.variables = max((abs(literal) for clause in formula.clauses for literal in clause), default=1)
+    return formula
 
 
 def _mismatch(task: Task, clauses: list[list[int]]) -> str:

@@ -41,6 +41,7 @@ def _assumptions(task: Task, lazy_clauses: int) -> list[str]:
         lines += [
             "- Each table lists every Z-stabiliser with at most as many qubits outside its X-check as inside.",
             "  A check whose table was too large has parity constraints; no table is cut off.",
+            "- A light X-logical's table likewise lists every Z operator that commutes with the X-checks.",
             "- Pairs and table entries that contradict each other, and gates on constant qubits, are left out.",
         ]
     if task.question.min_cell_distance > 1:
