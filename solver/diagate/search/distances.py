@@ -9,7 +9,7 @@ from contextlib import closing
 from diagate.backends.messages import DONE, PROGRESS, REFUSED, Job, report
 from diagate.backends.running import Deadline, latest_value, run_jobs
 from diagate.codes.code import Code
-from diagate.codes.distance import Distance, least_of, narrowing_distance
+from diagate.codes.distance import Distance, distance_within, least_of, narrowing_distance
 from diagate.linalg.gf2 import Rows
 from diagate.results.findings import Info
 
@@ -46,5 +46,4 @@ def _narrow(code: Code, kind: str, cells: Rows, rounds: float) -> Distance:
 
 def _known(code: Code, kind: str, cells: Rows) -> Distance:
     """With no time at all, the lightest logical at hand is the witness."""
-    at_hand = kind or ("" if code._css.knows("z_logicals") else "X")
-    return next(narrowing_distance(code, at_hand, cells))
+    return distance_within(code, kind, cells, rounds=0)
