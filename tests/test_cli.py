@@ -114,7 +114,7 @@ def test_a_proof_is_verified_and_tied_to_its_question(tmp_path):
     assert "does not justify" in diagate.check(tmp_path).reason
     (tmp_path / "formula.cnf").write_text(formula)
     (tmp_path / "proof.drat").write_text("0\n")
-    assert "dratify rejects" in diagate.check(tmp_path).reason
+    assert "is no proof" in diagate.check(tmp_path).reason
     (tmp_path / "formula.cnf").write_text("p cnf 1 2\n1 0\n-1 0\n")
     assert "not the formula" in diagate.check(tmp_path).reason
 

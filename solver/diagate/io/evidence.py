@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from diagate.backends.solvers import Undecided, read_answer
+from diagate.checker.refutation import fault_in_proof
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.rows import supports
 from diagate.errors import DiagateError, located, one_of
@@ -42,9 +43,7 @@ def save_proof(folder: PathLike, block: Instance, result: Result, evidence: dict
 
 
 def check_proof(folder: Path) -> Verdict:
-    """Have dratify verify the proof, and confirm that the formula is the one that the question gives."""
-    import dratify
-
+    """Confirm that the formula is the one that the question gives, and that the proof refutes it."""
     with located(folder / INSTANCE):
         task = _task_of(read_text(folder / INSTANCE))
     with located(folder / RESULT):
@@ -60,26 +59,24 @@ def check_proof(folder: Path) -> Verdict:
     ):
         return verdict(f"{RESULT} and {INSTANCE} state different questions")
     with located(folder / FORMULA):
-        text = read_text(folder / FORMULA)
+        clauses = _read_clauses(read_text(folder / FORMULA))
+    if reason := _mismatch(task, clauses):
+        return verdict(reason)
     try:
-        stated = _read_clauses(text)
-        if reason := _mismatch(task, stated.clauses):
-            return verdict(reason)
-        # dratify gets the very clauses that were compared, not its own reading of the file.
-        formula = dratify.parse_dimacs("".join(stated.dimacs()))
-        report = dratify.check_proof(formula, (folder / PROOF).read_text())
-    except (OSError, ValueError) as error:
-        raise DiagateError(f"{folder}: cannot read the formula or the proof: {error}") from None
-    return verdict("" if report.ok and report.reached_empty else f"dratify rejects the proof: {report.reason}")
+        with (folder / PROOF).open(encoding="ascii", errors="replace") as lines:
+            fault = fault_in_proof(clauses, lines)
+    except OSError as error:
+        raise DiagateError(f"{folder / PROOF}: cannot read it: {error.strerror}") from None
+    return verdict(fault and f"{PROOF} is no proof: {fault}")
 
 
-def _read_clauses(text: str) -> Cnf:
+def _read_clauses(text: str) -> list[list[int]]:
     """A clause ends at each 0, wherever the lines break."""
     literals = (int(word) for line in text.splitlines() if line[:1] not in "cp" for word in line.split())
-    formula = Cnf()
-    formula.clauses = [list(clause) for is_clause, clause in groupby(literals, bool) if is_clause]
-    formula.variables = max((abs(literal) for clause in formula.clauses for literal in clause), default=1)
-    return formula
+    try:
+        return [list(clause) for is_clause, clause in groupby(literals, bool) if is_clause]
+    except ValueError:
+        raise DiagateError("it is not a DIMACS formula") from None
 
 
 def _mismatch(task: Task, clauses: list[list[int]]) -> str:
@@ -88,7 +85,7 @@ def _mismatch(task: Task, clauses: list[list[int]]) -> str:
         return f"{FORMULA} is not the formula that this version of diagate makes of the question"
     for clause in clauses[len(model.clauses) :]:
         cells = encoding.layers({-literal for literal in clause})[0]
-        if too_close(task, cells) is None:
+        if max(map(abs, clause)) > model.variables or too_close(task, cells) is None:
             return f"{FORMULA} ends with a clause that the cell distance does not justify"
     return ""
 
@@ -132,7 +129,8 @@ def export_model(task: Task, path: PathLike, kind: str | None) -> dict[str, Any]
             model.name(literal, f"layer {layer} cell {' '.join(map(str, cell))}")
         with replacing(path) as draft:
             draft.touch()
-            model.model.export_to_file(str(draft))
+            if not model.model.export_to_file(str(draft)):
+                raise OSError("CP-SAT could not save the model. Is the disk full?")
     complete = task.question.min_cell_distance <= 2
     return {
         "file": str(path),
