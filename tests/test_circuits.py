@@ -10,7 +10,7 @@ from qiskit.quantum_info import Statevector
 
 import diagate
 from diagate import Code, DiagateError
-from diagate.io.circuit_import import parse_circuit
+from diagate.io.circuits.reading import parse_circuit
 from oracle import code_words, phase, shuffled
 
 SIGNED = Code(["-XXXX", "-ZZZZ"])
@@ -65,7 +65,7 @@ def test_circuits_that_qiskit_writes(dumps):
 
 
 @pytest.mark.parametrize(
-    "body", ["h q[0];", "cx q[0],q[1];", "crz(pi) q[0],q[1];", "u1(1) q[0];", "gate s a { x a; } s q[0];"]
+    "body", ["h q[0];", "cx q[0],q[1];", "crx(pi) q[0],q[1];", "u1(1) q[0];", "gate s a { x a; } s q[0];"]
 )
 def test_circuits_that_are_not_diagonal_gates_of_the_hierarchy(body):
     with pytest.raises(DiagateError):

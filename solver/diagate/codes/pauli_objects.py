@@ -1,0 +1,39 @@
+"""Other libraries' Pauli operators, recognised without importing those libraries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from diagate.errors import DiagateError
+
+
+def library_of(value: object) -> str:
+    """The package that defines a value's class or, for a user's subclass, one of the known that it extends."""
+    packages = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
+    return next((package for package in packages if package in ("stim", "tsim", "qiskit")), packages[0])
+
+
+def is_pauli(value: object) -> bool:
+    return isinstance(value, str) or ("Pauli" in type(value).__name__ and "List" not in type(value).__name__)
+
+
+def is_collection(value: object) -> bool:
+    """Qiskit's collections are iterable only by index."""
+    indexed = library_of(value) == "qiskit" and type(value).__name__ in ("PauliList", "SparsePauliOp")
+    return indexed or (isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping))
+
+
+def pauli_text(value: Any) -> str:
+    """A Pauli string with qubit 0 first. Qiskit's labels run the other way, and its arrays do not."""
+    if library_of(value) != "qiskit":
+        return str(value)
+    pauli, factor = value, 1
+    if hasattr(value, "coeffs") and len(value.coeffs) == 1:
+        pauli, factor = value.paulis[0], value.coeffs[0]
+    if type(pauli).__name__ != "Pauli":
+        raise DiagateError(f"expected one Pauli operator, not a {type(value).__name__}")
+    sign = {1: "+", -1: "-", 1j: "+i", -1j: "-i"}.get(factor * (1, -1j, -1, 1j)[pauli.phase])
+    if sign is None:
+        raise DiagateError(f"its coefficient is {factor}, not 1 or -1")
+    return sign + "".join("IXZY"[int(x) + 2 * int(z)] for x, z in zip(pauli.x, pauli.z))
