@@ -16,9 +16,9 @@ from ldpc.alist import save_alist
 
 import diagate
 from diagate import DiagateError
-from diagate.io.circuit_import import parse_circuit
+from diagate.io.circuits.reading import parse_circuit
+from diagate.io.codes.loading import Reading, read_content
 from diagate.io.documents import parse_json
-from diagate.io.loading import Reading, read_content
 from diagate.io.qubit_lists import parse_qubit_lists
 from diagate.io.source import decode
 from oracle import mask, xor_span
@@ -251,7 +251,13 @@ def fuzz_subjects():
     samples = {name: text.encode() for name, text in (TEXTS | {"alist": mackay(XZ)}).items()} | BINARIES
     samples["sparse npz"] = written(scipy.sparse.save_npz, scipy.sparse.csr_matrix(XZ), compressed=False)
     subjects = {
-        name: (data, lambda d: read_content(d, Reading(layout="xz")).to_dict()) for name, data in samples.items()
+        name: (
+            data,
+            lambda d, whole=name not in ("alist", "npy", "sparse npz"): read_content(
+                d, Reading(layout=None if whole else "xz")
+            ).to_dict(),
+        )
+        for name, data in samples.items()
     }
     result = diagate.canonical("steane", target="T[0]")
     for kind in "qasm2", "qasm3", "text", "json":

@@ -15,9 +15,9 @@ from diagate.construct import api as construction
 from diagate.errors import DiagateError
 from diagate.files import PathLike, make_folder
 from diagate.io import evidence, figures, picture, rechecking, saving
-from diagate.io.circuit_import import load_circuit
+from diagate.io.circuits.reading import load_circuit
+from diagate.io.codes.loading import Reading, load_instance
 from diagate.io.instances import Instance
-from diagate.io.loading import Reading, load_instance
 from diagate.io.qubit_lists import qubit_lists
 from diagate.operators import notation
 from diagate.operators.circuit import Circuit
@@ -142,7 +142,8 @@ def logical_identities(
 
 
 def check(code: Any, circuit: Any = None, *, target: Gates | None = None) -> Verdict:
-    """Is a circuit logical, and what does it do (Algorithms 3 and 5)? The circuit may be text or a file.
+    """Is a circuit logical, and what does it do (Algorithms 3 and 5)? The circuit may be text, a file,
+    or a circuit of stim, tsim or Qiskit.
 
     With one argument, recheck a result, a result file or a proof's folder.
 
@@ -150,7 +151,8 @@ def check(code: Any, circuit: Any = None, *, target: Gates | None = None) -> Ver
     CZ[0,1]
     """
     if circuit is not None:
-        return rechecking.check_circuit(load_instance(code).code, load_circuit(circuit), target)
+        loaded = load_instance(code).code
+        return rechecking.check_circuit(loaded, load_circuit(circuit, loaded.n), target)
     if target is not None:
         raise DiagateError("a target goes with a code and a circuit; a result states its own")
     return rechecking.check_saved(code)

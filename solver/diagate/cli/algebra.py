@@ -49,8 +49,10 @@ def check(
 
     if source.hx is not None and circuit is None:
         source, circuit = replace(source, code=None), source.code
-    if circuit is None and (source.code is None or source.hx is not None):
+    if circuit is None and (source.code is None or (source.hx, source.hz, source.lx) != (None, None, None)):
         raise DiagateError("give a code and a circuit, or a result file, or a proof's folder")
+    if circuit is None:
+        source.reading().require_only("a result or a proof", *["format"] * (source.format == "instance"))
     subject = source.code if circuit is None else source.load().code
     showing.finish(api.check(subject, circuit, target=target), Output(as_json))
 

@@ -51,11 +51,15 @@ class Source:
         bool, option("Choose a logical basis even if the file has one.", "--ignore-logicals")
     ] = False
 
-    def load(self) -> Any:
-        from diagate.io.loading import Reading, load_instance
+    def reading(self) -> Any:
+        from diagate.io.codes.loading import Reading
 
-        reading = Reading(self.format, self.layout, self.transpose, self.qubit_order, self.ignore_logicals)
-        return load_instance(self.code, reading, x_checks=self.hx, z_checks=self.hz, x_logicals=self.lx)
+        return Reading(self.format, self.layout, self.transpose, self.qubit_order, self.ignore_logicals)
+
+    def load(self) -> Any:
+        from diagate.io.codes.loading import load_instance
+
+        return load_instance(self.code, self.reading(), x_checks=self.hx, z_checks=self.hz, x_logicals=self.lx)
 
 
 @dataclass(frozen=True)

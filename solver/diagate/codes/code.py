@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,7 +28,8 @@ class Code:
 
     Give ``x_checks`` with ``z_checks`` or ``x_logicals`` or both: matrices of bits (lists, numpy or
     scipy) or, along with ``n``, lists of supports. Or give ``stabilizers``, and any logicals, as Pauli
-    strings. The first argument may also be such a list of strings, or a qldpc or bposd-style object.
+    strings. The first argument may also be such a list of strings, or a code of qldpc, bposd,
+    mqt.qecc or panqec.
 
     Given logicals are kept. Otherwise a light basis is chosen, the same one every time. For a code
     that is not CSS, the four matrices are those of ``reduction().css``.
@@ -62,12 +65,12 @@ class Code:
             "stabilizers": stabilizers,
         }
         given = {key: value for key, value in given.items() if value is not None}
-        if z_checks is None and (foreign := arguments_of(x_checks)):
-            own = {key: value for key, value in given.items() if key != "x_checks"}
-            if own.keys() & {"x_logicals", "z_logicals"}:
-                foreign = {key: value for key, value in foreign.items() if "logicals" not in key}
-            given = {key: value for key, value in foreign.items() if value is not None} | own
-        css, signed = _build(given, None if n is None else whole_number("n", n, 1, MAX_QUBITS))
+        given = {key: list(value) if isinstance(value, Iterator) else value for key, value in given.items()}
+        n = None if n is None else whole_number("n", n, 1, MAX_QUBITS)
+        if z_checks is None and (foreign := arguments_of(given.get("x_checks"))):
+            css, signed = _build_foreign(foreign, {key: given[key] for key in given if key != "x_checks"}, n)
+        else:
+            css, signed = _build(given, n)
         vars(self).update(name=str(name), coordinates=_points(coordinates, css.n), _css=css, _signed=signed)
 
     @property
@@ -171,6 +174,15 @@ def assemble(css: Css, signed: SignedCode | None = None, name: str = "", coordin
     return code
 
 
+def _build_foreign(foreign: dict[str, Any], own: dict[str, Any], n: int | None) -> tuple[Css, SignedCode | None]:
+    """The object's logicals are kept if they can be: libraries also choose Z-logicals that are not diagonal."""
+    checks = {key: value for key, value in foreign.items() if "logicals" not in key}
+    if not own and len(checks) < len(foreign):
+        with suppress(DiagateError):
+            return _build(foreign, n)
+    return _build(checks | own, n)
+
+
 def _build(given: dict[str, Any], n: int | None) -> tuple[Css, SignedCode | None]:
     kinds = {
         "stabilizers": "stabiliser",
@@ -186,7 +198,7 @@ def _build(given: dict[str, Any], n: int | None) -> tuple[Css, SignedCode | None
             raise DiagateError("give either stabilizers or x_checks and z_checks, not both")
         strings = {}
         for key in (key for key in kinds if key in given):
-            is_matrix = hasattr(given[key], "shape") and given[key].dtype.kind in "biuf"
+            is_matrix = getattr(getattr(given[key], "dtype", None), "kind", "O") in "biuf"
             strings[kinds[key]] = (
                 from_symplectic(as_matrix(given[key])) if is_matrix else as_paulis(given[key], kinds[key])
             )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from numbers import Integral
 from typing import Any
@@ -19,11 +19,12 @@ from diagate.linalg.jit import Array
 
 @dataclass(frozen=True)
 class Matrix:
-    """A binary matrix. ``lines`` says where each row stood in its file."""
+    """A binary matrix. ``lines`` says where each row stood in its file, and ``stated`` is the file's n and k."""
 
     width: int
     rows: tuple[Support, ...]
     lines: tuple[int, ...] = ()
+    stated: tuple[int, int] | None = field(default=None, compare=False)
 
     def place(self, kind: str, index: int) -> str:
         return f"{kind} {index}" + (f" (line {self.lines[index]})" if self.lines else "")
@@ -49,7 +50,7 @@ class Matrix:
         return cls(width, tuple(tuple(listed[start:end]) for start, end in pairwise(starts)))
 
     def transposed(self) -> Matrix:
-        return Matrix(len(self.rows), tuple(map(tuple, columns_of(self.rows, self.width))))
+        return Matrix(len(self.rows), tuple(map(tuple, columns_of(self.rows, self.width))), stated=self.stated)
 
 
 def as_matrix(given: Any, n: int | None = None) -> Matrix:
@@ -95,8 +96,8 @@ def listed(given: Any, expected: str) -> list[Any]:
     return list(given)
 
 
-def refuse_qudits(field: object) -> None:
-    order = getattr(field, "order", 2)
+def refuse_qudits(scalars: object) -> None:
+    order = getattr(scalars, "order", 2)
     if isinstance(order, Integral) and order != 2:
         raise DiagateError(f"this is a qudit code over GF({order}); only qubit codes are supported")
 
@@ -116,6 +117,8 @@ def _is_bit_row(row: Any, n: int) -> bool:
 def _from_dense(given: Any) -> Matrix:
     try:
         array = np.asarray(given)
+    except TypeError:
+        array = np.zeros(())
     except ValueError:
         raise DiagateError("the rows differ in length. If they list qubits, give n too") from None
     if array.dtype.kind not in "biuf" or array.ndim not in (1, 2):

@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from typing import Any
 
 from diagate.codes.css import Css
-from diagate.codes.rows import Matrix, listed
-from diagate.errors import DiagateError, located, whole_number
+from diagate.codes.pauli_objects import is_collection, library_of, pauli_text
+from diagate.codes.rows import Matrix
+from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.limits import MAX_DENSE_QUBITS
 from diagate.linalg import gf2
 from diagate.linalg.bits import Basis, Support, dependencies, express, pack, parity, unpack
@@ -23,11 +25,15 @@ from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 
 @dataclass(frozen=True)
 class Paulis:
-    """Pauli strings. ``width`` is None if all were written sparsely; ``lines`` is as in Matrix."""
+    """Pauli strings. ``width`` is None if none fixes the number of qubits, which is then at least ``reach``.
+
+    ``lines`` is as in Matrix.
+    """
 
     width: int | None
     rows: tuple[Pauli, ...]
     lines: tuple[int, ...] = ()
+    reach: int = 0
 
     def symplectic(self, n: int) -> Matrix:
         """The X|Z matrix."""
@@ -64,22 +70,24 @@ class SignedCode:
         return Polynomial.of(gates).conjugated(self.flips)
 
 
-def as_paulis(given: object, kind: str, lines: Sequence[int] = ()) -> Paulis:
-    """From strings, or from objects that print as strings, such as stim's."""
+def as_paulis(given: Any, kind: str, lines: Sequence[int] = ()) -> Paulis:
+    """From strings, or from other libraries' Paulis."""
     if isinstance(given, Paulis):
         return given
-    rows, width = [], None
-    for index, item in enumerate(listed(given, f"a list of Pauli strings for the {kind}s")):
+    if not is_collection(given):
+        raise DiagateError(f"expected a list of Pauli strings for the {kind}s, not {brief(given)}")
+    rows, width, reach = [], None, 0
+    for index, item in enumerate(given):
         with located(f"line {lines[index]}" if lines else f"{kind} {index}"):
-            if type(item).__module__.startswith("qiskit"):
-                raise DiagateError("Qiskit's Paulis run right to left: pass strings with qubit 0 first")
-            pauli, length = parse_pauli(str(item))
+            pauli, length = parse_pauli(pauli_text(item))
             whole_number("the length of a Pauli string", (pauli.x | pauli.z).bit_length(), 0, MAX_DENSE_QUBITS)
+            if library_of(item) == "stim":  # its strings are the identity past their end
+                reach, length = max(reach, length or 0), None
             if width and length and length != width:
                 raise DiagateError(f"it has {length} letters, but the strings before it have {width}")
         rows.append(pauli)
         width = width or length
-    return Paulis(width, tuple(rows), tuple(lines))
+    return Paulis(width, tuple(rows), tuple(lines), reach)
 
 
 def from_symplectic(matrix: Matrix, *, interleaved: bool = False, z_first: bool = False) -> Paulis:
@@ -132,7 +140,8 @@ def reduce_to_css(given: dict[str, Paulis], n: int | None) -> tuple[Css, SignedC
 
 def _common_length(given: dict[str, Paulis], n: int | None) -> int:
     lengths = {paulis.width for paulis in given.values() if paulis.width} | ({n} if n else set())
-    reach = max(((p.x | p.z).bit_length() for paulis in given.values() for p in paulis.rows), default=0)
+    ends = [(pauli.x | pauli.z).bit_length() for paulis in given.values() for pauli in paulis.rows]
+    reach = max(ends + [paulis.reach for paulis in given.values()])
     if len(lengths) > 1 or reach > min(lengths, default=reach):
         raise DiagateError(f"the Pauli strings disagree on the number of qubits: {sorted(lengths | {reach})}")
     return whole_number("the number of qubits", min(lengths, default=reach), 1, MAX_DENSE_QUBITS)

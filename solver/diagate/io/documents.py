@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection
 from typing import Any
@@ -24,7 +25,9 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
     except json.JSONDecodeError as error:
-        raise DiagateError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        stray = text[error.pos : error.pos + 1]
+        cause = error.msg if stray.isascii() else f"{stray!r} is a {unicodedata.name(stray, 'stray').lower()} character"
+        raise DiagateError(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except DiagateError:
         raise
     except ValueError:

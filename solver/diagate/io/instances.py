@@ -43,7 +43,9 @@ class Instance:
 
 def require_format(fields: dict[str, Any]) -> None:
     version = required(fields, "format", "the file")
-    if isinstance(version, bool) or version != FORMAT:
+    if isinstance(version, bool) or not isinstance(version, int):
+        raise DiagateError(f'"format" must be a whole number with no quotes, such as {FORMAT}, not {brief(version)}')
+    if version != FORMAT:
         raise DiagateError(f"its format is {brief(version)}, and this version of diagate reads format {FORMAT}")
 
 
@@ -76,21 +78,23 @@ def _code(document: Any, name: str, keep_logicals: bool) -> Code:
         fields = mapping({"stabilizers": fields.pop("stabilisers"), **fields}, "code")
     fields = {key: value for key, value in mapping(fields, "code", CODE_FIELDS).items() if value is not None}
     stated = fields.pop("k", None)
-    if not keep_logicals:
-        fields = without_logicals(fields)
     if "stabilizers" not in fields:
         n = whole_number("n", required(fields, "n", "code"), 1, MAX_QUBITS)
         required(fields, "x_checks", "code")
         for key in fields.keys() & CODE_FIELDS[2:6]:
             with located(key):
                 fields[key] = Matrix(n, supports(fields[key], n))
-    return with_stated_k(Code(**fields, name=name), stated)
+    return with_stated_k(code_of(fields | {"name": name}, keep_logicals), stated)
 
 
-def without_logicals(parts: dict[str, Any]) -> dict[str, Any]:
-    """Logicals stay where they are what defines the code."""
-    defined = "z_checks" in parts or "stabilizers" in parts
-    return {key: value for key, value in parts.items() if not (defined and key.endswith("logicals"))}
+def code_of(parts: dict[str, Any], keep_logicals: bool) -> Code:
+    """Logicals that are not kept may still be needed to find the Z-checks."""
+    if keep_logicals:
+        return Code(**parts)
+    if "x_logicals" in parts and not parts.keys() & {"z_checks", "stabilizers"}:
+        code = Code(**parts)
+        parts = parts | {"z_checks": Matrix(code.n, code.z_checks)}
+    return Code(**{key: value for key, value in parts.items() if not key.endswith("logicals")})
 
 
 def refuse_other_kinds(fields: dict[str, Any]) -> None:
@@ -105,6 +109,6 @@ def refuse_other_kinds(fields: dict[str, Any]) -> None:
 
 
 def with_stated_k(code: Code, stated: Any) -> Code:
-    if stated is not None and stated != code.k:
+    if stated is not None and whole_number("k", stated, 0) != code.k:
         raise DiagateError(f"it says k = {brief(stated)}, but its checks leave {code.k} logical qubit(s)")
     return code

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from itertools import dropwhile
+from collections.abc import Iterator
 from typing import Any
 
 from diagate.codes import families
 from diagate.errors import DiagateError, located
 from diagate.io.documents import mapping, parse_json
-from diagate.io.source import content_lines, read_text, whole_numbers
+from diagate.io.pasted import pieces, skipped_row
+from diagate.io.source import decode, opened, whole_numbers
 
 KEYS = "partition", "cells", "connectivity", "edges", "supports"
 
@@ -22,14 +23,29 @@ def qubit_lists(given: Any, folder: str = "") -> Any:
     path = os.path.join(folder, given)
     if not os.path.exists(path) and families.is_family(os.fspath(given)):
         return families.partition(os.fspath(given))
-    with located(path):
-        return parse_qubit_lists(read_text(path))
+    with opened(path) as data:
+        return parse_qubit_lists(decode(data))
 
 
 def _is_heading(line: str) -> bool:
     """Mostly words, and not a group with a slip in it."""
     words = re.findall(r"[\w./!?]+", line)
     return 2 * sum(word[0].isdigit() for word in words) < len(words)
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines of groups, without their labels. No title or label may hide a group."""
+    started = False
+    for piece in pieces(text):
+        note = bool(piece.label) and not piece.is_indexed and piece.body.isdigit()
+        is_title = not started and (note or _is_heading(piece.body))
+        skipped = re.sub(r"\[\[\d+, ?\d+(, ?\d+)?\]\](?= *\w)", "", f"{piece.label}: {piece.body * is_title}")
+        # A number for a label may be a qubit, as in a list of neighbours.
+        if (piece.label and not piece.stem) or re.search(r"(?<![\w.-])[0-9]+[ \t,;]+[0-9]+(?![\w.-])", skipped):
+            raise skipped_row(piece.number)
+        if piece.body and not is_title:
+            started = True
+            yield piece.number, piece.body
 
 
 def parse_qubit_lists(text: str) -> Any:
@@ -43,10 +59,9 @@ def parse_qubit_lists(text: str) -> Any:
         if len(present := [key for key in KEYS if key in fields]) != 1:
             raise DiagateError(f"it needs just one of the fields {', '.join(KEYS)}")
         return fields[present[0]]
-    lines = dropwhile(lambda line: _is_heading(line[1]), content_lines(text))
     groups: list[list[int]] = []
     depth = 0
-    for number, line in lines:
+    for number, line in _lines(text):
         with located(f"line {number}"):
             if re.match(r"[,;]|.*[,;] *[,;][ ,;]*[0-9]", line):
                 raise DiagateError("a qubit is missing between the separators")

@@ -13,11 +13,11 @@ from diagate.checker.rules import broken_check, judge
 from diagate.codes.code import Code
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located
-from diagate.io.circuit_import import circuit_of, polynomial_of
+from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.documents import mapping, parse_json, required
 from diagate.io.evidence import RESULT, check_proof
 from diagate.io.instances import read_instance
-from diagate.io.source import read_text
+from diagate.io.source import decode, opened
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.answers import Result
@@ -46,8 +46,8 @@ def check_saved(source: Any) -> Verdict:
     if not isinstance(source, str | os.PathLike):
         return _check_document(source.to_dict() if hasattr(source, "to_dict") else source)
     path = Path(source) / RESULT if os.path.isdir(source) else Path(source)
-    with located(path):
-        document = parse_json(read_text(path))
+    with opened(path) as data:
+        document = parse_json(decode(data))
         if (
             mapping(document, "the file").get("status") != "impossible"
             or path.name != RESULT
@@ -59,8 +59,8 @@ def check_saved(source: Any) -> Verdict:
 
 def saved_result(path: str) -> Result:
     """A result file's circuit, once it has passed the checker again."""
-    with located(path):
-        fields = mapping(document := parse_json(read_text(path)), "a result")
+    with opened(path) as data:
+        fields = mapping(document := parse_json(decode(data)), "a result")
         if not (verdict := _check_document(document)):
             raise DiagateError(f"it fails the check: {verdict.reason}")
         circuit = circuit_of(required(fields, "circuit", "the result"))

@@ -9,7 +9,7 @@ from typing import Any
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, brief, one_of
 from diagate.files import PathLike, write_text
-from diagate.io.circuit_export import CIRCUIT_FORMATS, SUFFIXES, export
+from diagate.io.circuits.writing import CIRCUIT_FORMATS, SUFFIXES, export
 from diagate.io.instances import Instance
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial

@@ -7,9 +7,10 @@ import os
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import BinaryIO
 
-from diagate.errors import DiagateError, TooLargeError, brief
+from diagate.errors import DiagateError, TooLargeError, brief, located
 from diagate.files import PathLike
 from diagate.limits import MAX_FILE_BYTES
 
@@ -19,8 +20,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# A spreadsheet's #N/A or #REF! is a broken cell, not a comment.
-_COMMENT = re.compile(r"#(?!N/A|[A-Z]{3,5}(?:/0)?[!?])|%|//")
+# A spreadsheet's #N/A or #REF! is a broken cell, and the #1 of "check #1:" is part of a label.
+_COMMENT = re.compile(r"(?:(?<![a-z])(?<![a-z] )|(?!#[0-9]+ ?[:=]))#(?!N/A|[A-Z]{3,5}(?:/0)?[!?])|%|//")
+# Full-width forms, as East Asian keyboards type them, and subscripts.
+_PLAIN = {0x3000: " "} | {0xFEE0 + code: chr(code) for code in range(33, 127)} | {0x2080 + d: str(d) for d in range(10)}
 _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None, 0x1A: None}
 
 
@@ -72,15 +75,46 @@ def decode(data: bytes) -> str:
     return text
 
 
+def label_of(path: PathLike) -> str:
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[bytes]:
+    """A file's content. An error raised inside gets the file's name and, if that is to blame, its encoding."""
+    with located(label_of(path)):
+        data = read_bytes(path)
+        try:
+            yield data
+        except DiagateError as error:
+            raise _blaming_encoding(error, data) from None
+
+
+def _blaming_encoding(error: DiagateError, data: bytes) -> DiagateError:
+    place = re.search(r"line ([0-9]+)", str(error))
+    lines = data.splitlines() if place and b"\0" not in data[:4] else []
+    line = b"".join(lines[int(place[1]) - 1 : int(place[1])]) if place else b""
+    if line.decode(errors="ignore").encode() == line:
+        return error
+    # In two-byte encodings the second byte may pass for a backslash or a bracket, so the first error is no guide.
+    misleading = re.search(rb"[\x81-\xfe][\\\[\]{}|]", line)
+    cause = f"{place and place[0]} is not UTF-8, but in an older encoding such as Shift-JIS. Save the file as UTF-8"
+    return DiagateError(cause if misleading else f"{error}. Also, {cause}")
+
+
 def read_text(path: PathLike) -> str:
     return decode(read_bytes(path))
 
 
+def plain_characters(text: str) -> str:
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Numbered lines, without comments and without lines that hold only separators."""
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(plain_characters(text).split("\n"), 1):
         line = _COMMENT.split(line, maxsplit=1)[0].strip()
-        if line.strip(",;\t\"' "):
+        if line.strip(",;\t\"' ") not in ("", "sep="):  # Excel may name its separator
             yield number, line
 
 

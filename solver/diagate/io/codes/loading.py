@@ -16,16 +16,21 @@ from diagate.codes.rows import Matrix
 from diagate.codes.stabilizer import from_symplectic
 from diagate.errors import DiagateError, brief, located, one_of
 from diagate.files import PathLike
-from diagate.io import alist, arrays, catalogues, matrix_market, pauli_text, text_matrix
+from diagate.io.codes import alist, arrays, catalogues, codetables, matrix_market, pauli_text, text_matrix
+from diagate.io.codes.labels import longest_row
 from diagate.io.documents import mapping, parse_json, parse_yaml
-from diagate.io.instances import QUBIT_LIST_OPTIONS, Instance, read_instance, without_logicals
+from diagate.io.instances import QUBIT_LIST_OPTIONS, Instance, code_of, read_instance
+from diagate.io.pasted import pieces
 from diagate.io.qubit_lists import qubit_lists
-from diagate.io.source import content_lines, decode, read_bytes
+from diagate.io.source import content_lines, decode, label_of, opened
 
 MATRIX_READERS = {"text": text_matrix.read_matrices, "mtx": matrix_market.read_matrix_market, "alist": alist.read_alist}
-FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", "csv", *MATRIX_READERS, "npy", "npz"
+MATRIX_FORMATS = "csv", *MATRIX_READERS, "npy", "npz"
+FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 LAYOUTS = "xz", "zx", "interleaved", "both"
 QUBIT_ORDERS = "left-to-right", "right-to-left"
+# How the rows are laid out in formats that leave nothing open.
+_FIXED_LAYOUTS = {"qecirc": "xz", "codetables": "xz"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,13 @@ class Reading:
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), known)
 
+    def require_only(self, subject: str, *obeyed: str) -> None:
+        """Refuse an option that would change nothing, unless it only states how the subject is read anyway."""
+        for name, value in vars(self).items():
+            if value and value != "left-to-right" and name not in obeyed:
+                flag = f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
+                raise DiagateError(f"{flag} does not apply to {subject}. Leave it out")
+
 
 PLAIN = Reading()
 
@@ -54,18 +66,16 @@ def load_instance(source: Any, reading: Reading = PLAIN, **files: PathLike | Non
         raise DiagateError("give one code: a file, a family such as toric:5, or --hx FILE with --hz FILE or --lx FILE")
     if given:
         return Instance(_from_files(given, reading))
-    if not isinstance(source, str | os.PathLike):
-        return Instance(source if isinstance(source, Code) else Code(source))
+    if not _is_file(source):
+        reading.require_only("a built-in family" if isinstance(source, str) else "a code object", "ignore_logicals")
+        code = (
+            families.build(source) if isinstance(source, str) else source if isinstance(source, Code) else Code(source)
+        )
+        return Instance(_with_chosen_basis(code) if reading.ignore_logicals else code)
     path = os.fspath(source)
-    if (
-        isinstance(source, str)
-        and path != "-"
-        and not os.path.isfile(path)
-        and (families.is_family(path) or not _is_path(path))
-    ):
-        return Instance(families.build(path))
-    with located(_label(path)):
-        instance = read_content(read_bytes(path), reading)
+    with opened(path) as data:
+        instance = read_content(data, reading)
+    with located(label_of(path)):
         named = instance.search.keys() & QUBIT_LIST_OPTIONS
         search = instance.search | {key: qubit_lists(instance.search[key], os.path.dirname(path)) for key in named}
     code = instance.code
@@ -73,12 +83,17 @@ def load_instance(source: Any, reading: Reading = PLAIN, **files: PathLike | Non
     return replace(instance, search=search, code=assemble(code._css, code._signed, name, code.coordinates))
 
 
-def _is_path(text: str) -> bool:
-    return os.path.exists(text) or bool(re.search(r"[/.]", text.partition(":")[0]))
+def _is_file(source: Any) -> bool:
+    if not isinstance(source, str):
+        return isinstance(source, os.PathLike)
+    like_a_path = os.path.exists(source) or bool(re.search(r"[/.]", source.partition(":")[0]))
+    return source == "-" or os.path.isfile(source) or (like_a_path and not families.is_family(source))
 
 
-def _label(path: PathLike) -> str:
-    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+def _with_chosen_basis(code: Code) -> Code:
+    parts = {"x_checks": code.x_checks, "z_checks": code.z_checks}
+    checks: dict[str, Any] = parts if code.is_css else {"stabilizers": code.pauli_strings()["stabilizers"]}
+    return Code(**checks, n=code.n, name=code.name, coordinates=code.coordinates)
 
 
 def detect(data: bytes) -> str:
@@ -86,43 +101,44 @@ def detect(data: bytes) -> str:
     if data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
         return "npz" if data.startswith(b"PK") else "npy"
     text = decode(data)
-    lines = [line for _, line in islice(content_lines(text[:1_000_000]), 8)]
-    if lines and re.match(r'\{\s*("|\}|$)', lines[0]):
+    start = " ".join(line for _, line in islice(content_lines(text[:1_000_000]), 3))
+    # Sets and cell arrays of strings have braces too.
+    if re.match(r'\{\s*("|\}|$)', start) and not re.match(r'\{\s*"[-+\w *|]*"\s*[,;}]', start):
         return "json"
     if matrix_market.BANNER.search(text[:10_000]):
         return "mtx"
-    if pauli_text.CODETABLES.search(text) and re.search(r"\[[ 0-9]+\|", text):
+    if codetables.looks_like_codetables(text):
         return "codetables"
-    if re.search(r"(?mi)^[ \t]*[\"']?h[\"']?:", text) and re.search(r"(?mi)^[ \t]*[\"']?n[\"']?:", text):
+    if all(re.search(rf"(?mi)^[ \t]*[\"']?{key}[\"']?:", text) for key in "hn"):
         return "qecirc"
+    first = list(islice(pieces(text[:1_000_000]), 20))
     # A matrix may have a title such as "X", but then it has rows of digits too.
-    digits = any(re.fullmatch(r"[\W\deE]*", line) and re.search("[01]", line) for line in lines[1:])
-    if not digits and any(map(pauli_text.looks_like_paulis, lines)):
+    digits = any(
+        re.fullmatch(r"[\W\deE]*", body) and re.search("[01]", body) and (not label or longest_row(body) > 3)
+        for _, label, body in first[1:]
+    )
+    if not digits and any(map(pauli_text.holds_paulis, first)):
         return "pauli"
     return "alist" if alist.looks_like_alist(text) else "text"
 
 
 def read_content(data: bytes, reading: Reading) -> Instance:
-    kind, keep = reading.format or detect(data), not reading.ignore_logicals
-    if reading.qubit_order == "right-to-left" and kind != "pauli":
-        raise DiagateError("--qubit-order is for files of Pauli strings")
-    if kind in ("json", "instance", "challenge"):
-        document = parse_json(decode(data))
-        if kind == "challenge" or (kind == "json" and "checks" in mapping(document, "the file")):
-            return Instance(catalogues.read_challenge(document))
-        return read_instance(document, keep)
+    kind = reading.format or detect(data)
+    if kind in MATRIX_FORMATS:
+        return Instance(_from_matrices(_matrices(data, kind), reading, either_way=[""] if kind == "alist" else []))
+    obeyed = ["qubit_order"] * (kind == "pauli") + ["layout"] * (reading.layout == _FIXED_LAYOUTS.get(kind))
+    reading.require_only(f"the format {kind}, which settles that itself", "format", "ignore_logicals", *obeyed)
+    text, keep = decode(data), not reading.ignore_logicals
     if kind == "qecirc":
-        return Instance(catalogues.read_qecirc(parse_yaml(decode(data)), keep))
+        return Instance(catalogues.read_qecirc(parse_yaml(text), keep))
     if kind == "codetables":
-        return Instance(pauli_text.read_codetables(decode(data)))
+        return Instance(codetables.read_codetables(text))
     if kind == "pauli":
-        strings = pauli_text.read_paulis(decode(data), reading.qubit_order == "right-to-left")
-        return Instance(_code_of(strings, reading))
-    return Instance(_from_matrices(_matrices(data, kind), reading, either_way=[""] if kind == "alist" else []))
-
-
-def _code_of(parts: dict[str, Any], reading: Reading) -> Code:
-    return Code(**(without_logicals(parts) if reading.ignore_logicals else parts))
+        return Instance(code_of(pauli_text.read_paulis(text, reading.qubit_order), keep))
+    document = parse_json(text)
+    if kind == "challenge" or (kind == "json" and "checks" in mapping(document, "the file")):
+        return Instance(catalogues.read_challenge(document))
+    return read_instance(document, keep)
 
 
 def _matrices(data: bytes, kind: str) -> dict[str, Matrix]:
@@ -140,20 +156,22 @@ def _from_files(files: dict[str, PathLike], reading: Reading) -> Code:
     for role, path in files.items():
         if not isinstance(path, str | os.PathLike):
             raise DiagateError(f"expected the path of a file, not {brief(path)}. Code takes matrices")
-        with located(_label(path)):
-            data = read_bytes(path)
+        with opened(path) as data:
             kinds[role] = reading.format or detect(data)
             found = _matrices(data, kinds[role])
             if (matrix := found.get(role, found.get(""))) is None:
                 held = "X|Z rows, a whole code. Pass it alone" if "xz" in found else " and ".join(found)
                 raise DiagateError(f"it should hold the {role}, but holds {held}")
             matrices[role] = matrix
-    with located(" and ".join(map(_label, files.values()))):
+    with located(" and ".join(map(label_of, files.values()))):
         return _from_matrices(matrices, reading, either_way=[role for role in kinds if kinds[role] == "alist"])
 
 
 def _from_matrices(matrices: dict[str, Matrix], reading: Reading, *, either_way: Collection[str]) -> Code:
     """The files of ``either_way`` do not say whether they are transposed, so the reading that works wins."""
+    lone = len(matrices) == 1 and (reading.layout == "both" or not matrices.keys() - {"", "xz"})
+    subject = "a matrix of bits" if lone else f"matrices of bits given as {' and '.join(matrices)}"
+    reading.require_only(subject, "format", "transpose", "ignore_logicals", *["layout"] * lone)
     choices = []
     for role, matrix in matrices.items():
         if reading.transpose is None and role in either_way:
@@ -173,6 +191,9 @@ def _from_matrices(matrices: dict[str, Matrix], reading: Reading, *, either_way:
             f"it is a code as it stands and transposed ({codes[0].n} or {codes[1].n} qubits). "
             "Pass --no-transpose for MacKay's order, columns first, or --transpose for ldpc's"
         )
+    for n, k in (matrix.stated for matrix in matrices.values() if matrix.stated):
+        if (n, k) != (codes[0].n, codes[0].k):
+            raise DiagateError(f"its first line says [[{n},{k}]], but its rows give [[{codes[0].n},{codes[0].k}]]")
     return codes[0]
 
 
@@ -181,7 +202,7 @@ def _assembled(matrices: dict[str, Matrix], reading: Reading) -> Code:
     if others or (role not in ("", "xz") and reading.layout != "both"):
         if "x_logicals" in matrices:  # Z-logicals in files are often not paired with them
             matrices = {role: matrix for role, matrix in matrices.items() if role != "z_logicals"}
-        return _code_of(matrices, reading)
+        return code_of(matrices, not reading.ignore_logicals)
     layout = reading.layout or role
     if not layout:
         raise DiagateError(

@@ -43,8 +43,6 @@ def read_matrix_market(text: str) -> dict[str, Matrix]:
                 raise DiagateError(f"expected {2 * listed + parts} numbers, not {len(entry)}")
             if listed and not (1 <= entry[0] <= height and 1 <= entry[1] <= width):
                 raise DiagateError(f"it is outside the {height} x {width} matrix, whose indices count from 1")
-            if any(abs(value) > 1 for value in entry[2 * listed :]):
-                raise DiagateError("entries must be 0, 1 or -1; qudit codes are not supported")
     if len(entries) != count:
         raise DiagateError(f"the header promises {count:,} entries, but there are {len(entries):,}")
     table = np.array(entries, np.int64).reshape(count, 2 * listed + parts)
@@ -54,7 +52,7 @@ def read_matrix_market(text: str) -> dict[str, Matrix]:
         columns, rows = np.divmod(np.arange(count), max(height, 1))
     else:
         columns, rows = np.triu_indices(height, symmetry == "skew-symmetric")
-    values = np.abs(table[:, 2 * listed :]) if parts else np.ones((count, 1), int)
+    values = table[:, 2 * listed :] % 2 if parts else np.ones((count, 1), int)
     if symmetry != "general":
         off = rows != columns
         rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])

@@ -7,8 +7,8 @@ from itertools import dropwhile, islice
 
 from diagate.codes.rows import Matrix
 from diagate.errors import DiagateError, located
+from diagate.io.codes.text_matrix import is_title
 from diagate.io.source import content_lines, whole_numbers
-from diagate.io.text_matrix import is_title
 
 
 def _numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -22,11 +22,27 @@ def looks_like_alist(text: str) -> bool:
         return False
     return (
         len(head) == 3
-        and len(head[0]) == len(head[1]) == 2
+        and len(head[0]) in (2, 3)
+        and len(head[1]) == 2
         and max(head[0]) > 1
         and len(head[2]) == head[0][0]
         and min(head[0]) > 0
     )
+
+
+def _not_binary(field: str) -> DiagateError:
+    return DiagateError(
+        f"this is an alist over {field}, with a value for each entry, and only binary alists are read. "
+        "If it is a qubit code, write its rows as Pauli strings"
+    )
+
+
+def _refuse_values(entries: list[int], weights: list[tuple[int, int]]) -> None:
+    """Values follow the lists, for one side or both, or else each index."""
+    count = sum(weight for weight, _ in weights)
+    if count and len(entries) in (3 * count, 4 * count):
+        small = min(max(entries[2 * count :]), max(entries[1::2])) < 4
+        raise _not_binary("GF(4)" if small else "a field larger than GF(4)")
 
 
 def read_alist(text: str) -> dict[str, Matrix]:
@@ -35,11 +51,15 @@ def read_alist(text: str) -> dict[str, Matrix]:
     for number, line in _numbered_lines(text):
         with located(f"line {number}"):
             numbers += ((value, number) for value in whole_numbers(line))
+    first_line = [value for value, number in numbers[:4] if number == numbers[0][1]]
+    if len(first_line) == 3 and numbers.pop(2)[0] != 2:
+        raise _not_binary(f"GF({first_line[2]})")
     width, height = (value for value, _ in [*numbers[:2], (-1, 0), (-1, 0)][:2])
     if min(width, height) < 0 or len(numbers) < 4 + width + height:
         raise DiagateError("an alist starts with its two sizes, its largest weights, and all its weights")
     # Padding and blank lines vary by writer, so the weights say where each list ends.
     indices = (entry for entry in numbers[4 + width + height :] if entry[0])
+    _refuse_values([value for value, _ in numbers[4 + width + height :] if value], numbers[4 : 4 + width])
     lists = []
     for place, (weight, line_number) in enumerate(numbers[4 : 4 + width + height]):
         listed = list(islice(indices, min(max(weight, 0), len(numbers))))

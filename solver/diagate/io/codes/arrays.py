@@ -15,7 +15,7 @@ import numpy as np
 from diagate.codes.foreign import subsystem_refusal
 from diagate.codes.rows import Matrix, as_matrix
 from diagate.errors import DiagateError, TooLargeError, brief, located, whole_number
-from diagate.io.text_matrix import role_of
+from diagate.io.codes.labels import role_of
 from diagate.limits import MAX_FILE_BYTES, MAX_QUBITS
 
 # Dense arrays of floats compress very well, so an archive may unpack to more than a file may hold.

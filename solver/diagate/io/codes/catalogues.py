@@ -11,9 +11,9 @@ from diagate.codes.code import Code
 from diagate.codes.rows import Matrix, as_matrix, listed, supports
 from diagate.codes.stabilizer import Paulis, from_symplectic
 from diagate.errors import DiagateError, located, whole_number
+from diagate.io.codes.text_matrix import read_matrices
 from diagate.io.documents import mapping, required
 from diagate.io.instances import refuse_other_kinds, with_stated_k
-from diagate.io.text_matrix import read_matrices
 from diagate.limits import MAX_QUBITS
 
 
@@ -60,7 +60,7 @@ def _numbers(value: Any, depth: int = 0) -> Any:
         return [_numbers(item, depth + 1) for item in value]
     if not isinstance(value, str) or value.lower() in ("", "null", "~", "false"):
         return None if isinstance(value, str) else value
-    return int(float(value)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", value) else value
+    return int(float(value)) if re.fullmatch(r"\d{1,9}(\.0*)?", value) else value
 
 
 def _yaml_paulis(value: Any, name: str, n: int) -> Paulis:

@@ -1,0 +1,1 @@
+"""Codes in: a reader for each format, and the choice among them."""
