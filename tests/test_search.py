@@ -159,6 +159,17 @@ def test_minimize(backend):
             assert fewest.minimize.value == min(sum(len(cell) > 1 for cell in cells) for cells in deep)
 
 
+@pytest.mark.parametrize("backend", ["auto", "sat", "cpsat", "residue"])
+@pytest.mark.parametrize("edges", [None, [(0, 2), (1, 2), (1, 3), (3, 4), (4, 5)]])
+def test_fewest_gates_where_one_cell_can_hold_several(backend, edges):
+    code = diagate.Code([], x_logicals=[[qubit] for qubit in range(6)], n=6)
+    options = {"target": "CZ[0,1] CZ[2,3] CZ[4,5]", "width": 4, "connectivity": edges}
+    fewest = min(sum(len(cell) > 1 for cell in cells) for cells in oracle_solutions(make_task(code, options)))
+    result = diagate.solve(code, **options, minimize="gates", backend=backend)
+    assert (result.minimize.value, result.minimize.lower_bound, len(result.cells[0])) == (fewest,) * 3
+    assert diagate.check(result)
+
+
 def test_cell_distance_is_reported_warned_of_and_enforced():
     steane = diagate.load("steane")
     result = diagate.solve(steane, level=3)

@@ -13,7 +13,18 @@ import diagate
 from diagate import Circuit, Gate
 from diagate.linalg import gf2
 from diagate.transversal import generators
-from oracle import Oracle, code_words, logical_phases, mask, phase, phase_table, random_code, random_target, shuffled
+from oracle import (
+    Oracle,
+    Span,
+    code_words,
+    logical_phases,
+    mask,
+    phase,
+    phase_table,
+    random_code,
+    random_target,
+    shuffled,
+)
 
 seeds = st.integers(0, 10**6)
 levels = st.integers(1, 4)
@@ -53,10 +64,13 @@ def test_identities_are_all_that_act_trivially(seed, level, model):
     supports = some_supports(code, seed)
     group = diagate.logical_identities(code, level=level, supports=supports, gates=model)
     assert all(logical_phases(code, one.circuit.gates) == (0,) * 2**code.k for one in group)
-    if model != "rp" or not supports:  # different rotations may be one operator
-        bare = diagate.Code([], [], n=code.n)
-        operators, effects = (len(oracle_span(which, level, model, supports)[1].rows) for which in (bare, code))
-        assert group.log2_order == operators - effects
+    bare = diagate.Code([], [], n=code.n)
+    operators, effects = (len(oracle_span(which, level, model, supports)[1].rows) for which in (bare, code))
+    assert group.log2_order == operators - effects
+    assert all(one.circuit.polynomial for one in group)
+    tables = (phase_table(one.circuit.gates, code.n) for one in group)
+    vectors = [int.from_bytes(bytes(int(turn * 2**level) for turn in table), "little") for table in tables]
+    assert len(Span(level, 2**code.n).extended(vectors).rows) == group.log2_order
 
 
 @given(seeds, st.integers(2, 3), models)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from math import comb
 
-from diagate.checker.question import Question, disconnected
+from diagate.checker.question import disconnected
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.distance import operator_below
 from diagate.errors import TooLargeError
@@ -42,7 +42,7 @@ def all_cells(task: Task) -> list[Support]:
     count = 0
     for size in range(2, width + 1):
         count += comb(n, size) * (_cell_size(size) if question.gates == "any" else 1)
-        _require_room(count * question.depth, size)
+        _require_room(count, size, question.depth)
     return [*singles, *(cell for size in range(2, width + 1) for cell in combinations(range(n), size))]
 
 
@@ -64,7 +64,7 @@ def connected_sets(roots: Iterable[int], near: dict[int, set[int]], width: int, 
         for cell in smaller:
             reach = set().union(*(near[qubit] for qubit in cell)).difference(cell)
             layer.update(tuple(sorted((*cell, qubit))) for qubit in reach)
-            _require_room((len(found) + len(layer) * _cell_size(size)) * depth, size)
+            _require_room(len(found) + len(layer) * _cell_size(size), size, depth)
         found += sorted(layer)
     return found
 
@@ -74,11 +74,13 @@ def _cell_size(width: int) -> int:
     return 1 << max(0, width - 4)
 
 
-def _require_room(count: int, size: int) -> None:
-    if count > MAX_CELLS:
+def _require_room(count: int, size: int, depth: int) -> None:
+    """``count`` cells in each layer have at most ``size`` qubits, and those below that size fit."""
+    if count * depth > MAX_CELLS:
+        ways = ["a lower --depth"] * (count <= MAX_CELLS) + [f"--width {size - 1}"] * (size > 2)
         raise TooLargeError(
-            f"the search is too large to build: it has {count:,} or more cells over all layers, and {MAX_CELLS:,} "
-            f"fit. Try --width {size - 1}, a --partition, or a sparser --connectivity"
+            f"the search is too large to build: it has {count * depth:,} or more cells over all layers, and "
+            f"{MAX_CELLS:,} fit. Try {', '.join([*ways, 'a --partition'])}, or a --connectivity with fewer edges"
         )
 
 
@@ -122,7 +124,7 @@ def circuit_on(task: Task, layers: Sequence[Rows], model: str | None = None) -> 
     for gate in solution:
         gates[layer_of.get(gate.qubits, first)].append(gate)
     used = [(own, cells) for own, cells in zip(gates, layers or [()]) if own]
-    trimmed = tuple(_trimmed(task.question, own, cells) for own, cells in used)
+    trimmed = tuple(_trimmed(task, own, cells) for own, cells in used)
     return Candidate(Circuit.of(own for own, _ in used), trimmed)
 
 
@@ -133,14 +135,17 @@ def solved_on(task: Task, layers: Sequence[Rows], model: str | None = None) -> C
     raise CheckerRefusal("the search gave cells that hold no such circuit")
 
 
-def _trimmed(question: Question, gates: Sequence[Gate], cells: Rows) -> tuple[Support, ...]:
-    """The smallest cells that hold the gates and that the question allows."""
+def _trimmed(task: Task, gates: Sequence[Gate], cells: Rows) -> tuple[Support, ...]:
+    """The smallest cells that hold the gates and that the question allows. Where cells are counted, none is split."""
+    question = task.question
     if question.partition is not None:
         return joined_groups(question.partition)
     groups = joined_groups(gate.qubits for gate in gates)
+    used = {qubit for group in groups for qubit in group}
+    if task.most_gates is not None:
+        groups = joined_groups(tuple(qubit for qubit in cell if qubit in used) for cell in cells)
     if not disconnected(groups, question.connectivity):
         return groups
-    used = {qubit for group in groups for qubit in group}
     return joined_groups(cell for cell in cells if not used.isdisjoint(cell))
 
 

@@ -91,7 +91,7 @@ def congruences(matrix: SparseMatrix, values: Array, level: int) -> Iterator[Con
         if (entries := entries + end - start) > MAX_ENCODED_ENTRIES:
             raise TooLargeError(
                 f"the search is too large to build: its equations have over {MAX_ENCODED_ENTRIES:,} entries. "
-                "Try a lower --level or --width, a --partition, or a --connectivity"
+                "Allow fewer cells, with a --partition or a --connectivity with fewer edges"
             )
         shared = int(np.bitwise_or.reduce(coefficients, initial=value))
         shift = (shared & -shared).bit_length() - 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import cast
 
+from diagate.checker.rules import CheckerRefusal
 from diagate.errors import TooLargeError
 from diagate.results.answers import Minimum
 from diagate.search.strategy import Strategy
@@ -39,6 +40,8 @@ def minimize(strategy: Strategy, task: Task, best: Outcome, objective: str) -> t
             best = replace(best, reason=f"minimising stopped: {outcome.reason}")
             break
         if outcome.status == "found":
+            if value_of(outcome) > bound:
+                raise CheckerRefusal(f"asked for {objective} {bound}, the search gave {value_of(outcome)}")
             best, value = outcome, value_of(outcome)
         else:
             lower = bound + 1

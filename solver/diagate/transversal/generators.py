@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from diagate.codes.code import Code
+from diagate.codes.code import Code, assemble
+from diagate.codes.css import Css
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_LEVEL, MAX_TERMS
 from diagate.linalg import howell
@@ -15,7 +16,7 @@ from diagate.linalg.elimination import Kernel
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
-from diagate.transversal.gate_sets import gates_on
+from diagate.transversal.gate_sets import gates_on, single_qubits
 from diagate.transversal.signs import pauli_corrections
 from diagate.transversal.system import System
 
@@ -28,7 +29,7 @@ Action = dict[Support, int]
 
 
 def identity_generators(code: Code, cells: Rows, model: str, level: int) -> tuple[list[list[Gate]], int]:
-    """The Howell basis of the gates that fix every code state, and log2 of their number."""
+    """The Howell basis of the gates that fix every code state, and log2 of the number of those operators."""
     gates = gates_on(cells, model, level)
     if len(gates) > MOST_IDENTITY_COLUMNS:
         raise TooLargeError(
@@ -39,9 +40,19 @@ def identity_generators(code: Code, cells: Rows, model: str, level: int) -> tupl
     phases = _identity_phases(system)
     if np.count_nonzero(phases) > 5 * MAX_TERMS:
         raise TooLargeError(f"the identities have over {5 * MAX_TERMS:,} gates. A smaller code would fit")
-    pivots = phases[np.arange(len(phases)), howell.leading_columns(phases)].tolist()
-    order = sum(level + 1 - pivot.bit_length() for pivot in pivots)
-    return [system.powers_of_columns(row // system.units) for row in phases], order
+    orders = _pivot_orders(phases, level)
+    if any(gate.rotation for gate in gates):  # different powers of rotations can be one operator
+        bare = assemble(Css(code.n, (), (), single_qubits(code.n)))
+        trivial = _pivot_orders(_identity_phases(System(bare, system.columns, level=level)), level)
+        orders = {column: order - trivial.get(column, 0) for column, order in orders.items()}
+    needed = (row for row, order in zip(phases, orders.values()) if order)
+    return [system.powers_of_columns(row // system.units) for row in needed], sum(orders.values())
+
+
+def _pivot_orders(form: Array, level: int) -> dict[int, int]:
+    """By leading column, log2 of the number of values that each row of a Howell form gives it."""
+    columns = howell.leading_columns(form).tolist()
+    return {column: level + 1 - int(row[column]).bit_length() for row, column in zip(form, columns)}
 
 
 def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[list[Gate]]:
