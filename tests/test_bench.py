@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 
+import distributed
 import psutil
 import pytest
 
@@ -138,7 +139,7 @@ def test_a_cluster_survives_losing_a_worker_and_splits_a_search(cluster, folder,
     address, workers = cluster
     out = tmp_path / "rows.jsonl"
     process = start("bench", folder, "--seeds", "3", "--scheduler", address, "--out", out)
-    eventually(lambda: row_count(out) and workers[0].children(recursive=True)[1:])
+    eventually(lambda: row_count(out) and workers[0].children(recursive=True)[2:])
     workers[0].kill()
     assert (process.communicate(), process.returncode)[1] == 0
     assert_every_row_once(out, 3)
@@ -150,3 +151,17 @@ def test_a_cluster_survives_losing_a_worker_and_splits_a_search(cluster, folder,
         == "unknown"
     )
     eventually(lambda: not workers[1].children())
+
+
+@pytest.mark.parametrize("package", ["diagate", "dask"])
+def test_a_cluster_with_other_versions_is_told_apart_from_a_lost_one(cluster, package):
+    def age():
+        __import__("diagate").__version__ = "0.0.1"
+        if package == "dask":
+            __import__("distributed").versions.get_package_info = lambda names: dict.fromkeys(names, "0.0.1")
+
+    with distributed.Client(cluster[0], set_as_default=False) as client:
+        client.wait_for_workers(2)
+        client.run(age) if package == "diagate" else client.run_on_scheduler(age)
+    with pytest.raises(diagate.DiagateError, match=f"has version 0.0.1 of {package}, and this machine"):
+        diagate.solve("toric:3", backend="sat", scheduler=cluster[0])

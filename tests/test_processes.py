@@ -41,6 +41,20 @@ def test_no_process_is_left_behind(backend, sent, status):
     eventually(lambda: all(map(is_gone, children)))
 
 
+@pytest.mark.parametrize("backend", ["sat", "cpsat"])
+def test_a_solver_ends_with_its_parent_where_sigio_does_nothing(backend):
+    def as_on_macos():
+        signal.signal(signal.SIGIO, signal.SIG_IGN)
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGIO])
+
+    process = start(*ENDLESS, "--backend", backend, preexec_fn=as_on_macos)
+    eventually(lambda: busy_children(process))
+    children = process.children(recursive=True)
+    process.kill()
+    process.communicate()
+    eventually(lambda: all(map(is_gone, children)))
+
+
 @pytest.mark.parametrize(("sent", "reason"), [(signal.SIGSEGV, "crashed"), (signal.SIGKILL, "memory")])
 def test_a_dead_solver_gives_unknown_with_the_reason(sent, reason):
     process = start(*ENDLESS, "--backend", "sat", "--json")

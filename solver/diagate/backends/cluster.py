@@ -5,10 +5,12 @@ from __future__ import annotations
 import logging
 import time
 import uuid
-from collections.abc import Iterable
-from contextlib import closing
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
 from typing import Any
 
+from diagate import __version__
 from diagate.backends.messages import FAILED, PROGRESS, Event, Job
 from diagate.backends.running import Deadline, Events, run_jobs
 from diagate.errors import DiagateError, brief
@@ -29,11 +31,20 @@ def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Even
         raise DiagateError("a scheduler needs Dask: install diagate with its cluster extra") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        client = distributed.Client(scheduler, timeout=min(CONNECT_SECONDS, deadline.left + 0.1), set_as_default=False)
+        with warnings.catch_warnings(action="ignore"):  # versions are compared below
+            client = distributed.Client(
+                scheduler, timeout=min(CONNECT_SECONDS, deadline.left + 0.1), set_as_default=False
+            )
     except (OSError, ValueError) as error:
         raise DiagateError(f"cannot reach the scheduler at {brief(scheduler)}: {error}") from None
+    except Exception as error:
+        raise DiagateError(
+            f"the scheduler at {brief(scheduler)} does not answer as version {distributed.__version__} of Dask "
+            f"would ({type(error).__name__}). Install that version on every machine"
+        ) from None
     # Closing the client cancels its tasks. Dask reruns those of a worker that dies.
     with client:
+        _require_same_versions(client)
         pending = {client.submit(_supervise, job, key=f"diagate-{uuid.uuid4().hex}"): job for job in jobs}
         while pending and deadline.left:
             time.sleep(min(deadline.left, POLL_SECONDS))
@@ -43,11 +54,40 @@ def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Even
                 except TimeoutError:
                     continue  # its worker died holding the result, so it is running again
                 except Exception as error:
+                    _require_same_versions(client)  # a worker may have joined since
                     if client.status != "running" or future.cancelled():
                         raise DiagateError(f"lost the scheduler at {brief(scheduler)}") from None
                     kind, value = FAILED, f"the cluster lost the job: {type(error).__name__}"
                 yield Event(pending.pop(future), kind, value)
                 future.release()
+
+
+def _require_same_versions(client: Any) -> None:
+    for package, own, members in _versions(client):
+        for address, theirs in members.items():
+            if theirs != own:
+                place = f"the worker {address}" if address else "the scheduler"
+                raise DiagateError(
+                    f"{place} has {f'version {theirs} of' if theirs else 'no'} {package}, and this machine has "
+                    f"version {own}. Install the same versions of diagate and Dask on every machine"
+                )
+
+
+def _versions(client: Any) -> Iterator[tuple[str, str, dict[str, str | None]]]:
+    """Each package, its version here, and its versions on the cluster. Dask comes first, since the rest needs it."""
+    # If the scheduler is gone, the caller finds that and says so.
+    with suppress(Exception):
+        found = client.get_versions()
+        members = {"": found["scheduler"], **found["workers"]}
+        for name in "dask", "distributed":
+            yield (
+                name,
+                found["client"]["packages"][name],
+                {at: one["packages"].get(name) for at, one in members.items()},
+            )
+        # As text, since a function of diagate's could not be loaded where diagate differs or is missing.
+        asking = "__import__('importlib.util').util.find_spec('diagate') and __import__('diagate').__version__"
+        yield "diagate", __version__, {"": client.run_on_scheduler(eval, asking), **client.run(eval, asking)}
 
 
 class _UntilCancelled(Deadline):

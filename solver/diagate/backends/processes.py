@@ -13,27 +13,35 @@ from contextlib import suppress
 from multiprocessing.connection import Pipe
 
 IDLE_SECONDS = 1.0
+# A solver may hold the interpreter lock for hours, so a worker cannot notice by itself that its parent is gone.
+# A shell does: nothing is written to its input, which ends when the parent does.
+_WATCHER = "/bin/sh", "-c", 'read -r line; kill -s KILL -- "-$0"'
 
 
 class Worker:
     def __init__(self, *preload: str) -> None:
         self.setting = _setting()
         self.connection, far_end = Pipe()
-        lifeline, self._lifeline = os.pipe()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed by kill
         # A module run with -m never imports the user's script, as multiprocessing would.
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "diagate.backends.worker", str(far_end.fileno()), str(lifeline), *preload],
+            [sys.executable, "-P", "-m", "diagate.backends.worker", str(far_end.fileno()), *preload],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=self._errors,
-            pass_fds=(far_end.fileno(), lifeline),
+            pass_fds=(far_end.fileno(),),
             start_new_session=True,
             env=os.environ
             | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
         )
         far_end.close()
-        os.close(lifeline)
+        self._watcher = subprocess.Popen(
+            [*_WATCHER, str(self.process.pid)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
 
     def kill(self) -> str:
         """End the process and all that it started. Returns how it ended, for when it ended by itself."""
@@ -42,12 +50,13 @@ class Worker:
         if self.process.returncode is None:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self.process.pid, signal.SIGKILL)
+        self._watcher.kill()
+        self._watcher.communicate()
         status = self.process.wait()
         self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 300))
         last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
         self._errors.close()
         self.connection.close()
-        os.close(self._lifeline)
         if status == -signal.SIGKILL:
             return "the process was killed, perhaps for lack of memory"
         ending = signal.strsignal(-status) if status < 0 else f"exit status {status}"

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shlex
 import shutil
 import subprocess
 import tempfile
+from importlib.util import find_spec
 from typing import Any, Protocol
 
 from diagate.errors import DiagateError, brief, one_of
@@ -18,6 +20,10 @@ DEFAULT_SAT = "cadical195"
 
 class Undecided(Exception):
     """The solver stopped with no answer."""
+
+
+class NoModel(Undecided):
+    """The solver says that there is a solution, and does not give one."""
 
 
 class Solver(Protocol):
@@ -34,7 +40,7 @@ class PySatSolver:
     """With ``proof``, the clauses are kept, and after a refutation ``proof`` holds its DRAT lines."""
 
     def __init__(self, name: str = DEFAULT_SAT, seed: int = 0, proof: bool = False) -> None:
-        self._name, self._seed = name, seed
+        self._name, self._seed = (name := sat_solver_name(name)), seed
         self.proof: list[str] | None = [] if proof else None
         # Kissat takes no clause after a solve, and a proof must start from the whole formula.
         self._live = None if proof or name != DEFAULT_SAT else self._start()
@@ -58,9 +64,11 @@ class PySatSolver:
     def _start(self) -> Any:
         from pysat.solvers import Solver as AnySolver
 
-        solver = AnySolver(name=self._name, **({} if self.proof is None else {"with_proof": True}))
-        if self._name == DEFAULT_SAT and self._seed:
+        solver = AnySolver(name=_sat_solvers()[self._name][-1], **({} if self.proof is None else {"with_proof": True}))
+        if self._seed and self._name in ("cadical153", "cadical195", "cadical300"):
             solver.configure({"seed": self._seed % 10**9, "shuffle": 1, "shufflerandom": 1})
+        elif self._seed and self._name == "glucose42":
+            solver.configure({"rnd-seed": self._seed, "rnd-init-act": True})
         return solver
 
 
@@ -81,6 +89,8 @@ class CpSatSolver:
         parameters.random_seed, parameters.num_workers = self._seed, self._threads
         parameters.catch_sigint_signal = False
         parameters.linearization_level = int(self._counting)
+        if self._threads > 1 and not self._counting:  # each of the default subsolvers sets its own level
+            parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp"])
         if conflicts is not None:
             parameters.max_deterministic_time = conflicts / 20_000  # its conflicts vary too much in cost
         status = solver.solve(self.model.model)
@@ -92,24 +102,40 @@ class CpSatSolver:
 
 
 class OutsideSolver:
-    """A program that reads the DIMACS file named last, or in place of {}, and answers as in the SAT competition."""
+    """A program that reads the DIMACS file named last, or in place of {}, and answers as in the SAT competition.
+
+    MiniSat and its heirs write their model only to a second file. Others would write a proof there, so a program of
+    an unknown name gets that file only after it has kept its model back.
+    """
 
     def __init__(self, command: str) -> None:
         self._words = shlex.split(command)
+        self._needs_file = os.path.basename(self._words[0]).startswith(("minisat", "glucose"))
         self.model = Cnf()
 
     def solve(self, conflicts: int | None = None) -> set[int] | None:
-        # The file has no name, so that nothing is left behind when this process is killed.
-        with tempfile.TemporaryFile("w+") as formula:
+        try:
+            return read_answer(self._run())
+        except NoModel:
+            if self._needs_file:
+                raise
+        self._needs_file = True
+        return read_answer(self._run())
+
+    def _run(self) -> str:
+        # The files have no names, so that nothing is left behind when this process is killed.
+        with tempfile.TemporaryFile("w+") as formula, tempfile.TemporaryFile("w+", errors="replace") as answer:
             formula.writelines(self.model.dimacs())
             formula.seek(0)
-            path = f"/dev/fd/{formula.fileno()}"
+            numbers = formula.fileno(), answer.fileno()
+            path, second = (f"/dev/fd/{number}" for number in numbers)
             words = [word.replace("{}", path) for word in self._words]
-            words += [path] if words == self._words else []
-            run = subprocess.run(words, capture_output=True, text=True, errors="replace", pass_fds=[formula.fileno()])
-        if run.returncode not in (0, 10, 20):
-            raise Undecided(f"{words[0]} ended with status {run.returncode}: {run.stderr.strip()[-200:]}")
-        return read_answer(run.stdout)
+            words += [path] * (words == self._words) + [second] * self._needs_file
+            run = subprocess.run(words, capture_output=True, text=True, errors="replace", pass_fds=numbers)
+            if run.returncode not in (0, 10, 20):
+                raise Undecided(f"{words[0]} ended with status {run.returncode}: {run.stderr.strip()[-200:]}")
+            answer.seek(0)
+            return f"{run.stdout}\n{answer.read()}"
 
 
 def read_answer(output: str) -> set[int] | None:
@@ -125,19 +151,32 @@ def read_answer(output: str) -> set[int] | None:
         if all(re.fullmatch(r"-?[0-9]{1,12}", word) for word in words):
             literals += map(int, words)
     if not literals:
-        raise Undecided("the solver's output has no model" if satisfiable else "the solver's output has no answer")
+        if satisfiable:
+            raise NoModel("the solver's output has no model. MiniSat writes it only to a second file argument")
+        raise Undecided("the solver's output has no answer")
     return {literal for literal in literals if literal > 0}
+
+
+def _sat_solvers() -> dict[str, tuple[str, ...]]:
+    """The solvers that can run, with the aliases that PySAT accepts. It rejects some of its own main names."""
+    from pysat.solvers import SolverNames
+
+    listed = {name: aliases for name, aliases in vars(SolverNames).items() if not name.startswith("_")}
+    return {name: aliases for name, aliases in listed.items() if name != "cryptosat" or find_spec("pycryptosat")}
+
+
+def sat_solver_name(given: str) -> str:
+    solvers = _sat_solvers()
+    if given.startswith(("cms", "crypto")) and "cryptosat" not in solvers:
+        raise DiagateError(f"the PySAT solver {brief(given)} needs the package pycryptosat, which is not installed")
+    return one_of("the PySAT solver", next((name for name in solvers if given in solvers[name]), given), solvers)
 
 
 def require_solver(name: str) -> None:
     """Refuse ``sat:NAME`` or ``dimacs:COMMAND`` if it cannot run."""
     kind, _, detail = name.partition(":")
     if kind == "sat":
-        from pysat.solvers import SolverNames
-
-        aliases = {key: value for key, value in vars(SolverNames).items() if not key.startswith("_")}
-        if not any(detail in names for names in aliases.values()):
-            one_of("the PySAT solver", detail, list(aliases))
+        sat_solver_name(detail)
         return
     try:
         words = shlex.split(detail)

@@ -1,13 +1,9 @@
-"""The child process: runs the jobs that its parent sends, and ends when the parent does."""
+"""The child process: runs the jobs that its parent sends."""
 
 from __future__ import annotations
 
-import fcntl
 import gc
-import os
-import signal
 import sys
-import threading
 from importlib import import_module
 from multiprocessing.connection import Connection
 
@@ -15,27 +11,12 @@ from diagate.backends import messages
 from diagate.errors import DiagateError
 
 
-def _end_with_parent(lifeline: int) -> None:
-    """Nothing is written to the lifeline, so it wakes only when the parent's end closes."""
-
-    def watch() -> None:
-        os.read(lifeline, 1)
-        os.killpg(0, signal.SIGKILL)
-
-    # A solver that holds the interpreter lock would starve the thread. On Linux, SIGIO needs no lock.
-    signal.signal(signal.SIGIO, signal.SIG_DFL)
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpgrp())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-    threading.Thread(target=watch, daemon=True).start()
-
-
 def main() -> None:
     messages.parent = parent = Connection(int(sys.argv[1]))
-    _end_with_parent(int(sys.argv[2]))
     # igraph would import these, which takes longer than most searches.
     sys.modules.update(dict.fromkeys(["matplotlib", "plotly"]))  # type: ignore[arg-type]
     gc.set_threshold(200_000)
-    for module in sys.argv[3:]:
+    for module in sys.argv[2:]:
         import_module(module)
     while True:
         try:

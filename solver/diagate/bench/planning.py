@@ -13,8 +13,8 @@ from diagate.backends.running import worker_count
 from diagate.bench.suites import SUITES, Case
 from diagate.codes import families
 from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
+from diagate.io.codes.loading import load_instance
 from diagate.io.instances import Instance
-from diagate.io.loading import load_instance
 from diagate.limits import MAX_SEED
 from diagate.search.api import backend_name, make_task
 

@@ -76,9 +76,15 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="diagate")
+        try:
+            app(prog_name="diagate")
+        finally:
+            sys.stdout.flush()
     except DiagateError as error:
         _fail(str(error), showing.BAD_INPUT, "error")
+    except OSError as error:  # files have errors of their own, so this is standard output or the system
+        sys.stdout = io.StringIO()
+        _fail(f"{error.filename or 'input or output failed'}: {error.strerror or error}", showing.BAD_INPUT, "error")
     except MemoryError:
         _fail("ran out of memory", showing.UNKNOWN, "unknown")
     except KeyboardInterrupt:
