@@ -100,11 +100,21 @@ def logical_phases(code, gates):
 
 
 class Span:
-    """A subgroup of (Z/2^level)^m. A vector is an integer with a byte for each entry."""
+    """A subgroup of (Z/2^level)^m. A vector is an integer, with room in each entry for a product of two."""
 
     def __init__(self, level, size, rows=()):
         self.level, self.size, self.rows = level, size, dict(rows)
-        self.keep = int.from_bytes(bytes([2**level - 1] * size), "little")
+        self.entry_bits = 2 * level
+        self.keep = (2**level - 1) * ((1 << self.entry_bits * size) - 1) // ((1 << self.entry_bits) - 1)
+
+    def vector(self, entries):
+        return sum(int(entry) % 2**self.level << self.entry_bits * at for at, entry in enumerate(entries))
+
+    def of_phases(self, table):
+        return self.vector(turn * 2**self.level for turn in table)
+
+    def entries(self, vector, count):
+        return [vector >> self.entry_bits * at & 2**self.level - 1 for at in range(count)]
 
     def extended(self, vectors):
         larger = Span(self.level, self.size, self.rows)
@@ -116,10 +126,9 @@ class Span:
                 queue.append(2 * vector & self.keep)
         return larger
 
-    @staticmethod
-    def lead(vector):
+    def lead(self, vector):
         """The lowest set bit of the highest non-zero entry."""
-        shift = (vector.bit_length() - 1) // 8 * 8
+        shift = (vector.bit_length() - 1) // self.entry_bits * self.entry_bits
         return shift + (vector >> shift & -(vector >> shift)).bit_length()
 
     def reduce(self, vector):
@@ -147,19 +156,19 @@ class Oracle:
     def _vector(self, value):
         entries = [value(strings[0]) - value(self.words[0][0]) for strings in self.words]
         entries += [value(word) - value(strings[0]) for strings in self.words for word in strings]
-        return int.from_bytes(bytes(entry % 2**self.level for entry in entries), "little")
+        return self.empty.vector(entries)
 
     def span(self, cells):
         return self.empty.extended(vector for cell in cells for vector in self.vectors(tuple(cell)))
 
     def actions(self, span):
         """Generators of the logical actions, one for each factor of 2 in their number."""
-        return [row.to_bytes(len(self.words), "little") for row in span.rows.values() if row < 256 ** len(self.words)]
+        count = len(self.words)
+        return [span.entries(row, count) for row in span.rows.values() if not row >> span.entry_bits * count]
 
     def meets(self, span, target=None, copies=1):
         if target is not None:
-            entries = [int(turn * 2**self.level) for turn in phase_table(target, self.code.k)]
-            return not span.reduce(int.from_bytes(bytes(entries), "little"))
+            return not span.reduce(span.of_phases(phase_table(target, self.code.k)))
         per_copy = self.code.k // copies
         for phases, term in product(self.actions(span), range(1, len(self.words))):
             if term.bit_count() <= self.level and len({bit // per_copy for bit in support(term)}) == copies:

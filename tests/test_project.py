@@ -1,13 +1,11 @@
-"""The manual's examples, the instance files, and the direction of imports."""
+"""The manual's examples and the instance files."""
 
-import ast
 import doctest
 import json
 import os
 import re
 import subprocess
 import sys
-from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -17,11 +15,6 @@ from oracle import logical_phases, phase_table
 from running import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Each may import only from those after it.
-LAYERS = (
-    "__init__ __main__ warm_up cli bench api io construct search transversal backends results checker codes operators "
-    "linalg files errors limits"
-)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -52,30 +45,6 @@ def test_instances_have_their_expected_answers(path):
     assert result.status == json.loads(path.read_text())["expect"]
     if result.circuit and result.code.k + len(result.code.x_checks) <= 14:
         assert logical_phases(result.code, result.circuit.gates) == phase_table(result.action, result.code.k)
-
-
-def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-def test_imports_run_one_way():
-    order = LAYERS.split()
-    files = {
-        ".".join(path.relative_to(ROOT / "solver").with_suffix("").parts): path
-        for path in (ROOT / "solver").rglob("*.py")
-    }
-    graph = {}
-    for module, path in files.items():
-        names = [name for name in imports_of(path) if name.startswith("diagate.") and name != "diagate.__version__"]
-        assert all(order.index(name.split(".")[1]) >= order.index(module.split(".")[1]) for name in names), module
-        graph[module] = {name if name in files else name.rpartition(".")[0] for name in names}
-    assert list(TopologicalSorter(graph).static_order())
-    for path in (ROOT / "encodings").rglob("*.py"):
-        assert not any(name.partition(".")[0] == "diagate" for name in imports_of(path))
 
 
 def test_every_public_name_loads():

@@ -6,22 +6,27 @@ a code file, or a family's name such as ``"toric:5"``.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any, overload
+from typing import Any
 
 from diagate.backends.running import Deadline
 from diagate.codes.code import Code
+from diagate.codes.parts import with_logicals
 from diagate.construct import api as construction
 from diagate.errors import DiagateError
+from diagate.evidence import proofs, rechecking
 from diagate.files import PathLike, make_folder
-from diagate.io import evidence, figures, picture, rechecking, saving
+from diagate.io import saving
 from diagate.io.circuits.reading import load_circuit
-from diagate.io.codes.loading import Reading, load_instance
-from diagate.io.instances import Instance
+from diagate.io.codes.instances import Instance
+from diagate.io.codes.loading import load_instance
+from diagate.io.pictures import circuit as picture
+from diagate.io.pictures import figures
 from diagate.io.qubit_lists import qubit_lists
 from diagate.operators import notation
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
+from diagate.options.declaring import with_keywords
+from diagate.options.records import Allowed, Canonical, Constructing, Listing, Loading, Measuring, Solving
 from diagate.results.answers import Construction, Result
 from diagate.results.findings import Group, Info, Verdict
 from diagate.search import api as search
@@ -29,29 +34,20 @@ from diagate.search import distances
 from diagate.transversal import api as transversal
 
 Gates = str | Circuit | Polynomial
-QubitLists = Iterable[Iterable[int]] | PathLike
-Progress = Callable[[str], None]
 
 
-def load(
-    source: PathLike | None = None,
-    *,
-    hx: PathLike | None = None,
-    hz: PathLike | None = None,
-    lx: PathLike | None = None,
-    format: str | None = None,
-    layout: str | None = None,
-    transpose: bool | None = None,
-    qubit_order: str | None = None,
-    ignore_logicals: bool = False,
-) -> Code:
+def _code(source: Any) -> Code:
+    return with_logicals(load_instance(source).code)
+
+
+@with_keywords(Loading)
+def load(source: PathLike | None = None, *, options: Loading) -> Code:
     """The code in a file or in separate matrix files, or a built-in family's.
 
     >>> load("bicycle:144")
     <Code [[144,12]] 'bicycle:144'>
     """
-    reading = Reading(format, layout, transpose, qubit_order, ignore_logicals)
-    return load_instance(source, reading, x_checks=hx, z_checks=hz, x_logicals=lx).code
+    return load_instance(source, options).code
 
 
 def parse(gates: str) -> Polynomial:
@@ -63,82 +59,44 @@ def parse(gates: str) -> Polynomial:
     return notation.as_circuit(gates, "the gates").polynomial
 
 
-def solve(
-    code: Any,
-    *,
-    level: int | None = None,
-    target: Gates | None = None,
-    gates: str | None = None,
-    width: int | None = None,
-    partition: QubitLists | None = None,
-    connectivity: QubitLists | None = None,
-    depth: int | None = None,
-    copies: int | None = None,
-    min_cell_distance: int | None = None,
-    minimize: str | None = None,
-    backend: str | None = None,
-    time_limit: float | None = None,
-    workers: int | None = None,
-    seed: int | None = None,
-    proof: PathLike | None = None,
-    cubes: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Result:
+@with_keywords(Solving)
+def solve(code: Any, *, options: Solving) -> Result:
     """Search for a shallow logical gate (Algorithm 6). An option left as None is the instance file's, if
     ``code`` is the path of one, or else the command's default. ``progress`` is called with short messages.
 
     >>> solve("toric:3").status, solve("toric:3", target="S[0]").status
     ('found', 'impossible')
     """
-    options = {name: value for name, value in locals().items() if name not in ("code", "progress")}
-    return solve_instance(load_instance(code), options, Deadline().started, progress)
+    return solve_instance(load_instance(code), options, Deadline().started)
 
 
-def solve_instance(instance: Instance, options: dict[str, Any], started: float, progress: Progress | None) -> Result:
+def solve_instance(instance: Instance, given: Solving, started: float) -> Result:
     """``solve`` for a file that has been read, with the time limit counted from ``started``."""
-    merged = instance.options(options)
-    if (folder := merged.get("proof")) is not None:
-        make_folder(folder)
-    result, files = search.solve(instance.code, merged, Deadline(merged.get("time_limit"), started), progress)
-    if folder is not None and files:
-        evidence.save_proof(folder, Instance(instance.code, result.search.to_dict()), result, files)
+    options = instance.under(given)
+    if options.proof is not None:
+        make_folder(options.proof)
+    result, files = search.solve(instance.code, options, Deadline(options.time_limit, started))
+    if options.proof is not None and files:
+        proofs.save_proof(options.proof, Instance(instance.code, result.search.as_search()), result, files)
     return result
 
 
-@overload
-def logical_gates(
-    code: Any, *, level: int | None = None, target: None = None, supports: QubitLists | None = None, gates: str = "any"
-) -> Group: ...
-@overload
-def logical_gates(
-    code: Any, *, level: int | None = None, target: Gates, supports: QubitLists | None = None, gates: str = "any"
-) -> Result: ...
-def logical_gates(
-    code: Any,
-    *,
-    level: int | None = None,
-    target: Gates | None = None,
-    supports: QubitLists | None = None,
-    gates: str = "any",
-) -> Group | Result:
-    """Generators of the logical gates made of single-qubit phase gates, and of any on ``supports``
-    (Algorithms 4 and 5). With a ``target``, one such gate or ``impossible`` (Algorithm 2).
+@with_keywords(Listing)
+def logical_gates(code: Any, *, options: Listing) -> Any:
+    """The Group of the logical gates made of single-qubit phase gates, and of any on ``supports``
+    (Algorithms 4 and 5). With a ``target``, a Result: one such gate or ``impossible`` (Algorithm 2).
 
     >>> logical_gates("hypercube:3", level=3).log2_order
     7
     """
-    loaded, allowed = load_instance(code).code, qubit_lists(supports)
-    if target is None:
-        return transversal.logical_gates(loaded, level, allowed, gates)
-    return transversal.gate_for_target(loaded, level, target, allowed, gates)
+    loaded, options = _code(code), options.with_qubit_lists(qubit_lists)
+    return (transversal.logical_gates if options.target is None else transversal.gate_for_target)(loaded, options)
 
 
-def logical_identities(
-    code: Any, *, level: int | None = None, supports: QubitLists | None = None, gates: str = "any"
-) -> Group:
+@with_keywords(Allowed)
+def logical_identities(code: Any, *, options: Allowed) -> Group:
     """Generators, in Howell form, of such gates that fix every code state (Algorithm 1)."""
-    return transversal.logical_identities(load_instance(code).code, level, qubit_lists(supports), gates)
+    return transversal.logical_identities(_code(code), options.with_qubit_lists(qubit_lists))
 
 
 def check(code: Any, circuit: Any = None, *, target: Gates | None = None) -> Verdict:
@@ -151,48 +109,35 @@ def check(code: Any, circuit: Any = None, *, target: Gates | None = None) -> Ver
     CZ[0,1]
     """
     if circuit is not None:
-        loaded = load_instance(code).code
+        loaded = _code(code)
         return rechecking.check_circuit(loaded, load_circuit(circuit, loaded.n), target)
     if target is not None:
         raise DiagateError("a target goes with a code and a circuit; a result states its own")
     return rechecking.check_saved(code)
 
 
-def canonical(code: Any, *, target: Gates, gates: str = "cp") -> Result:
+@with_keywords(Canonical)
+def canonical(code: Any, *, options: Canonical) -> Result:
     """The canonical circuit for any target (Algorithm 7), as ``cp`` or ``rp`` gates."""
-    return transversal.canonical(load_instance(code).code, target, gates)
+    return transversal.canonical(_code(code), options)
 
 
-def construct(
-    target: Gates,
-    *,
-    distance: int | None = None,
-    method: str = "search",
-    distance_x: int | None = None,
-    distance_z: int | None = None,
-    max_qubits: int | None = None,
-    max_checks: int | None = None,
-    level: int | None = None,
-    backend: str | None = None,
-    time_limit: float | None = None,
-    workers: int | None = None,
-    seed: int | None = None,
-    progress: Progress | None = None,
-) -> Construction:
+@with_keywords(Constructing)
+def construct(target: Gates, *, options: Constructing) -> Construction:
     """A CSS code on which phase gates give exactly the target: Algorithm 8 (``toric``), or the smallest
     that a search finds. Ctrl-C ends a search and returns the best code so far.
 
     >>> construct("CCZ[0,1,2]", distance=2, method="toric").code
     <Code [[8,3]]>
     """
-    options = {name: value for name, value in locals().items() if name not in ("target", "progress")}
-    return construction.construct(target, options, Deadline(time_limit), progress)
+    return construction.construct(target, options, Deadline(options.time_limit))
 
 
-def info(code: Any, *, time_limit: float = 10) -> Info:
+@with_keywords(Measuring)
+def info(code: Any, *, options: Measuring) -> Info:
     """A code's distances: exact with a witness where the time allows, else bounds."""
-    deadline = Deadline(time_limit)
-    return distances.info(load_instance(code).code, deadline)
+    deadline = Deadline(options.time_limit)
+    return distances.info(_code(code), deadline)
 
 
 def export(result: Result, *, format: str) -> str:

@@ -5,18 +5,19 @@ from __future__ import annotations
 import numba  # noqa: F401 - once it is loaded, even small problems use the compiled kernels
 
 import diagate
-from diagate.checker.refutation import fault_in_proof
 from diagate.codes.distance import distance_within
 from diagate.construct.blueprint import Wish
 from diagate.construct.symmetric import symmetric_search
-from diagate.search.api import make_task
-from diagate.search.probing import probe_then_solve
+from diagate.evidence.refutation import fault_in_proof
+from diagate.options.records import Asked
+from diagate.search.complete.solver import probe_then_solve
+from diagate.search.problem.task import make_task
 
 
 def main() -> None:
     diagate.logical_gates("reed-muller:4", level=3)
     distance_within(diagate.load("bicycle:144"), rounds=3)
-    probe_then_solve(make_task(diagate.load("rotated-surface:7"), {}))
+    probe_then_solve(make_task(diagate.load("rotated-surface:7"), Asked()).presolved())
     fault_in_proof([[1], [-1]], ["0"])
     symmetric_search(Wish(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 0.2)
 

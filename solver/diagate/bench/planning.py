@@ -13,10 +13,12 @@ from diagate.backends.running import worker_count
 from diagate.bench.suites import SUITES, Case
 from diagate.codes import families
 from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
+from diagate.io.codes.instances import Instance
 from diagate.io.codes.loading import load_instance
-from diagate.io.instances import Instance
 from diagate.limits import MAX_SEED
-from diagate.search.api import backend_name, make_task
+from diagate.options.records import Search
+from diagate.search.api import backend_name
+from diagate.search.problem.task import make_task
 
 DEFAULT_SECONDS = 60.0
 # What else lies in a folder of instances.
@@ -90,7 +92,7 @@ def plan(paths: Sequence[str], backends: Sequence[str], seeds: Sequence[int], li
 def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
     if path.startswith("suite:") or (path in SUITES and not os.path.exists(path)):
         for case in SUITES[one_of("the suite", path.removeprefix("suite:"), SUITES)]:
-            instance = Instance(families.build(case.family), case.search) if case.family else None
+            instance = Instance(families.build(case.family), Search(**case.search)) if case.family else None
             seconds = limits.seconds or max(DEFAULT_SECONDS, 2 * (case.goal or 0))
             yield Run(case.name, case.name, case, instance, replace(limits, seconds=seconds))
         return
@@ -127,5 +129,5 @@ def _code_files(folder: Path) -> list[Path]:
 
 def _loaded(source: str, name: str, instance: Instance, limits: Limits) -> Run:
     make_task(instance.code, instance.search)  # a bad search is a broken file
-    seconds = limits.seconds or positive_number("time_limit", instance.search.get("time_limit") or DEFAULT_SECONDS)
+    seconds = limits.seconds or instance.search.time_limit or DEFAULT_SECONDS
     return Run(source, name, Case(None, None, expect=instance.expect), instance, replace(limits, seconds=seconds))

@@ -5,7 +5,8 @@ from __future__ import annotations
 import random
 from typing import Any
 
-from diagate.io.instances import QUBIT_LIST_OPTIONS, Instance
+from diagate.codes.parts import has_z_checks
+from diagate.io.codes.instances import Instance
 from diagate.linalg.gf2 import Rows
 from diagate.results.report import FORMAT
 
@@ -16,7 +17,7 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
     With ``mix``, each check also becomes a random sum of checks.
     """
     chance = random.Random(seed)
-    code, search = instance.code, dict(instance.search)
+    code, search = instance.code, instance.search
     n = code.n
     order = chance.sample(range(n), n)
 
@@ -33,14 +34,13 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
     data: dict[str, Any] = {"n": n}
     if code.is_css:
         data["x_checks"] = checks(code.x_checks)
-        if code._css.knows("z_checks"):
+        if has_z_checks(code):
             data["z_checks"] = checks(code.z_checks)
-        if search.get("target") is not None or "z_checks" not in data:
+        if search.target is not None or "z_checks" not in data:
             data["x_logicals"] = moved(code.x_logicals)
     else:
         source = sorted(range(n), key=order.__getitem__)
         for name, strings in code.pauli_strings().items():
             data[name] = [text[0] + "".join(text[1 + qubit] for qubit in source) for text in strings]
         chance.shuffle(data["stabilizers"])
-    search |= {name: moved(search[name]) for name in QUBIT_LIST_OPTIONS if search.get(name) is not None}
-    return {"format": FORMAT, "code": data, "search": search}
+    return {"format": FORMAT, "code": data, "search": search.with_qubit_lists(moved).to_dict()}

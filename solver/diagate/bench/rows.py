@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from diagate.errors import DiagateError, brief, located, one_of
+from diagate.io.codes.instances import require_format
 from diagate.io.documents import mapping, parse_json, required
-from diagate.io.instances import require_format
 from diagate.io.source import decode, read_bytes
 
 Row = dict[str, Any]

@@ -9,7 +9,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Case:
-    """A family's name (none for ``construct``), and the command to run on it."""
+    """A family's name (none for ``construct``), the ``search`` of an instance file, and the command to run on it."""
 
     family: str | None
     goal: float | None

@@ -11,7 +11,7 @@ from typing import Any
 from diagate.bench.rows import Row
 from diagate.bench.summary import ANSWERS, by_backend, latest
 from diagate.files import write_text
-from diagate.io.figures import new_figure, save_figure
+from diagate.io.pictures.figures import new_figure, save_figure
 from diagate.results.report import printable
 
 MOST_LISTED_RUNS = 100

@@ -12,6 +12,7 @@ from itertools import combinations
 from math import comb
 
 from diagate.codes.code import Code
+from diagate.codes.parts import flips_of, sparse_x_checks
 from diagate.errors import DiagateError, TooLargeError
 from diagate.limits import MAX_PULLBACK_ENTRIES
 from diagate.operators.polynomial import Gate, Polynomial, turn
@@ -25,8 +26,8 @@ class ActionChecker:
 
     def __init__(self, code: Code) -> None:
         self._code = code
-        self._flipped = set(code._flips)
-        lighter = code._css.sparse_x_checks
+        self._flipped = set(flips_of(code))
+        lighter = sparse_x_checks(code)
         # Lighter checks are only a short cut, so they are used only once shown to be equivalent.
         trusted = lighter is code.x_checks or _same_span(lighter, code.x_checks)
         self._checks = lighter if trusted else code.x_checks

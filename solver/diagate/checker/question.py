@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 from diagate.codes.code import Code
+from diagate.codes.parts import has_logicals
 from diagate.codes.rows import supports
-from diagate.errors import DiagateError, one_of, whole_number
-from diagate.limits import MAX_DEPTH, MAX_LEVEL
+from diagate.errors import DiagateError, whole_number
+from diagate.limits import MAX_LEVEL
 from diagate.linalg.bits import Support
-from diagate.operators.circuit import joined_groups
+from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.notation import as_target
 from diagate.operators.polynomial import Polynomial
-
-GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "rp": "one phase-rotation gate"}
+from diagate.options.records import GATE_MODELS, Asked, Search
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class Question:
                 data[name] = [list(row) for row in rows]
         return data
 
+    def as_search(self) -> Search:
+        """What an instance file needs to ask this again."""
+        return Search(**self.to_dict())
+
     def __str__(self) -> str:
         goal = f"a logical action of level {self.level}" if self.target is None else f"logical {self.target}"
         if self.target is None and self.copies > 1:
@@ -61,15 +65,14 @@ class Question:
         return "; ".join(filter(None, parts))
 
 
-QUESTION_OPTIONS = tuple(field.name for field in fields(Question) if field.name != "supports")
-
-
-def level_and_target(k: int | None, level: Any, target: Any) -> tuple[int, Polynomial | None]:
+def level_and_target(
+    k: int | None, level: int | None, target: str | Circuit | Polynomial | None
+) -> tuple[int, Polynomial | None]:
     """The level defaults to the target's, else 2."""
     action = None if target is None else as_target(target)
     if level is None:
         level = 2 if action is None else max(action.level, 1)
-    level = whole_number("level", level, 1, MAX_LEVEL)
+    whole_number("level", level, 1, MAX_LEVEL)
     if action is not None and k is not None and action.qubit_count > k:
         raise DiagateError(
             f"the target acts on logical qubit {action.qubit_count - 1}, but the code has k = {k} "
@@ -80,38 +83,34 @@ def level_and_target(k: int | None, level: Any, target: Any) -> tuple[int, Polyn
     return level, action
 
 
-def pose(code: Code, options: dict[str, Any]) -> Question:
-    """Check a user's options against the code of all copies. None stands for the default."""
-    given = {name: value for name, value in options.items() if value is not None}
-    k = code.k if code._css.knows("x_logicals") else None
-    level, target = level_and_target(k, given.get("level"), given.get("target"))
-    copies = whole_number("copies", given.get("copies", 1))
-    if code.n % copies:
+def pose(code: Code, asked: Asked) -> Question:
+    """Check a user's options against the code of all copies."""
+    level, target = level_and_target(code.k if has_logicals(code) else None, asked.level, asked.target)
+    if code.n % (copies := asked.copies or 1):
         raise DiagateError(f"{code.n} qubits cannot be {copies} copies")
     partition = connectivity = None
     widest = 1
-    if "partition" in given:
-        partition = tuple(filter(None, supports(given["partition"], code.n, "partition: cell")))
+    if asked.partition is not None:
+        partition = tuple(filter(None, supports(asked.partition, code.n, "partition: cell")))
         for qubit, count in Counter(qubit for cell in partition for qubit in cell).most_common(1):
             if count > 1:
                 raise DiagateError(f"partition: qubit {qubit} is in {count} cells, but cells must be disjoint")
         widest = max(map(len, partition), default=1)
-    if "connectivity" in given:
-        graph = given["connectivity"]
+    if (graph := asked.connectivity) is not None:
         connectivity = supports(getattr(graph, "edges", graph), code.n, "connectivity: edge")
         for index, edge in enumerate(connectivity):
             if len(edge) != 2:
                 raise DiagateError(f"connectivity: edge {index} has {len(edge)} qubits, not 2")
     question = Question(
-        level,
-        target,
-        one_of("gates", given.get("gates", "any"), GATE_MODELS),
-        whole_number("width", given.get("width", max(level, widest))),
-        whole_number("depth", given.get("depth", 1), 1, MAX_DEPTH),
-        copies,
-        whole_number("min_cell_distance", given.get("min_cell_distance", 1)),
-        partition,
-        connectivity,
+        level=level,
+        target=target,
+        gates=asked.gates or "any",
+        width=asked.width or max(level, widest),
+        depth=asked.depth or 1,
+        copies=copies,
+        min_cell_distance=asked.min_cell_distance or 1,
+        partition=partition,
+        connectivity=connectivity,
     )
     if widest > question.width:
         raise DiagateError(f"partition: a cell has {widest} qubits, but the width is {question.width}")

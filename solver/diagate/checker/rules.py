@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from diagate.checker.action import ActionChecker
-from diagate.checker.question import GATE_MODELS, Question, disconnected
+from diagate.checker.question import Question, disconnected
 from diagate.codes.code import Code
 from diagate.codes.distance import operator_below
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.polynomial import Gate, Polynomial
+from diagate.options.records import GATE_MODELS
 
 Cells = tuple[tuple[Support, ...], ...]
 

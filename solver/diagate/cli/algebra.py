@@ -3,90 +3,79 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 from typing import Annotated
 
 from diagate.cli import showing
-from diagate.cli.options import Json, Level, Output, Source, Target, argument, option
+from diagate.cli.options import CodeName, Json, Output, argument, option
 from diagate.errors import DiagateError
+from diagate.options.records import Canonical, Listing, Loading, Measuring, Targeted
 
 Saved = Annotated[str | None, option("Save it in this file.", "--output", "-o", metavar="FILE")]
 
 
 def gates(
-    source: Source,
-    output: Output,
-    level: Level = None,
-    target: Target = None,
+    code: CodeName = None,
+    *,
+    loading: Loading,
+    listing: Listing,
     identities: Annotated[bool, option("List the gates that act as the identity.", "--identities")] = False,
-    supports: Annotated[
-        str | None, option("Also allow gates on these groups of qubits, one a line.", metavar="FILE")
-    ] = None,
-    model: Annotated[str, option("What a support may hold. Default: any.", "--gates", metavar="any|cp|rp")] = "any",
+    output: Output,
 ) -> None:
     """List generators of all transversal logical gates, or find one."""
     from diagate import api
 
-    if identities and target is not None:
+    if identities and listing.target is not None:
         raise DiagateError("--identities and --target ask for different things. Give one")
     showing.prepare(output)
-    code = source.load().code
-    if identities:
-        showing.finish(api.logical_identities(code, level=level, supports=supports, gates=model), output)
-    showing.finish(api.logical_gates(code, level=level, target=target, supports=supports, gates=model), output)
+    function = api.logical_identities if identities else api.logical_gates
+    showing.finish(function(api.load(code, **loading.keywords()), **listing.keywords()), output)
 
 
 def check(
-    source: Source,
+    code: CodeName = None,
     circuit: Annotated[
         str | None, argument("Gates, or a file of them in any form that diagate writes.", "CIRCUIT")
     ] = None,
-    target: Target = None,
+    *,
+    loading: Loading,
+    targeted: Targeted,
     as_json: Json = False,
 ) -> None:
     """Say whether a circuit is logical; or recheck a result or a proof."""
     from diagate import api
 
-    if source.hx is not None and circuit is None:
-        source, circuit = replace(source, code=None), source.code
-    if circuit is None and (source.code is None or (source.hx, source.hz, source.lx) != (None, None, None)):
+    if loading.hx is not None and circuit is None:
+        code, circuit = None, code
+    if circuit is None and (code is None or loading.matrix_files):
         raise DiagateError("give a code and a circuit, or a result file, or a proof's folder")
     if circuit is None:
-        source.reading().require_only("a result or a proof", *["format"] * (source.format == "instance"))
-    subject = source.code if circuit is None else source.load().code
-    showing.finish(api.check(subject, circuit, target=target), Output(as_json))
+        loading.require_only("a result or a proof", *["format"] * (loading.format == "instance"))
+    subject = code if circuit is None else api.load(code, **loading.keywords())
+    showing.finish(api.check(subject, circuit, target=targeted.target), Output(as_json))
 
 
-def canonical(
-    source: Source,
-    output: Output,
-    target: Annotated[str, option("The logical action, such as 'T[0]'.", metavar="G")],
-    model: Annotated[str, option("Controlled-phase gates (default) or rotations.", "--gates", metavar="cp|rp")] = "cp",
-) -> None:
+def canonical(code: CodeName = None, *, loading: Loading, wanted: Canonical, output: Output) -> None:
     """Write the canonical circuit for any logical action."""
     from diagate import api
 
     showing.prepare(output)
-    showing.finish(api.canonical(source.load().code, target=target, gates=model), output)
+    showing.finish(api.canonical(api.load(code, **loading.keywords()), **wanted.keywords()), output)
 
 
-def info(
-    source: Source,
-    time_limit: Annotated[float, option("Seconds to spend on distances. Default: 10.", metavar="S")] = 10,
-    as_json: Json = False,
-) -> None:
+def info(code: CodeName = None, *, loading: Loading, measuring: Measuring, as_json: Json = False) -> None:
     """Show a code's parameters, logical basis and distances."""
     from diagate import api
 
-    showing.finish(api.info(source.load().code, time_limit=time_limit), Output(as_json))
+    showing.finish(api.info(api.load(code, **loading.keywords()), **measuring.keywords()), Output(as_json))
 
 
-def convert(source: Source, output: Saved = None, as_json: Json = False) -> None:
+def convert(code: CodeName = None, *, loading: Loading, output: Saved = None, as_json: Json = False) -> None:
     """Turn any code file into an instance file."""
     from diagate.files import write_text
+    from diagate.io.codes.loading import load_instance
     from diagate.io.saving import json_text
 
-    text = json_text(source.load().to_dict())
+    text = json_text(load_instance(code, loading).to_dict())
     if output is not None:
         write_text(output, text)
     if output is None or as_json:
@@ -95,7 +84,7 @@ def convert(source: Source, output: Saved = None, as_json: Json = False) -> None
 
 def export(saved: Annotated[str, argument("A result file.", "RESULT")], output: Output) -> None:
     """Recheck a saved result, and export or draw its circuit."""
-    from diagate.io.rechecking import saved_result
+    from diagate.evidence.rechecking import saved_result
 
     showing.prepare(output)
     showing.finish(saved_result(saved), output)

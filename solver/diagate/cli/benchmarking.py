@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, NoReturn
 
 from diagate.cli import showing
-from diagate.cli.options import Json, Scheduler, Workers, argument, option
+from diagate.cli.options import Json, argument, option
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,11 @@ def bench(
     memory_limit: Annotated[
         float, option("MiB for each run, over all its processes. Default: 4096.", metavar="MIB")
     ] = 4096,
-    workers: Workers = None,
+    workers: Annotated[int | None, option("Processes in each run. Default: all cores.", metavar="N")] = None,
     jobs: Annotated[int, option("Runs at a time, without a scheduler. Default: 1.", metavar="N")] = 1,
-    scheduler: Scheduler = None,
+    scheduler: Annotated[
+        str | None, option("Send the runs to the Dask cluster at this address.", metavar="ADDRESS")
+    ] = None,
 ) -> None:
     """Run instances against back ends, each run in its own process."""
     from diagate.bench import planning, sweep

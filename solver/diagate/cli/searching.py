@@ -4,57 +4,33 @@ from __future__ import annotations
 
 import json
 import time
+from dataclasses import asdict, replace
 from typing import Annotated
 
 from diagate.backends.processes import start_early
 from diagate.cli import showing
-from diagate.cli.options import (
-    Asked,
-    Json,
-    Level,
-    Output,
-    Scheduler,
-    Seed,
-    Source,
-    TimeLimit,
-    Workers,
-    argument,
-    option,
-)
+from diagate.cli.options import CodeName, Json, Output, argument, option
+from diagate.options.records import Asked, Constructing, Loading, Solving
 
 
-def solve(
-    source: Source,
-    asked: Asked,
-    output: Output,
-    minimize: Annotated[str | None, option("Least depth, or fewest multi-qubit gates.", metavar="depth|gates")] = None,
-    backend: Annotated[
-        str | None, option("auto (default), sat, sat:NAME, cpsat, residue or dimacs:COMMAND.", metavar="NAME")
-    ] = None,
-    time_limit: TimeLimit = None,
-    workers: Workers = None,
-    seed: Seed = None,
-    proof: Annotated[
-        str | None, option("If the answer is no, save a DRAT proof in this folder.", metavar="DIR")
-    ] = None,
-    cubes: Annotated[int | None, option("Split the complete search into this many parts.", metavar="N")] = None,
-    scheduler: Scheduler = None,
-) -> None:
+def solve(code: CodeName = None, *, loading: Loading, options: Solving, output: Output) -> None:
     """Find a shallow logical gate, or prove that there is none."""
-    own = {name: value for name, value in locals().items() if name not in ("source", "asked", "output")}
     started = time.monotonic()
     start_early("diagate.search.strategy")
     from diagate.api import solve_instance
+    from diagate.io.codes.loading import load_instance
 
     showing.prepare(output)
-    instance = source.load()
+    instance = load_instance(code, loading)
     with showing.live_progress() as progress:
-        result = solve_instance(instance, vars(asked) | own, started, progress)
+        result = solve_instance(instance, replace(options, progress=progress), started)
     showing.finish(result, output)
 
 
 def encode(
-    source: Source,
+    code: CodeName = None,
+    *,
+    loading: Loading,
     asked: Asked,
     output: Annotated[
         str, option("The file; .pb or .pbtxt makes it a CP-SAT model.", "--output", "-o", metavar="FILE")
@@ -63,16 +39,17 @@ def encode(
     as_json: Json = False,
 ) -> None:
     """Write a search as DIMACS or a CP-SAT model, for another solver."""
+    from diagate.evidence.formulas import export_model
     from diagate.files import require_writable
-    from diagate.io.evidence import export_model
-    from diagate.search.api import make_task
+    from diagate.io.codes.loading import load_instance
+    from diagate.search.problem.task import make_task
 
     require_writable(output)
-    instance = source.load()
-    facts = export_model(make_task(instance.code, instance.options(vars(asked))), output, to)
-    if not facts["complete"]:
+    instance = load_instance(code, loading)
+    facts = export_model(make_task(instance.code, instance.under(asked)), output, to)
+    if not facts.complete:
         showing.say("warning: the formula enforces a cell distance of 2 only; decode checks the rest")
-    print(json.dumps(facts) if as_json else f"{facts['variables']:,} variables, {facts['constraints']:,} constraints")
+    print(json.dumps(asdict(facts)) if as_json else f"{facts.variables:,} variables, {facts.constraints:,} constraints")
 
 
 def decode(
@@ -82,7 +59,7 @@ def decode(
 ) -> None:
     """Read an outside solver's model back as a checked circuit."""
     from diagate.backends.running import Deadline
-    from diagate.io.evidence import read_model
+    from diagate.evidence.formulas import read_model
     from diagate.search.api import result_of
 
     deadline = Deadline()
@@ -92,32 +69,15 @@ def decode(
 
 def construct(
     target: Annotated[str, argument("The logical gate, such as 'T[0]'.", "G")],
+    options: Constructing,
     output: Output,
-    distance: Annotated[
-        int | None, option("Least distance; for toric, the toric code's. Default: 2.", metavar="D")
-    ] = None,
-    method: Annotated[
-        str, option("A search for the smallest (default), or Algorithm 8.", metavar="search|toric")
-    ] = "search",
-    distance_x: Annotated[int | None, option("Least X-distance, in place of --distance.", metavar="D")] = None,
-    distance_z: Annotated[int | None, option("Least Z-distance, in place of --distance.", metavar="D")] = None,
-    max_qubits: Annotated[int | None, option("Most qubits.", metavar="N")] = None,
-    max_checks: Annotated[int | None, option("Most X-checks.", metavar="R")] = None,
-    level: Level = None,
-    backend: Annotated[
-        str | None, option("The solver of the complete search. Default: cpsat.", metavar="cpsat|sat")
-    ] = None,
-    time_limit: TimeLimit = None,
-    workers: Workers = None,
-    seed: Seed = None,
 ) -> None:
     """Build a code on which single-qubit phase gates give G."""
-    own = {name: value for name, value in locals().items() if name != "output"}
     start_early("diagate.construct.api")
     from diagate import api
     from diagate.construct.api import INTERRUPTED
 
     showing.prepare(output)
     with showing.live_progress() as progress:
-        result = api.construct(**own, progress=progress)
+        result = api.construct(target, **options.keywords(), progress=progress)
     showing.finish(result, output, showing.INTERRUPTED if result.reason == INTERRUPTED else None)

@@ -40,7 +40,8 @@ def live_progress() -> Iterator[Callable[[str], None] | None]:
 def prepare(output: Output) -> None:
     """Refuse now what would fail after the work is done."""
     from diagate.files import require_writable
-    from diagate.io import figures, saving
+    from diagate.io import saving
+    from diagate.io.pictures import figures
 
     saving.format_for("", output.export)
     if output.export and output.as_json and not output.output:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from diagate.codes.css import Css, validated
+from diagate.codes.css import Css, Stacked, validated
 from diagate.codes.foreign import arguments_of
 from diagate.codes.rows import as_matrix
 from diagate.codes.stabilizer import SignedCode, as_paulis, from_symplectic, reduce_to_css
@@ -71,7 +71,7 @@ class Code:
             css, signed = _build_foreign(foreign, {key: given[key] for key in given if key != "x_checks"}, n)
         else:
             css, signed = _build(given, n)
-        vars(self).update(name=str(name), coordinates=_points(coordinates, css.n), _css=css, _signed=signed)
+        _fill(self, css, signed, str(name), coordinates)
 
     @property
     def n(self) -> int:
@@ -134,27 +134,32 @@ class Code:
             step = 1.25 * (max(across) - min(across)) + 1
             points = [(x + copy * step, *rest) for copy in range(count) for x, *rest in self.coordinates]
         signed = self._signed.copies(count, self.n) if self._signed else None
-        return assemble(self._css.copies(count), signed, f"{count} x {self.name}" if self.name else "", points)
+        return assemble(Stacked([self._css] * count), signed, f"{count} x {self.name}" if self.name else "", points)
 
     def to_dict(self) -> dict[str, Any]:
-        """The ``code`` of an instance file."""
+        """The ``code`` of an instance file. For a very large code it leaves out what was not given."""
         data: dict[str, Any] = {"n": self.n}
         if self._signed:
             data |= self.pauli_strings()
         else:
-            known = [name for name in ("z_checks", "x_logicals") if self._css.knows(name)]
+            known = ["z_checks"] * self._css.has_z_checks + ["x_logicals"] * self._css.has_x_logicals
             data |= {name: [list(row) for row in getattr(self, name)] for name in ("x_checks", *known)}
         return data
 
     def __eq__(self, other: object) -> bool:
         """The same checks and logical basis, row for row; names do not count."""
-        return isinstance(other, Code) and (self is other or self.to_dict() == other.to_dict())
+        return isinstance(other, Code) and (
+            self is other or (hash(self) == hash(other) and self._rows() == other._rows())
+        )
+
+    def _rows(self) -> object:
+        return assemble(self._css.with_x_logicals(), self._signed).to_dict()
 
     def __hash__(self) -> int:
         return hash((self.n, self.x_checks))
 
     def __repr__(self) -> str:
-        k = self.k if self._css.knows("x_logicals") else "?"
+        k = self.k if self._css.has_x_logicals else "?"
         return f"<Code [[{self.n},{k}]]{f' {self.name!r}' if self.name else ''}>"
 
 
@@ -170,8 +175,19 @@ class Reduction:
 def assemble(css: Css, signed: SignedCode | None = None, name: str = "", coordinates: Any = None) -> Code:
     """A Code from parts that are known to be consistent."""
     code = object.__new__(Code)
-    vars(code).update(name=name, coordinates=_points(coordinates, css.n), _css=css, _signed=signed)
+    _fill(code, css, signed, name, coordinates)
     return code
+
+
+def _fill(code: Code, css: Css, signed: SignedCode | None, name: str, coordinates: Any) -> None:
+    """The one place that sets the fields of a frozen Code."""
+    for field, value in (
+        ("name", name),
+        ("coordinates", _points(coordinates, css.n)),
+        ("_css", css),
+        ("_signed", signed),
+    ):
+        object.__setattr__(code, field, value)
 
 
 def _build_foreign(foreign: dict[str, Any], own: dict[str, Any], n: int | None) -> tuple[Css, SignedCode | None]:

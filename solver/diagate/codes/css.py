@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from diagate.codes.logicals import dual_logicals, find_x_logicals, lighten, orthogonal_complement
@@ -19,7 +19,10 @@ LIGHT_CHECK_WORK = 20_000_000
 
 
 class Css:
-    """Trusts its arguments; ``validated`` does not. Needs ``z_checks`` or ``x_logicals``."""
+    """Trusts its arguments; ``validated`` does not. Needs ``z_checks`` or ``x_logicals``.
+
+    What is derived depends on the given matrices alone, never on what was asked for earlier.
+    """
 
     def __init__(
         self,
@@ -30,28 +33,45 @@ class Css:
         z_logicals: Rows | None = None,
     ) -> None:
         self.n, self.x_checks = n, tuple(x_checks)
-        for name, rows in ("z_checks", z_checks), ("x_logicals", x_logicals), ("z_logicals", z_logicals):
-            if rows is not None:
-                vars(self)[name] = tuple(rows)
+        self._z_checks, self._x_logicals, self._z_logicals = z_checks, x_logicals, z_logicals
 
-    def knows(self, name: str) -> bool:
-        """Whether this matrix is at hand or quick to find."""
-        return name in vars(self) or self.n <= PACKED_COLUMNS
+    @property
+    def has_z_checks(self) -> bool:
+        """Whether they are given or quick to find."""
+        return self._z_checks is not None or self.n <= PACKED_COLUMNS
+
+    @property
+    def has_x_logicals(self) -> bool:
+        """Whether they are given or quick to find."""
+        return self._x_logicals is not None or self.n <= PACKED_COLUMNS
+
+    def with_x_logicals(self) -> Css:
+        return (
+            self
+            if self.has_x_logicals
+            else Css(self.n, self.x_checks, self._z_checks, self.x_logicals, self._z_logicals)
+        )
 
     @cached_property
     def z_checks(self) -> tuple[Support, ...]:
+        if self._z_checks is not None:
+            return tuple(self._z_checks)
         return orthogonal_complement(self.x_checks + self.x_logicals, self.n)
 
     @cached_property
     def x_logicals(self) -> tuple[Support, ...]:
-        if "z_logicals" in vars(self):
+        if self._x_logicals is not None:
+            return tuple(self._x_logicals)
+        if self._z_logicals is not None:
             return lighten(dual_logicals(self.z_checks, self.z_logicals, self.n, "Z"), self.x_checks, self.n)
         return find_x_logicals(self.x_checks, self.z_checks, self.n)
 
     @cached_property
     def z_logicals(self) -> tuple[Support, ...]:
+        if self._z_logicals is not None:
+            return tuple(self._z_logicals)
         duals = dual_logicals(self.x_checks, self.x_logicals, self.n, "X")
-        return lighten(duals, self.z_checks if self.knows("z_checks") else (), self.n)
+        return lighten(duals, self.z_checks if self.has_z_checks else (), self.n)
 
     @cached_property
     def light_x_checks(self) -> tuple[Support, ...]:
@@ -63,45 +83,58 @@ class Css:
         return _light(self.z_checks, self.n)
 
     @cached_property
-    def light_x_logicals(self) -> tuple[Support, ...]:
-        """The same logical basis, with checks added to make it light."""
-        return lighten(self.x_logicals, self.light_x_checks, self.n)
-
-    @property
-    def sparse_x_logicals(self) -> tuple[Support, ...]:
-        return vars(self).get("light_x_logicals", self.x_logicals)
-
-    @property
-    def generators(self) -> tuple[Support, ...]:
-        """The rows whose sums are the code words: logicals, then checks."""
-        return self.sparse_x_logicals + self.sparse_x_checks
-
-    @property
     def sparse_x_checks(self) -> tuple[Support, ...]:
-        return self._sparse("x_checks")
+        """The given checks, unless they are dense."""
+        return thinned(self.light_x_checks) if self._is_dense(self.x_checks) else self.x_checks
 
-    @property
+    @cached_property
     def sparse_z_checks(self) -> tuple[Support, ...]:
-        return self._sparse("z_checks")
+        return thinned(self.light_z_checks) if self._is_dense(self.z_checks) else self.z_checks
 
-    def _sparse(self, name: str) -> tuple[Support, ...]:
-        """The light checks if they are known or the given ones are dense, else the given ones."""
-        given = getattr(self, name)
-        if self.n > PACKED_COLUMNS or (sum(map(len, given)) <= 16 * self.n and f"light_{name}" not in vars(self)):
-            return given
-        light = getattr(self, f"light_{name}")
-        basis = Basis()
-        independent = tuple(check for check in light if basis.add(pack(check)))
-        # A few redundant checks help a solver; many only multiply the rows.
-        return light if len(light) <= 1.25 * len(independent) else independent
+    def _is_dense(self, checks: Rows) -> bool:
+        return self.n <= PACKED_COLUMNS and sum(map(len, checks)) > 16 * self.n
 
-    def copies(self, count: int) -> Css:
-        def repeated(rows: Rows) -> Iterator[Support]:
-            return (tuple(copy * self.n + q for q in row) for copy in range(count) for row in rows)
 
-        joined = Css(self.n * count, (), x_logicals=tuple(repeated(self.x_logicals)))
-        vars(joined).update((name, tuple(repeated(rows))) for name, rows in vars(self).items() if name != "n")
-        return joined
+class Stacked(Css):
+    """Codes side by side. Each matrix is made of theirs."""
+
+    def __init__(self, parts: Sequence[Css]) -> None:
+        self.parts = parts
+        x_checks, x_logicals = self._joined(lambda part: part.x_checks), self._joined(lambda part: part.x_logicals)
+        z_checks = self._joined(lambda part: part.z_checks) if all(part.has_z_checks for part in parts) else None
+        super().__init__(sum(part.n for part in parts), x_checks, z_checks, x_logicals)
+
+    @cached_property
+    def z_logicals(self) -> tuple[Support, ...]:
+        return self._joined(lambda part: part.z_logicals)
+
+    @cached_property
+    def light_x_checks(self) -> tuple[Support, ...]:
+        return self._joined(lambda part: part.light_x_checks)
+
+    @cached_property
+    def light_z_checks(self) -> tuple[Support, ...]:
+        return self._joined(lambda part: part.light_z_checks)
+
+    def _joined(self, rows_of: Callable[[Css], Rows]) -> tuple[Support, ...]:
+        return side_by_side((part.n, rows_of(part)) for part in self.parts)
+
+
+def side_by_side(blocks: Iterable[tuple[int, Rows]]) -> tuple[Support, ...]:
+    """The rows of a block-diagonal matrix, from each block's width and rows."""
+    joined: list[Support] = []
+    start = 0
+    for width, rows in blocks:
+        joined += (tuple(start + qubit for qubit in row) for row in rows)
+        start += width
+    return tuple(joined)
+
+
+def thinned(checks: tuple[Support, ...]) -> tuple[Support, ...]:
+    """A few redundant checks help a solver; many only multiply the rows."""
+    basis = Basis()
+    independent = tuple(check for check in checks if basis.add(pack(check)))
+    return checks if len(checks) <= 1.25 * len(independent) else independent
 
 
 def validated(given: dict[str, Matrix]) -> Css:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -13,9 +12,9 @@ from diagate.codes.code import Code
 from diagate.codes.distance import distance_within
 from diagate.construct.blueprint import Built, Wish
 from diagate.construct.smallest import SmallestSearch
-from diagate.construct.toric import MOST_QUBITS, toric_construction
-from diagate.errors import DiagateError, one_of, whole_number
-from diagate.limits import MAX_SEED
+from diagate.construct.toric import toric_construction
+from diagate.errors import DiagateError, whole_number
+from diagate.options.records import Constructing
 from diagate.results.answers import Construction
 from diagate.search.distances import measured
 
@@ -23,38 +22,24 @@ INTERRUPTED = "interrupted; this is the best code so far"
 DISTANCE_ROUNDS = 6
 
 
-def construct(
-    target: Any, options: dict[str, Any], deadline: Deadline, progress: Callable[[str], None] | None
-) -> Construction:
-    given = {name: value for name, value in options.items() if value is not None}
-    level, action = level_and_target(None, given.get("level"), target)
+def construct(target: Any, options: Constructing, deadline: Deadline) -> Construction:
+    level, action = level_and_target(None, options.level, target)
     if not action:
         raise DiagateError("the target is the identity, which needs no code. Give a gate such as T[0]")
     whole_number("the number of logical qubits", action.qubit_count, 1, 1000)
-    distance = whole_number("distance", given.get("distance", 2), 1, MOST_QUBITS)
-    if one_of("method", given.get("method", "search"), ("search", "toric")) == "toric":
-        if stray := given.keys() & {"distance_x", "distance_z", "max_qubits", "max_checks", "level"}:
+    distance = options.distance or 2
+    if options.method == "toric":
+        if stray := dict(options.given()).keys() & {"distance_x", "distance_z", "max_qubits", "max_checks", "level"}:
             raise DiagateError(f"{min(stray)} is an option of the method search; toric takes only the distance")
         wish = Wish(action, level)
         built = latest_value(Job("toric", toric_construction, (wish, distance)), deadline)
         return _result(wish, built, deadline, "the construction failed" if deadline.left else deadline.reason)
-    x, z = (whole_number(name, given.get(name, distance), 1, MOST_QUBITS) for name in ("distance_x", "distance_z"))
-    most = {
-        name: whole_number(name, given[name], least)
-        for name, least in [("max_qubits", 1), ("max_checks", 0)]
-        if name in given
-    }
-    search = SmallestSearch(
-        Wish(action, level, x, z, most.get("max_checks")),
-        most.get("max_qubits"),
-        one_of("backend", given.get("backend", "cpsat"), ("cpsat", "sat")),
-        whole_number("seed", given.get("seed", 0), 0, MAX_SEED),
-        progress or (lambda message: None),
-    )
+    wish = Wish(action, level, options.distance_x or distance, options.distance_z or distance, options.max_checks)
+    search = SmallestSearch(wish, options.max_qubits, options.backend or "cpsat", options.seed or 0, options.say)
     try:
         # The last moments are kept for measuring the distances.
         searching = deadline.extended(-min(1.5, 0.1 * deadline.limit))
-        search.run(worker_count(given.get("workers")), searching)
+        search.run(worker_count(options.workers), searching)
         reason = search.failure or ("the search stopped improving" if searching.left else deadline.reason)
         return _result(search.wish, search.best, deadline, reason, search)
     except KeyboardInterrupt:

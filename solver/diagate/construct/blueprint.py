@@ -10,6 +10,7 @@ from diagate.checker.rules import certified
 from diagate.codes.code import Code, assemble
 from diagate.codes.css import Css
 from diagate.codes.distance import operator_below
+from diagate.codes.parts import words_of
 from diagate.linalg.bits import Basis, pack, transposed, unpack
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
@@ -65,7 +66,7 @@ def with_circuit(wish: Wish, columns: Sequence[int], method: str) -> Built | Non
     if (code := code_of(columns, wish.k)) is None:
         return None
     gates = gates_on(single_qubits(code.n), "cp", wish.level)
-    system = System(code, [[gate] for gate in gates], level=wish.level, target=wish.target, free_signs=True)
+    system = System(words_of(code), [[gate] for gate in gates], level=wish.level, target=wish.target, free_signs=True)
     if (powers := system.solve()) is None:
         return None
     circuit = Circuit.of([system.gates(powers)])

@@ -14,7 +14,8 @@ from diagate.backends.running import Deadline, latest_value, run_jobs
 from diagate.construct import exact, symmetric
 from diagate.construct.blueprint import Built, Wish, has_distances, with_circuit
 from diagate.construct.doubling import doubled_columns, doubled_size
-from diagate.construct.toric import MOST_QUBITS, padded_columns, toric_construction
+from diagate.construct.toric import padded_columns, toric_construction
+from diagate.limits import MAX_CONSTRUCTED_QUBITS
 
 FIRST_CONFLICTS = 4000
 SLICE_SECONDS = 0.5
@@ -26,7 +27,7 @@ def starting_code(wish: Wish) -> Built:
     """The first Algorithm 8 code that has the distances or, for one phase gate, a doubled code."""
     distance, level = max(wish.distance_x, wish.distance_z), wish.target.level
     doubled = None
-    if wish.k == 1 and doubled_size(level, distance | 1) <= MOST_QUBITS // 10:
+    if wish.k == 1 and doubled_size(level, distance | 1) <= MAX_CONSTRUCTED_QUBITS // 10:
         doubled = with_circuit(wish, doubled_columns(level, distance | 1), "doubling")
         doubled = doubled if doubled and has_distances(wish, doubled.code) else None
         report(doubled)

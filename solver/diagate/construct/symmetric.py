@@ -18,7 +18,7 @@ from diagate.linalg import jit
 from diagate.linalg.bits import Basis, from_matrix, to_machine_words
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
-from diagate.search.groups import cycle_lengths, power
+from diagate.symmetry.groups import cycle_lengths, power
 
 # Logicals and checks together: there are 2^this columns.
 MOST_ROWS = 12

@@ -12,10 +12,10 @@ from math import comb
 from diagate.checker.rules import CheckerRefusal
 from diagate.construct.blueprint import Built, Wish, with_circuit
 from diagate.errors import TooLargeError
+from diagate.limits import MAX_CONSTRUCTED_QUBITS
 from diagate.linalg.bits import Support, combine, pack
 from diagate.transversal.gate_sets import single_qubits
 
-MOST_QUBITS = 20_000
 # Trying every gate on its own is quadratic.
 MOST_PRUNED = 300
 
@@ -57,10 +57,12 @@ def _parity_gates(wish: Wish, distance: int) -> dict[Support, int]:
         terms = (sum(comb(len(term.qubits) * distance, j + 1) for j in range(term.level)) for term in wish.target)
         return wish.k * distance + min(sum(terms), sum(comb(wish.k * distance, j + 1) for j in range(wish.level)))
 
-    if size(distance) > MOST_QUBITS:
-        fitting = max((d for d in range(1, min(distance, MOST_QUBITS)) if size(d) <= MOST_QUBITS), default=0)
+    if size(distance) > MAX_CONSTRUCTED_QUBITS:
+        fitting = max(
+            (d for d in range(1, min(distance, MAX_CONSTRUCTED_QUBITS)) if size(d) <= MAX_CONSTRUCTED_QUBITS), default=0
+        )
         raise TooLargeError(
-            f"Algorithm 8 would need over {MOST_QUBITS:,} qubits at toric distance {distance}. "
+            f"Algorithm 8 would need over {MAX_CONSTRUCTED_QUBITS:,} qubits at toric distance {distance}. "
             + (f"Distance {fitting} would fit" if fitting else "A target on fewer qubits would fit")
         )
     blocks = (range(start, start + distance) for start in range(0, wish.k * distance, distance))

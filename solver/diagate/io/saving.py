@@ -10,7 +10,7 @@ from diagate.codes.code import Code
 from diagate.errors import DiagateError, brief, one_of
 from diagate.files import PathLike, write_text
 from diagate.io.circuits.writing import CIRCUIT_FORMATS, SUFFIXES, export
-from diagate.io.instances import Instance
+from diagate.io.codes.instances import Instance
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.report import shortened

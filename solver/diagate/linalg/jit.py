@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import sys
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -18,14 +21,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # About as many inner-loop steps as the interpreter makes while numba loads.
 INTERPRETED_WORK = 150_000
 
+_helpers: set[Callable[..., Any]] = set()
 _unregistered: list[Callable[..., Any]] = []
 
 
 def helper(function: Function) -> Function:
-    """Mark a function that kernels call. It must not allocate.
-
-    numba's cache watches only a kernel's own file, so after changing a helper elsewhere, clear __pycache__.
-    """
+    """Mark a function that kernels call. It must not allocate."""
+    _helpers.add(function)
     _unregistered.append(function)
     return function
 
@@ -59,7 +61,20 @@ def _compiled(function: Callable[..., Any]) -> Any:
     while _unregistered:
         # Helpers allocate nothing, and counting references to their arrays would dominate their time.
         register_jitable(_nrt=False)(_unregistered.pop())
+    function = _named_after_helpers(function)
     try:
         return numba.njit(cache=True)(function)
     except RuntimeError:  # nowhere to write the cache
         return numba.njit(function)
+
+
+def _named_after_helpers(function: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's cache goes by a kernel's name and watches only its own file, so the name covers its helpers' files."""
+    reached = [function]
+    for caller in reached:
+        called = (caller.__globals__.get(name) for name in caller.__code__.co_names)
+        reached += [one for one in called if isinstance(one, FunctionType) and one in _helpers and one not in reached]
+    sources = b"".join(Path(file).read_bytes() for file in sorted({one.__code__.co_filename for one in reached}))
+    renamed = FunctionType(function.__code__, function.__globals__)
+    renamed.__qualname__ = f"{function.__qualname__}_{zlib.crc32(sources):08x}"
+    return renamed

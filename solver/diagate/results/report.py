@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from diagate.codes.code import Code
+from diagate.codes.parts import has_logicals
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Gate, Polynomial, spell
 
@@ -58,7 +59,7 @@ def printable(text: str) -> str:
 
 def code_rows(code: Code) -> Iterable[Row]:
     name = f"{code.name}  " if code.name else ""
-    if not code._css.knows("x_logicals"):
+    if not has_logicals(code):
         yield "Code", f"{name}{code.n} qubits"
         return
     yield "Code", f"{name}[[{code.n},{code.k}]] {'CSS' if code.is_css else 'stabiliser'} code"

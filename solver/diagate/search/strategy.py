@@ -3,54 +3,32 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 
 from diagate.backends.cluster import dispatch
-from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job, report
+from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job
 from diagate.backends.running import Deadline, run_jobs
-from diagate.checker.rules import CheckerRefusal, judge
 from diagate.errors import DiagateError, TooLargeError
-from diagate.search.cells import all_cells
-from diagate.search.encoded import SolverBackend
-from diagate.search.orbits import orbit_search
-from diagate.search.probing import probe_then_solve, rule_out_any_gates
-from diagate.search.proofs import proving_search
-from diagate.search.residue import residue_search
-from diagate.search.shortcuts import shortcuts
-from diagate.search.task import Backend, Outcome, Task
+from diagate.search.complete.proving import proving_search
+from diagate.search.complete.residue import residue_search
+from diagate.search.complete.ruling import CompleteSearch, RuledOut
+from diagate.search.complete.solver import SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.problem.task import Task
+from diagate.search.steps import Checked, Outcome, Unknown, deciding, finding, run_opening
 
-BACKENDS: dict[str, Backend] = {"sat": SolverBackend("sat"), "cpsat": SolverBackend("cpsat"), "residue": residue_search}
+BACKENDS: dict[str, CompleteSearch] = {
+    "sat": SolverSearch("sat"),
+    "cpsat": SolverSearch("cpsat"),
+    "residue": residue_search,
+}
 MOST_SAT_SEEDS = 8
 # Seconds for the restricted searches when the complete one is too large. Across copies they often succeed.
 PATIENCE, COPIES_PATIENCE = 6, 120
 # Past this size a matching that probing has not pruned only fills memory. Probing ends in SAT anyway.
 MOST_UNPRUNED_QUBITS = 300
-
-
-def checked_step(step: Backend, task: Task) -> Outcome:
-    started = time.perf_counter()
-    if step is not shortcuts:
-        if step is not orbit_search:
-            all_cells(task)  # refuses a search that is too large, before any work is spent on it
-        task.presolve()
-    outcome = step(task)
-    outcome.statistics["search_seconds"] = time.perf_counter() - started
-    return replace(outcome, task=task) if step is shortcuts and outcome.status == "unknown" else checked(task, outcome)
-
-
-def checked(task: Task, outcome: Outcome) -> Outcome:
-    """The only way out for a circuit: it is given its action by the checker, or refused."""
-    if outcome.status != "found":
-        return outcome
-    report("checking")
-    candidate = outcome.candidate
-    action = judge(task.code, task.question, candidate.circuit, candidate.cells) if candidate else "there is none"
-    if isinstance(action, str):
-        raise CheckerRefusal(f"the checker refused the circuit: {action}")
-    return replace(outcome, action=action)
 
 
 @dataclass
@@ -74,15 +52,16 @@ class Strategy:
         if self.backend == "auto":
             outcome = self.without_search(task)
             # Only the complete search can prove its "no".
-            if outcome.status == "found" or (outcome.status == "impossible" and not self.proof):
+            if isinstance(outcome, Checked) or (isinstance(outcome, RuledOut) and not self.proof):
                 return outcome
-            task, spent = outcome.task or task, self._statistics.get("search_seconds", 0.0)
+            task = outcome.task or task if isinstance(outcome, Unknown) else task
+            spent = self._statistics.get("search_seconds", 0.0)
         split = self.cubes > 1 or self.scheduler is not None
         patience = COPIES_PATIENCE if task.question.copies > 1 else PATIENCE
         outcome = self._cubed(task) if split else self._race(self._complete_jobs(task), patience)
         if outcome.status == "unknown" and self.backend == "auto" and self._failures and not self.proof:
             refusal = self._refusal
-            outcome = self._race([_job("residue", residue_search, task)])
+            outcome = self._race([deciding("residue", residue_search, task)])
             self._refusal = refusal
         if outcome.status != "unknown":
             outcome.statistics["search_seconds"] += spent
@@ -92,39 +71,40 @@ class Strategy:
             raise TooLargeError(f"{self._refusal}{hint if math.isinf(self.deadline.limit) else ''}")
         reasons = [*([] if self.deadline.left else [self.deadline.reason]), *self._failures]
         reasons += [str(self._refusal)] if self._refusal else []
-        return Outcome("unknown", self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics)
+        return Unknown(self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics)
 
     def without_search(self, task: Task) -> Outcome:
-        return self._race([_job("linear algebra", shortcuts, task)])
+        return self._race([Job("linear algebra", run_opening, (task,))])
 
     def _complete_jobs(self, task: Task) -> list[Job]:
         if self.proof:
-            return [_job("sat", proving_search, task)]
+            return [deciding("sat", proving_search, task)]
         if self.backend != "auto":
-            return [_job(self.backend, self._named(), replace(task, threads=self.workers))]
-        jobs = [_job("probing", probe_then_solve, task)] if task.is_matching else []
+            return [deciding(self.backend, self._named(), replace(task, threads=self.workers))]
+        jobs = [deciding("probing", probe_then_solve, task)] if task.is_matching else []
         # Probing may not end, so with one worker it would keep the complete search from starting.
         if not task.is_matching and task.with_any_gates().is_matching and self.workers > 1:
-            jobs.append(_job("probing", rule_out_any_gates, task))
+            jobs.append(deciding("probing", rule_out_any_gates, task))
         if task.question.partition is None:
-            jobs.append(_job("orbits", orbit_search, replace(task, threads=self.workers)))
+            jobs.append(finding("orbits", find_on_orbits, replace(task, threads=self.workers)))
         if task.is_matching and task.code.n > MOST_UNPRUNED_QUBITS:
             return jobs
-        jobs.append(_job("sat", BACKENDS["sat"], task))
+        jobs.append(deciding("sat", BACKENDS["sat"], task))
         spare = max(0, self.workers - len(jobs) - 1)
         reseeded = min(spare // 2, MOST_SAT_SEEDS)
-        jobs.append(_job("cpsat", BACKENDS["cpsat"], replace(task, threads=1 + spare - reseeded)))
-        return jobs + [_job("sat", BACKENDS["sat"], replace(task, seed=task.seed + 1 + i)) for i in range(reseeded)]
+        jobs.append(deciding("cpsat", BACKENDS["cpsat"], replace(task, threads=1 + spare - reseeded)))
+        return jobs + [deciding("sat", BACKENDS["sat"], replace(task, seed=task.seed + 1 + i)) for i in range(reseeded)]
 
-    def _named(self) -> Backend:
-        return BACKENDS.get("sat" if self.backend == "auto" else self.backend) or SolverBackend(self.backend)
+    def _named(self) -> CompleteSearch:
+        return BACKENDS.get("sat" if self.backend == "auto" else self.backend) or SolverSearch(self.backend)
 
     def _race(self, jobs: Iterable[Job], patience: float = math.inf) -> Outcome:
         """The first outcome that settles the question.
 
         Once a search has been refused as too large, a run with no time limit waits only ``patience`` longer.
         """
-        clock, last = self.deadline.extended(0), Outcome("unknown")
+        clock = self.deadline.extended(0)
+        last: Outcome = Unknown()
         with closing(run_jobs(jobs, self.workers, clock)) as events:
             for event in events:
                 if (last := self._outcome(event) or last).status != "unknown":
@@ -136,7 +116,7 @@ class Strategy:
     def _cubed(self, task: Task) -> Outcome:
         """The first circuit in any cube; impossible only when every cube is."""
         cubes = [replace(task, cube=(index, self.cubes)) for index in range(self.cubes)]
-        jobs = [_job(f"cube {index}", self._named(), cube) for index, cube in enumerate(cubes)]
+        jobs = [deciding(f"cube {index}", self._named(), cube) for index, cube in enumerate(cubes)]
         empty = 0
         with closing(dispatch(jobs, self.workers, self.deadline, self.scheduler)) as events:
             for event in events:
@@ -145,7 +125,7 @@ class Strategy:
                     self.progress(f"{empty} of {self.cubes} cubes are empty")
                     if outcome.status == "found" or empty == self.cubes:
                         return replace(outcome, method=f"{outcome.method}, in {self.cubes} cubes")
-        return Outcome("unknown")
+        return Unknown()
 
     def _outcome(self, event: Event) -> Outcome | None:
         job, kind, value = event
@@ -163,7 +143,3 @@ class Strategy:
         else:
             raise value
         return None
-
-
-def _job(name: str, step: Backend, task: Task) -> Job:
-    return Job(name, checked_step, (step, task))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from diagate.codes.code import Code
+from diagate.codes.parts import flips_of
 from diagate.operators.polynomial import Gate, Polynomial
 
 
@@ -12,6 +13,6 @@ def canonical_gates(code: Code, target: Polynomial, *, rotations: bool) -> tuple
     No gate is wider than the target's level.
     """
     circuit = target.substituted(code.z_logicals)
-    if code._flips:
-        circuit = circuit.conjugated(code._flips)
+    if flips := flips_of(code):
+        circuit = circuit.conjugated(flips)
     return circuit.rotations() if rotations else circuit.terms

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from diagate.codes.code import Code, assemble
-from diagate.codes.css import Css
+from diagate.codes.code import Code
+from diagate.codes.parts import Words, words_of
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_LEVEL, MAX_TERMS
 from diagate.linalg import howell
@@ -36,13 +36,13 @@ def identity_generators(code: Code, cells: Rows, model: str, level: int) -> tupl
             f"identities can be listed for up to {MOST_IDENTITY_COLUMNS:,} qubits or gates, not {len(gates):,}. "
             "The logical gates alone would fit"
         )
-    system = System(code, [[gate] for gate in gates], level=level)
+    system = System(words_of(code), [[gate] for gate in gates], level=level)
     phases = _identity_phases(system)
     if np.count_nonzero(phases) > 5 * MAX_TERMS:
         raise TooLargeError(f"the identities have over {5 * MAX_TERMS:,} gates. A smaller code would fit")
     orders = _pivot_orders(phases, level)
     if any(gate.rotation for gate in gates):  # different powers of rotations can be one operator
-        bare = assemble(Css(code.n, (), (), single_qubits(code.n)))
+        bare = Words(code.n, tuple(single_qubits(code.n)), ())
         trivial = _pivot_orders(_identity_phases(System(bare, system.columns, level=level)), level)
         orders = {column: order - trivial.get(column, 0) for column, order in orders.items()}
     needed = (row for row, order in zip(phases, orders.values()) if order)
@@ -61,9 +61,10 @@ def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[lis
     Each level adds to the one below, since the square of a gate is a level lower. The cells must
     include every single qubit, so that level 1 is the Z-logicals and signs are free.
     """
+    words = words_of(code)
     # The largest system comes first, so that a refusal comes at once.
     systems = [
-        System(code, [[gate] for gate in gates_on(cells, model, step)], level=step, free_signs=True)
+        System(words, [[gate] for gate in gates_on(cells, model, step)], level=step, free_signs=True)
         for step in range(level, 1, -1)
     ]
     found = [[Gate((qubit,), HALF_TURN) for qubit in row] for row in code.z_logicals]
@@ -72,7 +73,7 @@ def gate_generators(code: Code, cells: Rows, model: str, level: int) -> list[lis
         powers = _new_generators(system, actions)
         if system.level < level:
             actions += (_action(system, row) for row in powers)
-        corrections = pauli_corrections(code, [_wrong_signs(system, row) for row in powers])
+        corrections = pauli_corrections(words, [_wrong_signs(system, row) for row in powers])
         gates = [_merged(system.powers_of_columns(row), extra) for row, extra in zip(powers, corrections)]
         found += _lightened(system, gates)
     return found

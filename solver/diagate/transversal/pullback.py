@@ -15,7 +15,7 @@ from math import comb, prod
 
 import numpy as np
 
-from diagate.codes.code import Code
+from diagate.codes.parts import Words
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_PULLBACK_ENTRIES
 from diagate.linalg.bits import Support
@@ -53,9 +53,9 @@ class Pullback:
         return [tuple(bit for bit in row[::-1] if bit != PADDING) for row in self.monomials[rows].tolist()]
 
 
-def pull_back(code: Code, columns: Sequence[Sequence[Gate]], *, level: int, also: Sequence[Support] = ()) -> Pullback:
+def pull_back(words: Words, columns: Sequence[Sequence[Gate]], *, level: int, also: Sequence[Support] = ()) -> Pullback:
     """A column is a product of gates. The logical monomials in ``also`` get rows even if nothing reaches them."""
-    groups = _by_shape(code, columns, level)
+    groups = _by_shape(words, columns, level)
     _require_room(groups, level)
     blocks = [(np.array([[*row[::-1], *[PADDING] * (level - len(row))] for row in also], np.int32).reshape(-1, level))]
     owners, values = [np.zeros(len(also), np.int32)], [np.zeros(len(also), np.int32)]
@@ -75,16 +75,16 @@ def pull_back(code: Code, columns: Sequence[Sequence[Gate]], *, level: int, also
     size = len(first), len(columns)
     matrix = SparseMatrix.from_entries(size, rows, np.concatenate(owners), np.concatenate(values), bits=level)
     kept = np.union1d(np.flatnonzero(matrix.lengths), rows[: len(also)])
-    return Pullback(level, code.k, listed[first[kept]], matrix.take(kept))
+    return Pullback(level, words.k, listed[first[kept]], matrix.take(kept))
 
 
 Groups = dict[tuple[Shape, int], list[tuple[Sequence[int], int, int]]]
 
 
-def _by_shape(code: Code, columns: Sequence[Sequence[Gate]], level: int) -> Groups:
+def _by_shape(words: Words, columns: Sequence[Sequence[Gate]], level: int) -> Groups:
     """Gates that expand alike, by shape and log2 of their order, as (bits, column, phase)."""
-    bits = columns_of(code._css.generators, code.n)
-    flips = set(code._flips)
+    bits = columns_of(words.generators, words.n)
+    flips = set(words.flips)
     groups: Groups = defaultdict(list)
     for column, gates in enumerate(columns):
         for qubits, phase, rotation in gates:

@@ -4,31 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from diagate.codes.code import Code
+from diagate.codes.parts import Words
 from diagate.linalg import gf2
 from diagate.linalg.gf2 import Rows
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 
 
-def pauli_corrections(code: Code, wrong_signs: Rows) -> list[list[Gate]]:
+def pauli_corrections(words: Words, wrong_signs: Rows) -> list[list[Gate]]:
     """For each list of bits of the pullback, Z gates that flip the sign of just those."""
-    solutions = gf2.solve(code._css.generators, code.n, wrong_signs)
+    solutions = gf2.solve(words.generators, words.n, wrong_signs)
     # There is no solution only if the gate is not logical, which the checker then says.
     return [[Gate((qubit,), HALF_TURN) for qubit in solution or ()] for solution in solutions]
 
 
-def mended(code: Code, gates: Sequence[Gate], target: Polynomial | None) -> Polynomial:
+def mended(words: Words, gates: Sequence[Gate], target: Polynomial | None) -> Polynomial:
     """Add Z gates to a circuit that is logical, with the target's action, up to signs."""
     circuit = Polynomial.of(gates)
     touching: dict[int, list[Gate]] = {}
-    shifted = circuit.conjugated(code._flips) if code._flips else circuit
+    shifted = circuit.conjugated(words.flips) if words.flips else circuit
     for term in shifted:
         touching.setdefault(term.qubits[0], []).append(term)
     wrong = []
-    for bit, row in enumerate(code._css.generators):
+    for bit, row in enumerate(words.generators):
         phase = Polynomial(tuple(term for qubit in row for term in touching.get(qubit, ()))).phase(row)
-        if target is not None and bit < code.k:
+        if target is not None and bit < words.k:
             phase = (phase - target.phase([bit])) % 1
         if phase >= HALF_TURN:
             wrong.append(bit)
-    return Polynomial.of([*circuit, *pauli_corrections(code, [tuple(wrong)])[0]])
+    return Polynomial.of([*circuit, *pauli_corrections(words, [tuple(wrong)])[0]])

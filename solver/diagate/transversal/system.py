@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from diagate.codes.code import Code
+from diagate.codes.parts import Words
 from diagate.linalg.bits import Support
 from diagate.linalg.elimination import Kernel
 from diagate.linalg.howell import ENTRY
@@ -27,7 +27,7 @@ class System:
 
     def __init__(
         self,
-        code: Code,
+        words: Words,
         columns: Sequence[Sequence[Gate]],
         *,
         level: int,
@@ -35,9 +35,9 @@ class System:
         copies: int = 1,
         free_signs: bool = False,
     ) -> None:
-        self.code, self.columns, self.level, self.target, self.copies = code, columns, level, target, copies
+        self.words, self.columns, self.level, self.target, self.copies = words, columns, level, target, copies
         self.free_signs = free_signs and level > 1
-        self.pullback = pull_back(code, columns, level=level, also=[term.qubits for term in target or ()])
+        self.pullback = pull_back(words, columns, level=level, also=[term.qubits for term in target or ()])
         self._scales = np.where(self.free_signs & (self.pullback.degrees == 1), 2, 1)
         matrix = self.pullback.matrix.scaled(self._scales, bits=level)
         self._logical_rows = np.flatnonzero(self.pullback.is_logical)
@@ -65,7 +65,7 @@ class System:
 
     def top_level_forms(self) -> SparseMatrix:
         """Forms that are non-zero just when the action has a term of the full level on every copy."""
-        per_copy = self.code.k // self.copies
+        per_copy = self.words.k // self.copies
         across = [len({bit // per_copy for bit in bits}) == self.copies for bits in self.action_monomials]
         rows = self._logical_rows[np.array(across, bool)]
         factors = 2 ** (self.level - self.pullback.degrees[rows])
@@ -84,7 +84,7 @@ class System:
     def gates(self, powers: Array) -> Iterable[Gate]:
         """The gates of a solution, signs mended."""
         gates = self.powers_of_columns(powers)
-        return mended(self.code, gates, self.target) if self.free_signs else gates
+        return mended(self.words, gates, self.target) if self.free_signs else gates
 
     def powers_of_columns(self, powers: Array) -> list[Gate]:
         used = np.flatnonzero(powers)

@@ -6,8 +6,9 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from diagate.codes.code import Code, assemble
+from diagate.codes.code import Code
 from diagate.codes.families import algebraic, lattices, products
+from diagate.codes.parts import renamed
 from diagate.errors import DiagateError, brief, located, suggestion, whole_number
 from diagate.limits import MAX_QUBITS
 from diagate.linalg.bits import Support
@@ -80,7 +81,7 @@ def build(spec: str) -> Code:
     family, arguments = _parse(spec)
     with located(spec):
         code = family.build(*arguments)
-    return assemble(code._css, code._signed, spec, code.coordinates)
+    return renamed(code, spec)
 
 
 def partition(spec: str) -> list[Support]:

@@ -11,9 +11,9 @@ from diagate.codes.code import Code
 from diagate.codes.rows import Matrix, as_matrix, listed, supports
 from diagate.codes.stabilizer import Paulis, from_symplectic
 from diagate.errors import DiagateError, located, whole_number
+from diagate.io.codes.instances import refuse_other_kinds, with_stated_k
 from diagate.io.codes.text_matrix import read_matrices
 from diagate.io.documents import mapping, required
-from diagate.io.instances import refuse_other_kinds, with_stated_k
 from diagate.limits import MAX_QUBITS
 
 

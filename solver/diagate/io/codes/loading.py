@@ -5,63 +5,38 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
 from diagate.codes import families
-from diagate.codes.code import Code, assemble
+from diagate.codes.code import Code
+from diagate.codes.parts import renamed
 from diagate.codes.rows import Matrix
 from diagate.codes.stabilizer import from_symplectic
-from diagate.errors import DiagateError, brief, located, one_of
+from diagate.errors import DiagateError, located
 from diagate.files import PathLike
 from diagate.io.codes import alist, arrays, catalogues, codetables, matrix_market, pauli_text, text_matrix
+from diagate.io.codes.instances import Instance, code_of, read_instance
 from diagate.io.codes.labels import longest_row
 from diagate.io.documents import mapping, parse_json, parse_yaml
-from diagate.io.instances import QUBIT_LIST_OPTIONS, Instance, code_of, read_instance
 from diagate.io.pasted import pieces
 from diagate.io.qubit_lists import qubit_lists
 from diagate.io.source import content_lines, decode, label_of, opened
+from diagate.options.records import MATRIX_FORMATS, Loading, Reading
 
 MATRIX_READERS = {"text": text_matrix.read_matrices, "mtx": matrix_market.read_matrix_market, "alist": alist.read_alist}
-MATRIX_FORMATS = "csv", *MATRIX_READERS, "npy", "npz"
-FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
-LAYOUTS = "xz", "zx", "interleaved", "both"
-QUBIT_ORDERS = "left-to-right", "right-to-left"
 # How the rows are laid out in formats that leave nothing open.
 _FIXED_LAYOUTS = {"qecirc": "xz", "codetables": "xz"}
 
 
-@dataclass(frozen=True)
-class Reading:
-    """The options that settle what a file leaves open."""
-
-    format: str | None = None
-    layout: str | None = None
-    transpose: bool | None = None
-    qubit_order: str | None = None
-    ignore_logicals: bool = False
-
-    def __post_init__(self) -> None:
-        for name, known in ("format", FORMATS), ("layout", LAYOUTS), ("qubit_order", QUBIT_ORDERS):
-            if getattr(self, name) is not None:
-                one_of(name, getattr(self, name), known)
-
-    def require_only(self, subject: str, *obeyed: str) -> None:
-        """Refuse an option that would change nothing, unless it only states how the subject is read anyway."""
-        for name, value in vars(self).items():
-            if value and value != "left-to-right" and name not in obeyed:
-                flag = f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
-                raise DiagateError(f"{flag} does not apply to {subject}. Leave it out")
+PLAIN = Loading()
 
 
-PLAIN = Reading()
-
-
-def load_instance(source: Any, reading: Reading = PLAIN, **files: PathLike | None) -> Instance:
-    """``files`` may give x_checks, z_checks and x_logicals in place of ``source``."""
-    given = {role: path for role, path in files.items() if path is not None}
+def load_instance(source: Any, reading: Loading = PLAIN) -> Instance:
+    """Separate files of matrices may stand in for ``source``."""
+    given = reading.matrix_files
     if bool(given) == (source is not None):
         raise DiagateError("give one code: a file, a family such as toric:5, or --hx FILE with --hz FILE or --lx FILE")
     if given:
@@ -76,11 +51,9 @@ def load_instance(source: Any, reading: Reading = PLAIN, **files: PathLike | Non
     with opened(path) as data:
         instance = read_content(data, reading)
     with located(label_of(path)):
-        named = instance.search.keys() & QUBIT_LIST_OPTIONS
-        search = instance.search | {key: qubit_lists(instance.search[key], os.path.dirname(path)) for key in named}
-    code = instance.code
-    name = code.name or ("" if path == "-" else Path(path).stem)
-    return replace(instance, search=search, code=assemble(code._css, code._signed, name, code.coordinates))
+        search = instance.search.with_qubit_lists(lambda lists: qubit_lists(lists, os.path.dirname(path)))
+    name = instance.code.name or ("" if path == "-" else Path(path).stem)
+    return replace(instance, search=search, code=renamed(instance.code, name))
 
 
 def _is_file(source: Any) -> bool:
@@ -154,8 +127,6 @@ def _from_files(files: dict[str, PathLike], reading: Reading) -> Code:
         raise DiagateError("the X-checks are missing: pass --hx FILE")
     matrices, kinds = {}, {}
     for role, path in files.items():
-        if not isinstance(path, str | os.PathLike):
-            raise DiagateError(f"expected the path of a file, not {brief(path)}. Code takes matrices")
         with opened(path) as data:
             kinds[role] = reading.format or detect(data)
             found = _matrices(data, kinds[role])

@@ -1,0 +1,66 @@
+"""What the rest of the package may ask of a Code, beyond what users can."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from diagate.codes.code import Code, assemble
+from diagate.linalg.bits import Support
+from diagate.linalg.gf2 import Rows
+
+
+@dataclass(frozen=True)
+class Words:
+    """The code words: ``flips`` plus any sum of the ``logicals`` and the ``checks``."""
+
+    n: int
+    logicals: tuple[Support, ...]
+    checks: tuple[Support, ...]
+    flips: Support = ()
+
+    @property
+    def k(self) -> int:
+        return len(self.logicals)
+
+    @property
+    def generators(self) -> tuple[Support, ...]:
+        return self.logicals + self.checks
+
+
+def words_of(code: Code) -> Words:
+    return Words(code.n, code.x_logicals, sparse_x_checks(code), flips_of(code))
+
+
+def flips_of(code: Code) -> Support:
+    """A string of the basis state 0."""
+    return code._flips
+
+
+def sparse_x_checks(code: Code) -> tuple[Support, ...]:
+    """The code's own X-checks, unless they are dense."""
+    return code._css.sparse_x_checks
+
+
+def sparse_z_checks(code: Code) -> Rows:
+    return code._css.sparse_z_checks
+
+
+def has_z_checks(code: Code) -> bool:
+    """Whether they are given or quick to find."""
+    return code._css.has_z_checks
+
+
+def has_logicals(code: Code) -> bool:
+    """Whether they are given or quick to find."""
+    return code._css.has_x_logicals
+
+
+def with_logicals(code: Code) -> Code:
+    """The same code, with its logical basis written down, as a result needs it."""
+    return (
+        code if has_logicals(code) else assemble(code._css.with_x_logicals(), code._signed, code.name, code.coordinates)
+    )
+
+
+def renamed(code: Code, name: str) -> Code:
+    return assemble(code._css, code._signed, name, code.coordinates)

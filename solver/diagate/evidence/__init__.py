@@ -1,0 +1,1 @@
+"""What lets others confirm an answer: proof folders, formulas for outside solvers, and rechecking."""

@@ -1,0 +1,150 @@
+"""A picture of a circuit on its code: qubits in place, cells joined, gates coloured."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections import defaultdict
+from itertools import cycle, pairwise
+from typing import Any
+
+import numpy as np
+
+from diagate.codes.code import Code
+from diagate.codes.parts import sparse_x_checks, sparse_z_checks
+from diagate.errors import whole_number
+from diagate.io.pictures.figures import new_figure
+from diagate.linalg.jit import Array
+from diagate.operators.circuit import Circuit, joined_groups
+from diagate.operators.polynomial import Gate, Polynomial, gate_name
+from diagate.results.report import printable, shortened
+from diagate.symmetry.tanner import tanner_graph
+
+MOST_DRAWN_QUBITS = 3000
+MOST_PANELS = 4
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+FILLS = "#E69F00", "#56B4E9", "#F0E442", "#CC79A7", "#009E73", "#D55E00", "#999999"
+STROKES = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"
+
+
+def draw(code: Code, circuit: Circuit, action: Polynomial) -> Any:
+    """A matplotlib figure with a panel for each layer, or one for all if they are many."""
+    whole_number("the number of qubits in a picture", code.n, 1, MOST_DRAWN_QUBITS)
+    figure = new_figure(1, 1)
+    points = _positions(code)
+    layers = list(circuit.layers) if 0 < circuit.depth <= MOST_PANELS else [circuit.gates]
+    width, height = np.maximum(np.ptp(points, axis=0) + 1.5, 3)
+    inches = min(max(0.42, 5 / max(width, height)), 0.9, 24 / max(width, height))
+    figure.set_size_inches(max(6.5, width * inches + 1.5), len(layers) * (height * inches + 0.3) + 0.8)
+    names = [
+        sorted({gate_name(g) for layer in layers for g in _shown(layer) if (len(g.qubits) > 1) == wide})
+        for wide in (0, 1)
+    ]
+    fills, strokes = dict(zip(names[0], cycle(FILLS))), dict(zip(names[1], cycle(STROKES)))
+    for number, (axes, layer) in enumerate(zip(figure.subplots(len(layers), squeeze=False)[:, 0], layers)):
+        _draw_layer(axes, points, _shown(layer), fills, strokes, 72 * inches)
+        if circuit.depth > 1:
+            axes.set_title(f"layer {number}" if len(layers) > 1 else f"all {circuit.depth} layers", fontsize=10)
+    _legend(figure, fills, strokes)
+    title = f"{printable(code.name)[:70]}  [[{code.n},{code.k}]]".strip()
+    effect = textwrap.fill(f"logical {shortened(str(action).split(), 12)}", 70)
+    figure.suptitle(f"{title}\n{effect}", fontsize=11, parse_math=False)
+    return figure
+
+
+def _shown(layer: tuple[Gate, ...]) -> list[Gate]:
+    """One single-qubit gate a qubit, so that each has one colour."""
+    return [*Polynomial.of(gate for gate in layer if len(gate.qubits) == 1), *(g for g in layer if len(g.qubits) > 1)]
+
+
+def _positions(code: Code) -> Array:
+    """Points whose nearest neighbours are about 1 apart."""
+    from scipy.spatial import KDTree
+
+    if code.n == 1:
+        return np.zeros((1, 2))
+    points = np.pad(np.array(code.coordinates), ((0, 0), (0, 1))) if code.coordinates else _tanner_layout(code)
+    # Further dimensions recede obliquely, each at its own angle.
+    extra = np.arange(points.shape[1] - 2)
+    points = points[:, :2] + points[:, 2:] @ (0.37 * np.stack([np.cos(0.6 + extra), np.sin(0.6 + extra)], axis=1))
+    gaps = KDTree(points).query(points, 2)[0][:, 1]
+    spacing = np.median(gaps)
+    crowded = gaps.min() <= 0.55 * spacing or np.ptp(points, axis=0).max() > code.n * spacing
+    return _on_grid(points) if crowded or not code.coordinates else points / spacing
+
+
+def _tanner_layout(code: Code) -> Array:
+    graph, _ = tanner_graph(code.n, [sparse_x_checks(code), sparse_z_checks(code)])
+    return np.array(graph.layout_kamada_kawai(maxiter=min(50 * graph.vcount(), 50_000)).coords)[: code.n]
+
+
+def _on_grid(points: Array) -> Array:
+    """The nearest arrangement with no two qubits on top of each other."""
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    side = math.ceil(1.15 * math.sqrt(len(points)))
+    grid = np.array([(x + y % 2 / 2, y) for x in range(side) for y in range(side)])
+    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9) * (side - 1)
+    return grid[linear_sum_assignment(cdist(scaled, grid, "sqeuclidean"))[1]]
+
+
+def _draw_layer(
+    axes: Any, points: Array, gates: list[Gate], fills: dict[str, str], strokes: dict[str, str], unit: float
+) -> None:
+    """``unit`` is the distance between neighbours in typographic points."""
+    from matplotlib.patches import Circle, PathPatch
+    from matplotlib.path import Path
+
+    colours: defaultdict[int, str] = defaultdict(lambda: "white")
+    arcs = sum(len(gate.qubits) > 1 for gate in gates)
+    crowd = arcs > 30
+    for gate in gates:
+        if len(gate.qubits) == 1:
+            colours[gate.qubits[0]] = fills[gate_name(gate)]
+        for a, b in pairwise(points[list(gate.qubits)]):
+            # Arcs, since straight lines would run through the qubits in between.
+            bend = (a + b) / 2 + (0.12 + 0.04 * len(gate.qubits)) * np.array([a[1] - b[1], b[0] - a[0]])
+            arc = Path([a, bend, b], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+            axes.add_patch(
+                PathPatch(
+                    arc,
+                    fill=False,
+                    color=strokes[gate_name(gate)],
+                    lw=0.8 if crowd else 1.4,
+                    alpha=0.45 if crowd else 0.85,
+                )
+            )
+    mates = {qubit: cell for cell in joined_groups(gate.qubits for gate in gates) if len(cell) <= 3 for qubit in cell}
+    for qubit, (x, y) in enumerate(points):
+        axes.add_patch(Circle((x, y), 0.3, facecolor=colours[qubit], edgecolor="#444444", lw=0.7, zorder=2))
+        axes.text(x, y, qubit, ha="center", va="center_baseline", fontsize=0.24 * unit, zorder=3)
+        # Many long arcs are hard to follow, so each qubit also names its partners.
+        if arcs > 8 and qubit in mates:
+            partners = ",".join(str(mate) for mate in mates[qubit] if mate != qubit)
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.85}
+            axes.text(
+                x,
+                y - 0.33,
+                f"\N{LEFT RIGHT ARROW}{partners}",
+                ha="center",
+                va="top",
+                fontsize=0.2 * unit,
+                color=STROKES[0],
+                bbox=box,
+            )
+    axes.set_aspect("equal")
+    axes.autoscale_view()
+    axes.margins(0.03)
+    axes.axis("off")
+
+
+def _legend(figure: Any, fills: dict[str, str], strokes: dict[str, str]) -> None:
+    from matplotlib.lines import Line2D
+
+    handles = [
+        Line2D([], [], marker="o", ls="", markersize=10, markerfacecolor=colour, markeredgecolor="#444444", label=name)
+        for name, colour in [*fills.items(), ("no phase", "white")]
+    ]
+    handles += [Line2D([], [], color=colour, lw=1.6, label=name) for name, colour in strokes.items()]
+    figure.legend(handles=handles, loc="outside right center", frameon=False)

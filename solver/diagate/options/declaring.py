@@ -1,0 +1,120 @@
+"""How an option is declared, and how a record of options becomes a function's keywords."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import os
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any, Concatenate, NamedTuple, ParamSpec, Self, TypeVar, cast
+
+from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
+
+Keywords = ParamSpec("Keywords")
+Record = TypeVar("Record", bound="Options")
+Returned = TypeVar("Returned")
+
+
+class Kind(NamedTuple):
+    """``typed`` is what the command line parses. ``check`` takes the option's name and value, and returns the value."""
+
+    typed: type
+    check: Callable[[str, Any], Any]
+
+
+def whole(least: int = 1, most: int | None = None) -> Kind:
+    return Kind(int, lambda name, value: whole_number(name, value, least, most))
+
+
+def choice(known: Collection[str]) -> Kind:
+    return Kind(str, lambda name, value: one_of(name, value, known))
+
+
+def _instance_of(kinds: Any, description: str) -> Kind:
+    def check(name: str, value: object) -> object:
+        if not isinstance(value, kinds):
+            raise DiagateError(f"{name} must be {description}, not {brief(value)}")
+        return value
+
+    return Kind(str, check)
+
+
+SECONDS = Kind(float, positive_number)
+SWITCH = Kind(bool, lambda name, value: bool(value))
+TEXT = _instance_of(str, "text")
+PATH = _instance_of(str | os.PathLike, "the path of a file")
+# These are checked where they are used, against a code or by Dask.
+GATES, QUBIT_LISTS, ADDRESS = (Kind(str, lambda name, value: value) for _ in range(3))
+
+
+@dataclass(frozen=True)
+class Option:
+    """``help`` and ``metavar`` are for the command line."""
+
+    kind: Kind
+    help: str
+    metavar: str | None = None
+
+
+def option(kind: Kind, help: str, metavar: str | None = None, default: object = None) -> Any:
+    return field(default=default, metadata={Option: Option(kind, help, metavar)})
+
+
+def required_option(kind: Kind, help: str, metavar: str) -> Any:
+    return option(kind, help, metavar, MISSING)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """A record whose values are checked when it is made. None means that an option is not given."""
+
+    def __post_init__(self) -> None:
+        for one in fields(self):
+            value, declared = getattr(self, one.name), one.metadata.get(Option)
+            if declared and value is not None:
+                object.__setattr__(self, one.name, declared.kind.check(one.name, value))
+            elif value is None and isinstance(one.default, str):
+                object.__setattr__(self, one.name, one.default)
+
+    @classmethod
+    def names(cls, kind: Kind | None = None) -> list[str]:
+        return [one.name for one in fields(cls) if kind is None or getattr(one.metadata.get(Option), "kind", 0) is kind]
+
+    def given(self) -> Iterator[tuple[str, Any]]:
+        """The names and values that are not None."""
+        return ((name, value) for name in self.names() if (value := getattr(self, name)) is not None)
+
+    def keywords(self) -> dict[str, Any]:
+        """For the command line, which calls the library as any user does."""
+        return dict(self.given())
+
+    def over(self, weaker: Options) -> Self:
+        """With another record's values where this one has none."""
+        missing = {name for name in self.names() if getattr(self, name) is None}
+        return replace(self, **{name: value for name, value in weaker.given() if name in missing})
+
+    def with_qubit_lists(self, change: Callable[[Any], Any]) -> Self:
+        return replace(self, **{name: change(value) for name, value in self.given() if name in self.names(QUBIT_LISTS)})
+
+
+def with_keywords(
+    record: Callable[Keywords, Record],
+) -> Callable[[Callable[..., Returned]], Callable[Concatenate[Any, Keywords], Returned]]:
+    """Callers of the function give keywords, and its last parameter, ``options``, gets them as a record."""
+
+    def decorate(function: Callable[..., Returned]) -> Callable[Concatenate[Any, Keywords], Returned]:
+        *leading, _ = (own := inspect.signature(function)).parameters.values()
+        signature = own.replace(parameters=[*leading, *inspect.signature(record).parameters.values()])
+
+        @functools.wraps(function)
+        def call(*arguments: Any, **keywords: Any) -> Returned:
+            bound = signature.bind(*arguments, **keywords)
+            bound.apply_defaults()
+            first = [bound.arguments.pop(parameter.name) for parameter in leading]
+            return function(*first, options=cast(Any, record)(**bound.arguments))
+
+        call.__signature__ = signature  # type: ignore[attr-defined]
+        return call
+
+    return decorate

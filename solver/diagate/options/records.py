@@ -1,0 +1,185 @@
+"""The options of each command and library function. This module stays quick to import, for --help."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from diagate.errors import DiagateError
+from diagate.files import PathLike
+from diagate.limits import MAX_CONSTRUCTED_QUBITS, MAX_DEPTH, MAX_LEVEL, MAX_SEED, MAX_WORKERS
+from diagate.options.declaring import (
+    ADDRESS,
+    GATES,
+    PATH,
+    QUBIT_LISTS,
+    SECONDS,
+    SWITCH,
+    TEXT,
+    Options,
+    choice,
+    option,
+    required_option,
+    whole,
+)
+
+if TYPE_CHECKING:
+    from diagate.operators.circuit import Circuit
+    from diagate.operators.polynomial import Polynomial
+
+    Gates = str | Circuit | Polynomial
+
+QubitLists = Iterable[Iterable[int]] | PathLike
+Progress = Callable[[str], None]
+
+GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "rp": "one phase-rotation gate"}
+MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz"
+FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading(Options):
+    """What settles whatever a file leaves open."""
+
+    format: str | None = option(choice(FORMATS), f"Read as {', '.join(FORMATS[:-1])} or {FORMATS[-1]}.", "NAME")
+    layout: str | None = option(
+        choice(("xz", "zx", "interleaved", "both")),
+        "What a lone matrix is: xz, zx, interleaved, or both (H_X = H_Z).",
+        "NAME",
+    )
+    transpose: bool | None = option(SWITCH, "Whether the files have a row for each qubit.")
+    qubit_order: str | None = option(
+        choice(("left-to-right", "right-to-left")), "right-to-left for Qiskit's Pauli strings.", "ORDER"
+    )
+    ignore_logicals: bool = option(SWITCH, "Choose a logical basis even if the file has one.", default=False)
+
+    def require_only(self, subject: str, *obeyed: str) -> None:
+        """Refuse an option that would change nothing, unless it only states how the subject is read anyway."""
+        for name, value in self.given():
+            if value and value != "left-to-right" and name not in obeyed and name in Reading.names():
+                flag = f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
+                raise DiagateError(f"{flag} does not apply to {subject}. Leave it out")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loading(Reading):
+    hx: PathLike | None = option(PATH, "The X-checks, in place of CODE.", "FILE")
+    hz: PathLike | None = option(PATH, "The Z-checks.", "FILE")
+    lx: PathLike | None = option(PATH, "The X-logicals.", "FILE")
+
+    @property
+    def matrix_files(self) -> dict[str, PathLike]:
+        roles = {"x_checks": self.hx, "z_checks": self.hz, "x_logicals": self.lx}
+        return {role: path for role, path in roles.items() if path is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Levelled(Options):
+    level: int | None = option(
+        whole(1, MAX_LEVEL), "Gates have at most this level. Default: the target's, else 2.", "T"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Targeted(Options):
+    target: Gates | None = option(GATES, "This exact logical action, such as 'S[0] CZ[1,2]'.", "G")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Running(Options):
+    time_limit: float | None = option(SECONDS, "Seconds for the whole run.", "S")
+    workers: int | None = option(whole(1, MAX_WORKERS), "Processes to use. Default: all cores.", "N")
+    seed: int | None = option(whole(0, MAX_SEED), "Seed of the search. Default: 0.", "N")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reporting(Options):
+    """For the library alone: a function that is called with short messages."""
+
+    progress: Progress | None = None
+
+    def say(self, message: str) -> None:
+        if self.progress:
+            self.progress(message)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asked(Targeted, Levelled):
+    """What decides the answer of a search."""
+
+    gates: str | None = option(
+        choice(GATE_MODELS),
+        "A cell holds any diagonal gate (default), one controlled phase or one rotation.",
+        "any|cp|rp",
+    )
+    width: int | None = option(whole(), "Most qubits in a cell. Default: the level.", "W")
+    partition: QubitLists | None = option(QUBIT_LISTS, "The cells, one a line.", "FILE")
+    connectivity: QubitLists | None = option(
+        QUBIT_LISTS, "Edges, one a line, through which cells must be connected.", "FILE"
+    )
+    depth: int | None = option(whole(1, MAX_DEPTH), "Most layers. Default: 1.", "D")
+    copies: int | None = option(whole(), "Work on this many copies of the code.", "B")
+    min_cell_distance: int | None = option(whole(), "No logical operator may fit inside fewer cells.", "D")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search(Running, Asked):
+    """The ``search`` of an instance file."""
+
+    minimize: str | None = option(
+        choice(("depth", "gates")), "Least depth, or fewest multi-qubit gates.", "depth|gates"
+    )
+    backend: str | None = option(TEXT, "auto (default), sat, sat:NAME, cpsat, residue or dimacs:COMMAND.", "NAME")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: str(value) if name in self.names(GATES) else value for name, value in self.given()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solving(Reporting, Search):
+    proof: PathLike | None = option(PATH, "If the answer is no, save a DRAT proof in this folder.", "DIR")
+    cubes: int | None = option(whole(1, MAX_WORKERS), "Split the complete search into this many parts.", "N")
+    scheduler: str | None = option(ADDRESS, "Run on the Dask cluster at this address.", "ADDRESS")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allowed(Levelled):
+    """The gates that linear algebra may combine."""
+
+    supports: QubitLists | None = option(QUBIT_LISTS, "Also allow gates on these groups of qubits, one a line.", "FILE")
+    gates: str = option(choice(GATE_MODELS), "What a support may hold. Default: any.", "any|cp|rp", "any")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing(Allowed, Targeted):
+    """The options of ``gates``."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Canonical(Options):
+    target: Gates = required_option(GATES, "The logical action, such as 'T[0]'.", "G")
+    gates: str = option(choice(("cp", "rp")), "Controlled-phase gates (default) or rotations.", "cp|rp", "cp")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measuring(Options):
+    time_limit: float | None = option(SECONDS, "Seconds to spend on distances. Default: 10.", "S", 10)
+
+
+_DISTANCE = whole(1, MAX_CONSTRUCTED_QUBITS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constructing(Reporting, Running, Levelled):
+    distance: int | None = option(_DISTANCE, "Least distance; for toric, the toric code's. Default: 2.", "D")
+    method: str = option(
+        choice(("search", "toric")), "A search for the smallest (default), or Algorithm 8.", "search|toric", "search"
+    )
+    distance_x: int | None = option(_DISTANCE, "Least X-distance, in place of --distance.", "D")
+    distance_z: int | None = option(_DISTANCE, "Least Z-distance, in place of --distance.", "D")
+    max_qubits: int | None = option(whole(), "Most qubits.", "N")
+    max_checks: int | None = option(whole(0), "Most X-checks.", "R")
+    backend: str | None = option(
+        choice(("cpsat", "sat")), "The solver of the complete search. Default: cpsat.", "cpsat|sat"
+    )

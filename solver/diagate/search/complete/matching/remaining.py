@@ -1,0 +1,192 @@
+"""The pairs and table entries that a level-2, depth-one circuit may still use."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import combinations_with_replacement
+from operator import or_
+
+import numpy as np
+
+from diagate.linalg import jit
+from diagate.linalg.bits import Support, from_machine_words, from_matrix, pack, to_machine_words, to_matrix, unpack
+from diagate.linalg.jit import Array
+from diagate.linalg.sparse import SparseMatrix
+from diagate.search.complete.matching.consistency import tighten
+from diagate.search.complete.matching.probe import probe_check
+from diagate.search.complete.matching.state import PAIR, PHASE_OPEN, UNPAIRED, Probe, live_count, partners
+from diagate.search.complete.matching.tables import Tabulator
+from diagate.search.problem.cells import neighbours
+from diagate.search.problem.task import Task
+from diagate.symmetry.groups import moved, transversal
+from diagate_encodings.layers import Layers
+from diagate_encodings.matching import MatchingProblem
+
+# Words of memory for all tables together.
+MOST_TABLE_WORDS = 20_000_000
+
+
+class Remaining:
+    """Tables are made lazily: as pairs are ruled out, checks that had too many images come within reach."""
+
+    def __init__(self, task: Task, *, symmetric: bool) -> None:
+        light, self.task, self.n = task.light.whole, task, task.code.n
+        self.checks = sorted(light.x_checks, key=len)
+        self.logicals = light.x_logicals
+        # A logical's image need only commute with the checks.
+        self._tabulators = Tabulator(self.checks, self.logicals, self.n), Tabulator(self.checks, (), self.n)
+        self.orbits = list(self._orbits(task.symmetries if symmetric else []))
+        self._rows = rows = [*self.checks, *self.logicals]
+        heaviest = max(map(len, self.checks), default=0)
+        self.orbits += ({x: np.arange(self.n)} for x in range(len(self.checks), len(rows)) if len(rows[x]) < heaviest)
+        packed = to_machine_words([pack(row) for row in rows], self.n)
+        self._partners = partners(packed, 0)
+        everyone = (1 << self.n) - 1
+        allowed = [everyone ^ 1 << qubit for qubit in range(self.n)]
+        if (edges := task.question.connectivity) is not None:
+            near = neighbours(edges)
+            allowed = [pack(near[qubit] - {qubit}) for qubit in range(self.n)]
+        # Gates on a qubit that is 0 in every code word do nothing.
+        active = pack(set().union(*rows))
+        allowed = [mates & active if active >> qubit & 1 else 0 for qubit, mates in enumerate(allowed)]
+        state = to_machine_words([*[0] * self._partners, *allowed], self.n)
+        state[[UNPAIRED, PHASE_OPEN]] = to_machine_words([everyone], self.n)
+        self._live = state[live_count(0) : self._partners : live_count(1) - live_count(0), 0]
+        self._live[:] = -1
+        by_qubit = SparseMatrix.from_supports(rows, self.n).transposed()
+        self._probe = Probe(
+            rows=packed,
+            starts=by_qubit.starts,
+            rows_of=by_qubit.columns,
+            entries=packed[:0],
+            order=np.zeros(0, np.int64),
+            first=np.zeros(len(rows), np.int64),
+            goal=self._goal(),
+            exact=task.question.target is not None,
+            state=state,
+            trail=np.empty((3 * state.size + 2_000_000, 3), np.int64),
+            counters=np.zeros(2, np.int64),
+            touched=np.zeros(len(rows), np.int64),
+            moves=np.zeros((2 * self.n + len(rows), 4), np.int64),
+        )
+
+    def has_table(self, x: int) -> bool:
+        return bool(self._live[x] >= 0)
+
+    def size(self, x: int) -> int:
+        return int(self._live[x])
+
+    def pair_count(self) -> int:
+        return int(np.bitwise_count(self._probe.state[self._partners :].view(np.uint64)).sum()) // 2
+
+    def tabulate(self, *, work: float, most: int) -> bool:
+        """Try the checks that have no table, lightest first. Says whether any got one."""
+        tables = {x: self._table(x) for x in range(len(self._rows)) if self.has_table(x)}
+        before = len(tables)
+        room = MOST_TABLE_WORDS // self._probe.rows.shape[1] - sum(map(len, tables.values()))
+        failures: Counter[tuple[bool, int, int]] = Counter()
+        for orbit in self.orbits:
+            if (x := next(iter(orbit))) in tables:
+                continue
+            check, is_logical = self._rows[x], x >= len(self.checks)
+            mates = [self._mates(qubit) & ~pack(check) for qubit in check]
+            outside, reach = sum(map(bool, mates)), reduce(or_, mates)
+            # Where several alike have failed, the rest will too.
+            kind = is_logical, outside, reach.bit_count().bit_length()
+            if failures[kind] >= 4 or room < len(orbit):
+                continue
+            images = self._tabulators[is_logical].images(
+                check, reach, outside, work=work * len(orbit) ** 0.5, most=min(most, room // len(orbit))
+            )
+            if images is None:
+                failures[kind] += 1
+                continue
+            failures[kind] -= 1
+            tables |= {y: self._moved(images, way) for y, way in orbit.items()}
+            room -= len(images) * len(orbit)
+        if len(tables) > before:
+            self._store(tables)
+        self.tighten()
+        return len(tables) > before
+
+    def tighten(self, checks: Array | None = None) -> None:
+        """Make pairs and tables consistent: everywhere to a fixed point, or once at the given checks."""
+        chosen = np.flatnonzero(self._live >= 0) if checks is None else checks
+        while jit.kernel(tighten)(self._probe, chosen) and checks is None:
+            pass
+
+    def probe_orbit(self, orbit: dict[int, Array], work: int, patience: int) -> list[Support] | None:
+        """Probe one check, and carry what is refuted to the rest. Returns the pairs of a circuit, if one shows."""
+        x = next(iter(orbit))
+        self.tighten(np.array([x]))
+        before = self.size(x)
+        depth = jit.kernel(probe_check)(self._probe, x, work, patience)
+        if depth >= 0:
+            return [(min(a, b), max(a, b)) for kind, a, b, _ in self._probe.moves[:depth].tolist() if kind == PAIR]
+        if self.size(x) < before:
+            left = self._table(x)
+            for y, way in orbit.items() if len(orbit) > 1 else ():
+                kept, own = set(self._moved(left, way)), self._entries(y)
+                alive = np.array([image in kept for image in self._table(y)], bool)
+                own[: alive.sum()], self._live[y] = own[alive], alive.sum()
+            self.tighten(np.array(list(orbit)))
+        return None
+
+    def pairs(self) -> list[Support]:
+        return [(a, b) for a in range(self.n) for b in unpack(self._mates(a) >> a << a)]
+
+    def problem(self, pairs: Sequence[Support]) -> MatchingProblem:
+        tables = [
+            list(map(unpack, sorted(self._table(x)))) if self.has_table(x) else None for x in range(len(self._rows))
+        ]
+        goal, exact = self._probe.goal, self._probe.exact
+        places = combinations_with_replacement(range(len(goal)), 2)
+        action = {place: int(goal[place]) for place in places if exact or goal[place]}
+        layers = Layers(pairs, 1, [1] * len(pairs), self.task.most_gates)
+        return MatchingProblem(self.n, layers, self.checks, self.logicals, tables, action, exact)
+
+    def _goal(self) -> Array:
+        k, question = self.task.code.k, self.task.question
+        if question.target is None:
+            copy = np.arange(k) * question.copies // max(k, 1)
+            return (1 + (copy[:, None] != copy) == question.copies).astype(np.int64)
+        goal = np.zeros((k, k), np.int64)
+        for term in question.target:
+            if term.level == 2:
+                goal[term.qubits[0], term.qubits[-1]] = goal[term.qubits[-1], term.qubits[0]] = 1
+        return goal
+
+    def _orbits(self, generators: Sequence[Array]) -> Iterator[dict[int, Array]]:
+        """Each orbit of checks, with the permutations that take its first check to the others."""
+        index_of = {check: index for index, check in enumerate(self.checks)}
+        seen: set[Support] = set()
+        for check in self.checks:
+            if check not in seen:
+                orbit = transversal(generators, self.n, check, moved)
+                seen.update(orbit)
+                yield {index_of[image]: way for image, way in orbit.items()}
+
+    def _mates(self, qubit: int) -> int:
+        return from_machine_words(self._probe.state[self._partners + qubit])
+
+    def _entries(self, x: int) -> Array:
+        return self._probe.order[self._probe.first[x] :][: self._live[x]]
+
+    def _table(self, x: int) -> list[int]:
+        return from_matrix(
+            np.unpackbits(self._probe.entries[self._entries(x)].view(np.uint8), axis=1, bitorder="little")
+        )
+
+    def _moved(self, images: list[int], permutation: Array) -> list[int]:
+        if (permutation == np.arange(self.n)).all():
+            return images
+        return from_matrix(to_matrix(images, self.n)[:, np.argsort(permutation)])
+
+    def _store(self, tables: dict[int, list[int]]) -> None:
+        images: list[int] = []
+        for x, table in tables.items():
+            self._probe.first[x], self._live[x] = len(images), len(table)
+            images += table
+        self._probe = self._probe._replace(entries=to_machine_words(images, self.n), order=np.arange(len(images)))

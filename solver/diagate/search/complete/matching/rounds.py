@@ -1,0 +1,38 @@
+"""Tabulating and probing in turn, with more work each round."""
+
+from __future__ import annotations
+
+from diagate.backends.messages import report
+from diagate.linalg.bits import Support
+from diagate.search.complete.matching.remaining import Remaining
+
+ROUNDS = 7
+FIRST_PROBE_WORK = 200_000
+FIRST_TABLE_WORK = 2_000_000
+FIRST_TABLE_SIZE = 1500
+PATIENCE = 6
+# With this few left, SAT is quicker than more probing.
+FEW_PAIRS_PER_QUBIT = 2
+
+
+def prune(remaining: Remaining) -> list[Support] | None:
+    """Returns the pairs of a circuit if one shows."""
+    for stage in range(ROUNDS):
+        scale = 4**stage
+        progress = True
+        while progress:
+            before = remaining.pair_count()
+            if before <= FEW_PAIRS_PER_QUBIT * remaining.n:
+                return None
+            report(f"{before:,} pairs left")
+            progress = remaining.tabulate(work=FIRST_TABLE_WORK * scale, most=FIRST_TABLE_SIZE * min(scale, 64))
+            waiting = [orbit for orbit in remaining.orbits if remaining.has_table(next(iter(orbit)))]
+            while waiting:
+                # The smallest table is the likeliest to empty, which makes its neighbours' smaller.
+                orbit = min(waiting, key=lambda orbit: remaining.size(next(iter(orbit))))
+                waiting = [other for other in waiting if other is not orbit]
+                if (pairs := remaining.probe_orbit(orbit, FIRST_PROBE_WORK * scale, PATIENCE)) is not None:
+                    return pairs
+            remaining.tighten()
+            progress = remaining.pair_count() < 0.95 * before
+    return None

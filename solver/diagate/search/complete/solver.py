@@ -1,0 +1,57 @@
+"""The complete search through a solver."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+
+from diagate.backends.messages import report
+from diagate.backends.solvers import open_solver
+from diagate.search.complete.encoding import encode
+from diagate.search.complete.matching.remaining import Remaining
+from diagate.search.complete.matching.rounds import prune
+from diagate.search.complete.ruling import RuledOut, ruling
+from diagate.search.problem.choosing import solve_encoded
+from diagate.search.problem.circuits import acceptable, circuit_on
+from diagate.search.problem.found import Found
+from diagate.search.problem.task import Task
+
+
+@dataclass(frozen=True)
+class SolverSearch:
+    """``name`` is sat, sat:SOLVER, cpsat or dimacs:COMMAND."""
+
+    name: str
+
+    def __call__(self, task: Task) -> Found | RuledOut:
+        return _solve(self.name, task, None, time.perf_counter())
+
+
+def probe_then_solve(task: Task) -> Found | RuledOut:
+    started = time.perf_counter()
+    pairs = prune(remaining := Remaining(task, symmetric=True))
+    candidate = None if pairs is None else circuit_on(task, [pairs])
+    if candidate and acceptable(task, candidate):
+        return Found("probe", "growing a circuit from one check's image", candidate)
+    return _solve("sat", task, remaining, started)
+
+
+def rule_out_any_gates(task: Task) -> RuledOut | None:
+    """What any gates cannot do, ``cp`` and ``rp`` gates cannot. A circuit of any gates settles nothing."""
+    answer = probe_then_solve(task.with_any_gates())
+    return replace(answer, method=f"{answer.method}, for any gates") if isinstance(answer, RuledOut) else None
+
+
+def _solve(name: str, task: Task, remaining: Remaining | None, started: float) -> Found | RuledOut:
+    """Search what probing has left, if there was any."""
+    solver = open_solver(name, task.seed, task.threads)
+    report("encoding")
+    encoding = encode(solver.model, task, symmetric=True, remaining=remaining)
+    statistics = {
+        "encode_seconds": time.perf_counter() - started,
+        "variables": solver.model.variables,
+        "constraints": solver.model.constraints,
+    }
+    report(statistics)
+    method = f"a complete search with {name}" + (", after probing" if remaining else "")
+    return replace(ruling(solve_encoded(task, solver, encoding), name, method), statistics=statistics)

@@ -1,0 +1,74 @@
+"""Partitions from dualities: permutations of the qubits that exchange the X-checks with the Z-checks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from diagate.backends.messages import report
+from diagate.checker.question import disconnected
+from diagate.codes.parts import has_z_checks
+from diagate.linalg.bits import Support
+from diagate.linalg.gf2 import Rows
+from diagate.linalg.jit import Array
+from diagate.search.problem.circuits import acceptable, circuit_on
+from diagate.search.problem.found import Found
+from diagate.search.problem.task import Task
+from diagate.symmetry import tanner
+from diagate.symmetry.groups import cycle_lengths, power, random_elements
+
+# Qubits moved, over all the dualities sampled.
+SAMPLING_WORK = 600_000
+# Each duality costs a linear solve; this is the number of qubits over all of them.
+SOLVING_WORK = 4000
+
+
+def find_by_duality(task: Task) -> Found | None:
+    """On the checks as they were given or, once the task is presolved, on the light ones."""
+    question, block = task.question, task.block
+    if (question.level if question.target is None else question.target.level) != 2 or not has_z_checks(block):
+        return None
+    checks = given = tuple(filter(None, block.x_checks)), tuple(filter(None, block.z_checks))
+    if task.presolve:
+        checks = task.presolve.blocks[0].x_checks, task.presolve.blocks[0].z_checks
+        if list(map(set, checks)) == list(map(set, given)):
+            return None
+    report("dualities")
+    connected = (cells for cells in duality_partitions(task, *checks) if not disconnected(cells, question.connectivity))
+    for cells in islice(connected, max(4, SOLVING_WORK // task.code.n)):
+        if (candidate := circuit_on(task, [cells])) and acceptable(task, candidate):
+            return Found("duality", "a duality of the Tanner graph", candidate)
+    return None
+
+
+def duality_partitions(task: Task, x_checks: Rows, z_checks: Rows) -> Iterator[list[Support]]:
+    """Distinct partitions of all copies into pairs, from the given checks of one copy."""
+    n, copies = task.block.n, task.question.copies
+    first = tanner.duality(n, x_checks, z_checks)
+    if first is None:
+        return
+    seen: set[bytes] = set()
+    elements = random_elements(tanner.automorphisms(n, [x_checks, z_checks]), n, task.seed)
+    sampled = set()
+    for element in islice(elements, max(20, min(2000, SAMPLING_WORK // n))):
+        if element.tobytes() in sampled:
+            continue
+        sampled.add(element.tobytes())
+        for involution in _involutions(first[element], copies):
+            if involution.tobytes() not in seen:
+                seen.add(involution.tobytes())
+                yield [(q,) if q == image else (q, image) for q, image in enumerate(involution.tolist()) if q <= image]
+
+
+def _involutions(duality: Array, copies: int) -> Iterator[Array]:
+    n = len(duality)
+    if copies == 2:  # any duality pairs one copy with the other
+        yield np.concatenate([n + duality, np.argsort(duality)])
+    # An odd power of a duality is a duality.
+    order = math.lcm(*cycle_lengths(duality))
+    if order % 4:
+        involution = power(duality, order if order % 2 else order // 2)
+        yield np.concatenate([copy * n + involution for copy in range(copies)])

@@ -1,0 +1,1 @@
+"""What every search shares: the task, its cells, and the circuits that cells hold. Nothing here settles it."""

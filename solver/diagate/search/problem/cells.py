@@ -1,0 +1,91 @@
+"""The cells that a question allows."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import combinations
+from math import comb
+
+from diagate.errors import TooLargeError
+from diagate.limits import MAX_CELLS
+from diagate.linalg.bits import Support
+from diagate.linalg.gf2 import Rows
+from diagate.operators.polynomial import subsets
+from diagate.search.problem.task import Task
+from diagate.transversal.gate_sets import single_qubits
+
+
+def widest_cell(task: Task) -> int:
+    question = task.question
+    # A controlled-phase gate on w qubits has level w or more, and level 1 is all Z gates.
+    useful = question.level if question.gates == "cp" or question.level == 1 else question.width
+    return min(question.width, useful, task.code.n)
+
+
+def all_cells(task: Task) -> list[Support]:
+    """Every cell that a layer may have. Single qubits are left out where they need no cell: for ``any`` gates."""
+    question, n = task.question, task.code.n
+    singles = [] if question.gates == "any" else single_qubits(n)
+    if question.partition is not None:
+        wide = [cell for cell in question.partition if len(cell) > 1]
+        covered = {qubit for cell in wide for qubit in cell}
+        return [*(cell for cell in singles if cell[0] not in covered), *wide]
+    width = widest_cell(task)
+    if question.connectivity is not None:
+        return [*singles, *connected_sets(range(n), neighbours(question.connectivity), width, question.depth)]
+    count = 0
+    for size in range(2, width + 1):
+        count += comb(n, size) * (_cell_size(size) if question.gates == "any" else 1)
+        _require_room(count, size, question.depth)
+    return [*singles, *(cell for size in range(2, width + 1) for cell in combinations(range(n), size))]
+
+
+def neighbours(groups: Rows) -> dict[int, set[int]]:
+    """Qubits are neighbours if a group has both."""
+    near: dict[int, set[int]] = defaultdict(set)
+    for group in groups:
+        for qubit in group:
+            near[qubit].update(group)
+    return near
+
+
+def connected_sets(roots: Iterable[int], near: dict[int, set[int]], width: int, depth: int = 1) -> list[Support]:
+    """The connected sets of 2 to ``width`` qubits that hold a root."""
+    found: list[Support] = []
+    layer: set[Support] = {(root,) for root in roots}
+    for size in range(2, width + 1):
+        smaller, layer = layer, set()
+        for cell in smaller:
+            reach = set().union(*(near[qubit] for qubit in cell)).difference(cell)
+            layer.update(tuple(sorted((*cell, qubit))) for qubit in reach)
+            _require_room(len(found) + len(layer) * _cell_size(size), size, depth)
+        found += sorted(layer)
+    return found
+
+
+def _cell_size(width: int) -> int:
+    """A wide cell has many gates, so it counts as many cells."""
+    return 1 << max(0, width - 4)
+
+
+def _require_room(count: int, size: int, depth: int) -> None:
+    """``count`` cells in each layer have at most ``size`` qubits, and those below that size fit."""
+    if count * depth > MAX_CELLS:
+        ways = ["a lower --depth"] * (count <= MAX_CELLS) + [f"--width {size - 1}"] * (size > 2)
+        raise TooLargeError(
+            f"the search is too large to build: it has {count * depth:,} or more cells over all layers, and "
+            f"{MAX_CELLS:,} fit. Try {', '.join([*ways, 'a --partition'])}, or a --connectivity with fewer edges"
+        )
+
+
+def allows_every_gate(task: Task) -> bool:
+    """Whether each gate of the level fits in some cell, so that the canonical circuit does at some depth."""
+    question = task.question
+    unplaced = question.connectivity is None and question.partition is None
+    return unplaced and widest_cell(task) >= min(question.level, task.code.n)
+
+
+def supports_held(cell: Support, model: str, level: int) -> Iterable[Support]:
+    """The supports of the gates that need this cell, or another like it."""
+    return (subset for subset in subsets(cell, level) if len(subset) > 1) if model == "any" else [cell]

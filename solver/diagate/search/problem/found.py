@@ -1,0 +1,50 @@
+"""What any search may give back: a circuit, which the checker has yet to see."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from diagate.checker.rules import Cells
+from diagate.operators.circuit import Circuit
+from diagate.results.answers import Status
+from diagate.search.problem.task import Task
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A circuit, and each layer's cells of two or more qubits."""
+
+    circuit: Circuit
+    cells: Cells
+
+    @property
+    def multi_qubit_gates(self) -> int:
+        """The cells of two or more qubits that hold a gate on several of them."""
+        total = 0
+        for layer, cells in zip(self.circuit.layers, self.cells):
+            joined = {gate.qubits[0] for gate in layer if len(gate.qubits) > 1}
+            total += sum(not joined.isdisjoint(cell) for cell in cells)
+        return total
+
+
+@dataclass(frozen=True)
+class Account:
+    """How a search came to its end."""
+
+    status: ClassVar[Status]
+    backend: str
+    method: str
+    reason: str = field(default="", kw_only=True)
+    statistics: dict[str, float] = field(default_factory=dict, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Found(Account):
+    status = "found"
+    candidate: Candidate
+
+
+# Steps run in child processes, so they must pickle. None says only that nothing was found.
+Finder = Callable[[Task], Found | None]

@@ -1,0 +1,83 @@
+"""A search as the steps of a strategy see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from diagate.checker.question import Question, pose
+from diagate.codes.code import Code
+from diagate.codes.parts import Words, flips_of, words_of
+from diagate.codes.presolve import Presolve, presolve
+from diagate.linalg import gf2
+from diagate.linalg.jit import Array
+from diagate.operators.polynomial import Polynomial
+from diagate.options.records import Asked
+from diagate.symmetry import tanner
+from diagate.symmetry.groups import moved, stabilizer
+
+
+@dataclass(frozen=True)
+class Task:
+    """``code`` is all copies of ``block``. ``most_gates`` bounds the cells of two or more qubits.
+
+    A ``cube`` (i, m) keeps the i-th of m parts into which the complete search is split.
+    """
+
+    block: Code
+    code: Code
+    question: Question
+    seed: int = 0
+    threads: int = 1
+    most_gates: int | None = None
+    cube: tuple[int, int] | None = None
+    presolve: Presolve | None = None
+
+    @property
+    def is_matching(self) -> bool:
+        """Whether the circuit is S gates and a matching of CZs, which has its own encoding."""
+        q, small = self.question, self.code.n <= gf2.PACKED_COLUMNS
+        return (q.level, q.gates, q.width, q.depth) == (2, "any", 2, 1) and q.partition is None and small
+
+    def with_any_gates(self) -> Task:
+        return replace(self, question=replace(self.question, gates="any"))
+
+    def at_depth(self, depth: int) -> Task:
+        return replace(self, question=replace(self.question, depth=depth))
+
+    def presolved(self) -> Task:
+        return self if self.presolve else replace(self, presolve=self.light)
+
+    @property
+    def light(self) -> Presolve:
+        """Found afresh each time, unless the task is presolved."""
+        return self.presolve or presolve(self.code, [self.block] * self.question.copies)
+
+    @property
+    def words(self) -> Words:
+        return self.presolve.words if self.presolve else words_of(self.code)
+
+    @cached_property
+    def symmetries(self) -> list[Array]:
+        """Generators of qubit permutations that map each answer to the question to another."""
+        code, question = self.code, self.question
+        # Without CSS form, distance depends on more than the X parts that the graph shows.
+        if question.partition is not None or (question.min_cell_distance > 1 and not code.is_css):
+            return []
+        copies = [tuple(range(start, start + self.block.n)) for start in range(0, code.n, self.block.n)]
+        light = self.light.whole
+        families = light.x_checks, light.z_checks, copies, [flips_of(code)], question.connectivity or ()
+        generators = tanner.automorphisms(code.n, families)
+        if question.target is None or not generators:
+            return generators
+
+        def moved_action(action: Polynomial, permutation: Array) -> Polynomial:
+            images = [moved(logical, permutation) for logical in code.z_logicals]
+            return action.substituted(gf2.syndromes(code.x_logicals, images, code.n))
+
+        return stabilizer(generators, code.n, question.target, moved_action, 200 if code.k <= 32 else 10)
+
+
+def make_task(block: Code, asked: Asked, seed: int = 0) -> Task:
+    code = block.copies(asked.copies or 1)
+    return Task(block, code, pose(code, asked), seed)

@@ -1,0 +1,87 @@
+"""One step of a strategy, as a child process runs it. No circuit leaves here unchecked."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from diagate.backends.messages import Job, report
+from diagate.checker.rules import CheckerRefusal, judge
+from diagate.errors import TooLargeError
+from diagate.operators.polynomial import Polynomial
+from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
+from diagate.search.complete.ruling import RuledOut
+from diagate.search.finders.canonical import find_canonical
+from diagate.search.finders.dualities import find_by_duality
+from diagate.search.problem.cells import all_cells, allows_every_gate
+from diagate.search.problem.found import Account, Finder, Found
+from diagate.search.problem.task import Task
+
+
+@dataclass(frozen=True)
+class Checked(Found):
+    action: Polynomial
+
+
+@dataclass(frozen=True)
+class Unknown(Account):
+    """``task`` comes back with whatever presolve a step did, so that later steps need not repeat it."""
+
+    status = "unknown"
+    backend: str = ""
+    method: str = ""
+    task: Task | None = None
+
+
+Outcome = Checked | RuledOut | Unknown
+# A complete search, or one that is complete for only some questions and gives None for the others.
+Decider = Callable[[Task], Found | RuledOut | None]
+
+
+def checked(task: Task, found: Found) -> Checked:
+    """The only way out for a circuit: it is given its action by the checker, or refused."""
+    report("checking")
+    action = judge(task.code, task.question, found.candidate.circuit, found.candidate.cells)
+    if isinstance(action, str):
+        raise CheckerRefusal(f"the checker refused the circuit: {action}")
+    return Checked(found.backend, found.method, found.candidate, action, statistics=found.statistics)
+
+
+def run_opening(task: Task) -> Outcome:
+    """The steps that need no search."""
+    started = time.perf_counter()
+    answer = on_fixed_cells(task)
+    if answer is None and task.question.partition is None:
+        with suppress(TooLargeError):
+            answer = find_by_duality(task) or find_by_duality(task := task.presolved())
+            if answer is None and not allows_every_gate(task):
+                answer = on_overlapping_cells(task)
+            elif answer is None and task.question.depth > 1:
+                answer = find_canonical(task)
+    return _outcome(task, answer or Unknown(task=task), started)
+
+
+def run_finder(finder: Finder, task: Task) -> Outcome:
+    started = time.perf_counter()
+    return _outcome(task, finder(task.presolved()) or Unknown(), started)
+
+
+def run_decider(decider: Decider, task: Task) -> Outcome:
+    started = time.perf_counter()
+    all_cells(task)  # refuses a search that is too large, before any work is spent on it
+    return _outcome(task, decider(task.presolved()) or Unknown(), started)
+
+
+def finding(name: str, finder: Finder, task: Task) -> Job:
+    return Job(name, run_finder, (finder, task))
+
+
+def deciding(name: str, decider: Decider, task: Task) -> Job:
+    return Job(name, run_decider, (decider, task))
+
+
+def _outcome(task: Task, answer: Found | RuledOut | Unknown, started: float) -> Outcome:
+    answer.statistics["search_seconds"] = time.perf_counter() - started
+    return checked(task, answer) if isinstance(answer, Found) else answer

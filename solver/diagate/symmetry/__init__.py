@@ -1,0 +1,1 @@
+"""Automorphisms and dualities of codes, their subgroups and their orbits."""

@@ -1,0 +1,35 @@
+"""Running each step of the search in this process, and comparing it with trying every partition."""
+
+from diagate.options.records import Asked
+from diagate.search.complete.solver import probe_then_solve, rule_out_any_gates
+from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.problem.task import make_task
+from diagate.search.steps import run_decider, run_finder, run_opening
+from diagate.search.strategy import BACKENDS
+from oracle import Oracle, logical_phases, phase_table
+
+
+def task_of(code, options):
+    return make_task(code, Asked(**options))
+
+
+def oracle_solutions(task):
+    q = task.question
+    oracle = Oracle(task.code, q.level, q.gates)
+    return oracle.solutions(q.width, q.depth, q.target, q.copies, q.connectivity, q.min_cell_distance)
+
+
+def assert_steps_agree(code, backends=BACKENDS, **options):
+    task = task_of(code, options)
+    expected = "impossible" if next(oracle_solutions(task), None) is None else "found"
+    searches = [*map(BACKENDS.get, backends), *[probe_then_solve] * task.is_matching]
+    complete = [run_decider(search, task) for search in searches]
+    partial = [run_opening(task), run_finder(find_on_orbits, task)]
+    if task.with_any_gates().is_matching and not task.is_matching:
+        partial.append(run_decider(rule_out_any_gates, task))
+    for outcome in *complete, *(outcome for outcome in partial if outcome.status != "unknown"):
+        assert outcome.status == expected, (outcome.method, options)
+        if outcome.status == "found":
+            gates = outcome.candidate.circuit.gates
+            assert logical_phases(task.code, gates) == phase_table(outcome.action, task.code.k)
+    return expected

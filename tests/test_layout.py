@@ -1,0 +1,91 @@
+"""The direction of imports, and who may say that no circuit exists."""
+
+import ast
+import re
+from graphlib import TopologicalSorter
+
+import pytest
+from mypy import api as mypy
+
+from running import ROOT
+
+PACKAGE = ROOT / "solver/diagate"
+FILES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+# A module belongs to the longest part that its name starts with, and imports only from that part and later lines.
+LAYERS = [
+    line.split()
+    for line in """
+    __init__ __main__ warm_up
+    cli
+    bench
+    api
+    evidence construct
+    search
+    search.finders search.complete
+    search.problem
+    io transversal backends
+    results
+    checker
+    symmetry
+    codes
+    operators options
+    linalg
+    files
+    errors
+    limits
+    """.strip().splitlines()
+]
+HEIGHT = {part: -index for index, line in enumerate(LAYERS) for part in line}
+
+
+def part_of(module):
+    return max((part for part in HEIGHT if f"{module}.".startswith(f"{part}.")), key=len)
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_run_one_way():
+    graph = {}
+    for module, path in FILES.items():
+        names = [name[8:] for name in imports_of(path) if name.startswith("diagate.") and "__version__" not in name]
+        # Options name the operators in annotations only.
+        for part in (
+            {part_of(name) for name in names} - {part_of(module)} - {"operators" * module.startswith("options")}
+        ):
+            assert HEIGHT[part] < HEIGHT[part_of(module)], f"{module} imports {part}"
+        graph[module] = {name if name in FILES else name.rpartition(".")[0] for name in names}
+    assert list(TopologicalSorter(graph).static_order())
+    for path in (ROOT / "encodings").rglob("*.py"):
+        assert not any(name.partition(".")[0] == "diagate" for name in imports_of(path))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "homes"),
+    [
+        (r"\b(RuledOut|ruling)\(", ("search.complete.",)),
+        (r"\._(css|signed|flips)\b", ("codes.",)),
+        (r"\blocals\(|\bvars\(\w+(\._css)?\)(\[|\.update)", ()),
+    ],
+)
+def test_what_only_one_part_may_do(pattern, homes):
+    users = [module for module, path in FILES.items() if re.search(pattern, path.read_text())]
+    assert all(module.startswith(homes) for module in users), users
+
+
+def test_mypy_rejects_a_restricted_search_that_rules_a_circuit_out(tmp_path, monkeypatch):
+    (tmp_path / "rash.py").write_text(
+        "from diagate.search.complete.residue import residue_search\n"
+        "from diagate.search.finders.orbits import find_on_orbits\n"
+        "from diagate.search.problem.found import Finder\n"
+        "modest: Finder = find_on_orbits\n"
+        "rash: Finder = residue_search\n"
+    )
+    monkeypatch.chdir(ROOT)
+    report, _, _ = mypy.run([str(tmp_path / "rash.py")])
+    assert re.findall(r"rash.py:(\d): error", report) == ["5"]
