@@ -25,7 +25,7 @@ def assert_steps_agree(code, backends=BACKENDS, **options):
     searches = [*map(BACKENDS.get, backends), *[probe_then_solve] * task.is_matching]
     complete = [run_decider(search, task) for search in searches]
     partial = [run_opening(task), run_finder(find_on_orbits, task)]
-    if task.with_any_gates().is_matching and not task.is_matching:
+    if task.relaxed().is_matching and not task.is_matching:
         partial.append(run_decider(rule_out_any_gates, task))
     for outcome in *complete, *(outcome for outcome in partial if outcome.status != "unknown"):
         assert outcome.status == expected, (outcome.method, options)

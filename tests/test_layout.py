@@ -23,6 +23,7 @@ LAYERS = [
     search
     search.finders search.complete
     search.problem
+    safety
     io transversal backends
     results
     checker

@@ -24,8 +24,8 @@ class GeneralProblem:
     one_of: Sequence[Congruence] | None
 
 
-def encode_general(model: Model, problem: GeneralProblem) -> list[list[int]]:
-    """Returns the literals of ``encode_layers``."""
+def encode_general(model: Model, problem: GeneralProblem) -> tuple[list[list[int]], list[int]]:
+    """Returns the literals of ``encode_layers``, and one for each equation of ``one_of``."""
     chosen = encode_layers(model, problem.layers)
     sizes = column_bits(len(problem.holders), [*problem.equations, *(problem.one_of or ())])
     numbers = [[model.variable() for _ in range(size)] for size in sizes]
@@ -45,10 +45,11 @@ def encode_general(model: Model, problem: GeneralProblem) -> list[list[int]]:
     rivals = _rivals(problem)
     for equation in problem.equations:
         model.congruence(_merged(model, equation, numbers, rivals), equation.value, equation.bits)
+    sums = (_merged(model, equation, numbers, rivals) for equation in problem.one_of or ())
+    holding = [model.xor_of(literal for literal, _ in terms) for terms in sums]
     if problem.one_of is not None:
-        sums = (_merged(model, equation, numbers, rivals) for equation in problem.one_of)
-        model.clause([model.xor_of(literal for literal, _ in terms) for terms in sums])
-    return chosen
+        model.clause(holding)
+    return chosen, holding
 
 
 def _rivals(problem: GeneralProblem) -> list[Sequence[int]]:

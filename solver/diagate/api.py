@@ -29,8 +29,9 @@ from diagate.options.declaring import with_keywords
 from diagate.options.records import Allowed, Canonical, Constructing, Listing, Loading, Measuring, Solving
 from diagate.results.answers import Construction, Result
 from diagate.results.findings import Group, Info, Verdict
+from diagate.safety import measuring as distances
+from diagate.safety.assessing import assessed
 from diagate.search import api as search
-from diagate.search import distances
 from diagate.transversal import api as transversal
 
 Gates = str | Circuit | Polynomial
@@ -119,7 +120,7 @@ def check(code: Any, circuit: Any = None, *, target: Gates | None = None) -> Ver
 @with_keywords(Canonical)
 def canonical(code: Any, *, options: Canonical) -> Result:
     """The canonical circuit for any target (Algorithm 7), as ``cp`` or ``rp`` gates."""
-    return transversal.canonical(_code(code), options)
+    return assessed(transversal.canonical(_code(code), options), Deadline())
 
 
 @with_keywords(Constructing)

@@ -18,6 +18,10 @@ class TooLargeError(DiagateError):
     """The request is past a stated limit. The message says what would fit."""
 
 
+class Undecided(Exception):
+    """A search stopped with no answer."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put ``place`` in front of any error raised inside."""

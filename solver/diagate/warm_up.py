@@ -9,8 +9,11 @@ from diagate.codes.distance import distance_within
 from diagate.construct.blueprint import Wish
 from diagate.construct.symmetric import symmetric_search
 from diagate.evidence.refutation import fault_in_proof
+from diagate.linalg.colouring import few_colours
 from diagate.options.records import Asked
 from diagate.search.complete.solver import probe_then_solve
+from diagate.search.finders.decoding.decoder import decode
+from diagate.search.finders.decoding.record import Goal
 from diagate.search.problem.task import make_task
 
 
@@ -18,7 +21,10 @@ def main() -> None:
     diagate.logical_gates("reed-muller:4", level=3)
     distance_within(diagate.load("bicycle:144"), rounds=3)
     probe_then_solve(make_task(diagate.load("rotated-surface:7"), Asked()).presolved())
+    few_colours([(0, 1), (2, 3), (3, 4), (1, 2), (4, 5), (5, 6), (0, 6)], 1e6)
     fault_in_proof([[1], [-1]], ["0"])
+    for _ in decode(make_task(diagate.load("toric:3,3"), Asked(copies=3, level=3)).presolved(), Goal(1, patience=0.5)):
+        pass
     symmetric_search(Wish(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 0.2)
 
 

@@ -7,6 +7,7 @@ import os
 import time
 from collections import deque
 from collections.abc import Generator, Iterable
+from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -47,46 +48,68 @@ def worker_count(asked: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class Pool:
+    """Jobs in child processes. Leaving the ``with`` block kills what still runs."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
+        self._running: dict[processes.Worker, Job] = {}
+
+    def __enter__(self) -> Pool:
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        for worker in self._running:
+            worker.kill()
+        if kind is KeyboardInterrupt or not self._deadline.left:
+            processes.retire_all()
+
+    @property
+    def jobs(self) -> list[Job]:
+        return list(self._running.values())
+
+    def start(self, jobs: Iterable[Job]) -> None:
+        # All processes start before any is waited for.
+        fresh = {processes.borrow(): job for job in jobs}
+        self._running |= fresh
+        for worker, job in fresh.items():
+            with suppress(OSError):  # it has died, which ``events`` finds
+                worker.connection.send((job.function, job.arguments))
+
+    def cancel(self, job: Job) -> None:
+        for worker in [worker for worker, own in self._running.items() if own is job]:
+            del self._running[worker]
+            worker.kill()
+
+    def events(self) -> Events:
+        """Those that come next, or none at the deadline."""
+        ready = wait([worker.connection for worker in self._running], min(self._deadline.left, 3600))
+        for worker in [worker for worker in self._running if worker.connection in ready]:
+            if (job := self._running.get(worker)) is None:
+                continue
+            try:
+                kind, value = worker.connection.recv()
+            except (EOFError, OSError):
+                kind, value = FAILED, worker.kill()
+            if kind != PROGRESS:
+                del self._running[worker]
+                if kind == FAILED:
+                    worker.kill()
+                else:
+                    processes.give_back(worker)
+            yield Event(job, kind, value)
+
+
 def run_jobs(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
     """Events as they happen. Closing the generator, or reaching the deadline, kills what still runs.
 
     A deque of jobs may be added to between events.
     """
     waiting = jobs if isinstance(jobs, deque) else deque(jobs)
-    running: dict[processes.Worker, Job] = {}
-    try:
-        while (waiting or running) and deadline.left:
-            fresh = []
-            while waiting and len(running) < workers:
-                fresh.append(worker := processes.borrow())
-                running[worker] = waiting.popleft()
-            for worker in fresh:
-                try:
-                    worker.connection.send((running[worker].function, running[worker].arguments))
-                except OSError:
-                    continue  # it has died, which the wait below finds
-            ready = wait([worker.connection for worker in running], min(deadline.left, 3600))
-            for worker in [worker for worker in running if worker.connection in ready]:
-                job = running[worker]
-                try:
-                    kind, value = worker.connection.recv()
-                except (EOFError, OSError):
-                    kind, value = FAILED, worker.kill()
-                if kind != PROGRESS:
-                    del running[worker]
-                    if kind == FAILED:
-                        worker.kill()
-                    else:
-                        processes.give_back(worker)
-                yield Event(job, kind, value)
-    except KeyboardInterrupt:
-        processes.retire_all()
-        raise
-    finally:
-        for worker in running:
-            worker.kill()
-        if not deadline.left:
-            processes.retire_all()
+    with Pool(deadline) as pool:
+        while (waiting or pool.jobs) and deadline.left:
+            pool.start([waiting.popleft() for _ in range(min(len(waiting), workers - len(pool.jobs)))])
+            yield from pool.events()
 
 
 def latest_value(job: Job, deadline: Deadline, default: Any = None) -> Any:

@@ -11,15 +11,11 @@ import tempfile
 from importlib.util import find_spec
 from typing import Any, Protocol
 
-from diagate.errors import DiagateError, brief, one_of
+from diagate.errors import DiagateError, Undecided, brief, one_of
 from diagate_encodings.cnf import Cnf
 from diagate_encodings.model import Model
 
 DEFAULT_SAT = "cadical195"
-
-
-class Undecided(Exception):
-    """The solver stopped with no answer."""
 
 
 class NoModel(Undecided):

@@ -8,7 +8,7 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 
 from diagate.backends import messages
-from diagate.errors import DiagateError
+from diagate.errors import DiagateError, Undecided
 
 
 def main() -> None:
@@ -24,6 +24,8 @@ def main() -> None:
             parent.send((messages.DONE, function(*arguments)))
         except DiagateError as error:
             parent.send((messages.REFUSED, error))
+        except Undecided as error:
+            parent.send((messages.FAILED, str(error)))
         except MemoryError:
             parent.send((messages.FAILED, "ran out of memory"))
         except Exception as error:

@@ -35,15 +35,24 @@ class Question:
     connectivity: tuple[Support, ...] | None = None
     # Only from logical_gates: any number of gates on these, in place of layers of cells.
     supports: tuple[Support, ...] | None = None
+    min_disjoint: int = 1
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {"level": self.level, "target": None if self.target is None else str(self.target)}
         data |= {name: getattr(self, name) for name in ("gates", "width", "depth")}
-        data |= {name: getattr(self, name) for name in ("copies", "min_cell_distance") if getattr(self, name) > 1}
+        data |= {
+            name: getattr(self, name)
+            for name in ("copies", "min_cell_distance", "min_disjoint")
+            if getattr(self, name) > 1
+        }
         for name in "partition", "connectivity", "supports":
             if (rows := getattr(self, name)) is not None:
                 data[name] = [list(row) for row in rows]
         return data
+
+    def blocks(self, k: int) -> list[range]:
+        """Each copy's logical qubits, of k in all."""
+        return [range(copy * k // self.copies, (copy + 1) * k // self.copies) for copy in range(self.copies)]
 
     def as_search(self) -> Search:
         """What an instance file needs to ask this again."""
@@ -51,6 +60,8 @@ class Question:
 
     def __str__(self) -> str:
         goal = f"a logical action of level {self.level}" if self.target is None else f"logical {self.target}"
+        if self.min_disjoint > 1:
+            goal += f" with {self.min_disjoint} disjoint gates"
         if self.target is None and self.copies > 1:
             goal += f" across all {self.copies} copies"
         if self.supports is not None:
@@ -111,7 +122,10 @@ def pose(code: Code, asked: Asked) -> Question:
         min_cell_distance=asked.min_cell_distance or 1,
         partition=partition,
         connectivity=connectivity,
+        min_disjoint=asked.min_disjoint or 1,
     )
+    if asked.min_disjoint and (target is not None or level == 1):
+        raise DiagateError("min_disjoint is for a search of level 2 or more with no target")
     if widest > question.width:
         raise DiagateError(f"partition: a cell has {widest} qubits, but the width is {question.width}")
     if question.min_cell_distance > 1 and question.depth > 1:

@@ -11,7 +11,9 @@ from diagate.checker.question import Question, disconnected
 from diagate.codes.code import Code
 from diagate.codes.distance import operator_below
 from diagate.linalg.bits import Support
+from diagate.linalg.gf2 import columns_of
 from diagate.operators.circuit import Circuit, joined_groups
+from diagate.operators.disjoint import disjoint_gates, top_form
 from diagate.operators.polynomial import Gate, Polynomial
 from diagate.options.records import GATE_MODELS
 
@@ -34,16 +36,44 @@ def broken_check(code: Code, index: int) -> str:
     return f"it does not preserve {'X-check' if code.is_css else 'stabiliser'} {index}"
 
 
-def judge(code: Code, question: Question, circuit: Circuit, cells: Cells) -> Polynomial | str:
-    """The circuit's action if it is all that was asked, else the reason why not."""
+def judge(
+    code: Code, question: Question, circuit: Circuit, cells: Cells, basis: Sequence[Support] | None = None
+) -> Polynomial | str:
+    """The circuit's action if it is all that was asked, else the reason why not.
+
+    ``basis`` shows the action's disjoint gates. Without it, one is looked for if the question needs it.
+    """
     action = ActionChecker(code).action(circuit.polynomial)
     if isinstance(action, int):
         return broken_check(code, action)
     if reason := _wrong_action(code, question, action) or _wrong_shape(question, circuit, cells):
         return reason
+    if question.min_disjoint > 1:
+        blocks = question.blocks(code.k)
+        if basis is None:
+            basis = disjoint_gates(
+                top_form(action, question.level), question.level, blocks, enough=question.min_disjoint
+            ).x_logicals
+        if (shown := disjoint_in_basis(action, basis, blocks)) < question.min_disjoint:
+            return f"its action shows {shown} disjoint gate(s), not {question.min_disjoint}"
     if close := operator_below(code, question.min_cell_distance, cells=cells[0] if cells else ()):
         return f"a logical operator fits inside {close.upper} cell(s)"
     return action
+
+
+def disjoint_in_basis(action: Polynomial, basis: Sequence[Support], blocks: Sequence[range]) -> int:
+    """The number of top-level gates when these sums of X-logicals are the qubits, or 0 unless they are disjoint."""
+    block_of = {qubit: index for index, block in enumerate(blocks) for qubit in block}
+    homes = [{block_of[qubit] for qubit in logical} for logical in basis]
+    if any(len(home) != 1 for home in homes):
+        return 0
+    level = action.level
+    top = [term for term in action if term.level == level]
+    across = any(len({block_of[qubit] for qubit in term.qubits}) == len(blocks) for term in top)
+    seen = Polynomial(tuple(top)).substituted(columns_of(basis, len(block_of)))
+    gates = [term.qubits for term in seen if term.level == level]
+    gates = [qubits for qubits in gates if not across or len(set().union(*(homes[q] for q in qubits))) == len(blocks)]
+    return len(gates) if sum(map(len, gates)) == len(set().union(*gates)) else 0
 
 
 def _wrong_action(code: Code, question: Question, action: Polynomial) -> str:

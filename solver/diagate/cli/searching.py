@@ -19,12 +19,13 @@ def solve(code: CodeName = None, *, loading: Loading, options: Solving, output: 
     start_early("diagate.search.strategy")
     from diagate.api import solve_instance
     from diagate.io.codes.loading import load_instance
+    from diagate.search.descent import INTERRUPTED
 
     showing.prepare(output)
     instance = load_instance(code, loading)
     with showing.live_progress() as progress:
         result = solve_instance(instance, replace(options, progress=progress), started)
-    showing.finish(result, output)
+    showing.finish(result, output, showing.INTERRUPTED if INTERRUPTED in result.reason else None)
 
 
 def encode(

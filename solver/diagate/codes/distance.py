@@ -98,6 +98,11 @@ def distance_within(code: Code, kind: str = "", cells: Rows = (), *, rounds: int
     return bounds
 
 
+def likely_distance(code: Code, cells: Rows) -> int:
+    """An upper bound that is quick and mostly tight, for choosing among circuits."""
+    return distance_within(code, cells=cells, rounds=1).upper
+
+
 def operator_below(code: Code, distance: int, kind: str = "", cells: Rows = ()) -> Distance | None:
     """A logical operator in fewer than ``distance`` cells, or None if there is none."""
     if distance <= 1 or not code.k:
@@ -129,6 +134,16 @@ def _sides(code: Code, kind: str) -> list[_Side]:
         x_checks = code._css.sparse_x_checks
         sides.append(_Side(n, (n,), shifted(x_checks), shifted(code.x_logicals), shifted(code.z_logicals)))
     return sides
+
+
+def error_checks(code: Code) -> tuple[list[Support], list[Support], list[Support]]:
+    """For errors with X in columns below n and Z above: their checks, what tells their class, and some logicals."""
+    sides = _sides(code, "")
+    return (
+        [row for side in sides for row in side.checks],
+        [row for side in sides for row in side.duals],
+        [row for side in sides for row in side.known],
+    )
 
 
 def _narrowing(side: _Side, cell_of: Sequence[int]) -> Iterator[Distance]:

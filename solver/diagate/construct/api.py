@@ -16,7 +16,7 @@ from diagate.construct.toric import toric_construction
 from diagate.errors import DiagateError, whole_number
 from diagate.options.records import Constructing
 from diagate.results.answers import Construction
-from diagate.search.distances import measured
+from diagate.safety.measuring import measured
 
 INTERRUPTED = "interrupted; this is the best code so far"
 DISTANCE_ROUNDS = 6

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from diagate.backends.solvers import CpSatSolver, Undecided, open_solver
+from diagate.backends.solvers import CpSatSolver, open_solver
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.distance import operator_below
 from diagate.construct.blueprint import Built, Wish, code_of, granted
+from diagate.errors import Undecided
 from diagate.linalg.bits import dependencies, express, pack, transposed
 from diagate_encodings.columns import ColumnEncoding, ColumnProblem
 

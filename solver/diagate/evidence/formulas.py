@@ -7,11 +7,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from diagate.backends.solvers import Undecided, read_answer
+from diagate.backends.solvers import read_answer
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.parts import with_logicals
 from diagate.codes.rows import supports
-from diagate.errors import DiagateError, located, one_of
+from diagate.errors import DiagateError, Undecided, located, one_of
 from diagate.files import PathLike, replacing, write_text
 from diagate.io.codes.instances import Instance, read_instance
 from diagate.io.documents import parse_json
@@ -42,6 +42,8 @@ class Exported:
 
 
 def encoded(model: Model, task: Task) -> Encoding:
+    if task.question.min_disjoint > 1:
+        raise DiagateError("a formula cannot state min_disjoint. Leave it out")
     all_cells(task)  # refuses a search that is too large
     return encode(model, task.presolved(), symmetric=False)
 

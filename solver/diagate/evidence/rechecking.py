@@ -9,7 +9,7 @@ from typing import Any
 
 from diagate.checker.action import ActionChecker
 from diagate.checker.question import Question, level_and_target, pose
-from diagate.checker.rules import broken_check, judge
+from diagate.checker.rules import broken_check, disjoint_in_basis, judge
 from diagate.codes.code import Code
 from diagate.codes.parts import with_logicals
 from diagate.codes.rows import listed, supports
@@ -106,7 +106,13 @@ def _check_document(document: Any) -> Verdict:
         cells = tuple(supports(layer, code.n, "cell") for layer in listed(fields["cells"], "a list of layers as cells"))
     else:
         cells = circuit.cells() if question.partition is None else (question.partition,) * circuit.depth
-    answer = judge(code, question, circuit, cells)
+    basis = None
+    if fields.get("disjoint") is not None and verdict.action is not None:
+        stated = mapping(fields["disjoint"], "disjoint")
+        basis = supports(stated.get("x_logicals"), code.k, "disjoint: X-logical")
+        if (shown := disjoint_in_basis(verdict.action, basis, question.blocks(code.k))) != stated.get("count"):
+            return replace(verdict, ok=False, reason=f"its basis shows {shown} disjoint gate(s), not the count stated")
+    answer = judge(code, question, circuit, cells, basis)
     return replace(verdict, ok=False, reason=answer) if isinstance(answer, str) else verdict
 
 

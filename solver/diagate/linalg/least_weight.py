@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from math import comb
 
 from diagate.linalg import jit
-from diagate.linalg.bits import Support, combine, null_vectors, pack, transposed, unpack
+from diagate.linalg.bits import Support, combine, null_vectors, pack, to_machine_words, transposed, unpack
 from diagate.linalg.clusters import Clusters
-from diagate.linalg.gf2 import PACKED_COLUMNS, Rows
+from diagate.linalg.gf2 import PACKED_COLUMNS, Rows, columns_of
 from diagate.linalg.information_sets import Form, disjoint_forms, lightest_sum
 from diagate.linalg.light import random_echelon_forms
+from diagate.linalg.walk import Tableau
 
 FIRST_WORK = 100_000
+# On fewer columns, the other methods finish before the walk's kernel has loaded.
+FEWEST_WALKED = 90
 
 
 @dataclass(frozen=True)
@@ -38,11 +42,15 @@ def narrowing_bounds(checks: Rows, logicals: Rows, n: int, known: Support) -> It
 
     Cluster growth suits sparse checks and low weights; Brouwer-Zimmermann suits few dimensions.
     """
-    bounds = Bounds(1, known)
+    pair = _at_most_two(checks, logicals, n)
+    bounds = Bounds(1, known).improved(len(pair) or 3, pair or None)
     clusters = Clusters(checks, logicals, n)
     dense = _Enumeration(checks, logicals, n) if n <= PACKED_COLUMNS else None
-    work = FIRST_WORK
+    work, walker = FIRST_WORK, None
     while bounds.lower < bounds.upper:
+        if n >= FEWEST_WALKED and (walker or n * len(checks) * (1 + len(checks) // 64) < 300 * work):
+            walker = walker or tableau_of(checks, logicals, n)
+            bounds = bounds.improved(witness=lightest_walked(walker, 4 * work, work))
         if dense:
             bounds = dense.narrow(bounds, work)
         left = work
@@ -56,6 +64,32 @@ def narrowing_bounds(checks: Rows, logicals: Rows, n: int, known: Support) -> It
         work *= 4
     if work == FIRST_WORK:
         yield bounds
+
+
+def _at_most_two(checks: Rows, logicals: Rows, n: int) -> Support:
+    """The lightest vector if it has one or two columns, which are then alike in their checks. Else none."""
+    first_with: dict[Support, tuple[int, list[int]]] = {}
+    pair: Support = ()
+    for column, (syndrome, kind) in enumerate(zip(columns_of(checks, n), columns_of(logicals, n))):
+        if kind and not syndrome:
+            return (column,)
+        other, other_kind = first_with.setdefault(tuple(syndrome), (column, kind))
+        pair = pair or ((other, column) if other_kind != kind else ())
+    return pair
+
+
+def tableau_of(checks: Rows, logicals: Rows, n: int) -> Tableau:
+    """Past 64 logicals a class is hashed, which at worst hides a vector."""
+    words = [1 << index for index in range(len(logicals))] if len(logicals) <= 64 else None
+    chance = random.Random(0)
+    words = words or [chance.getrandbits(64) for _ in logicals]
+    classes = [combine(words, pack(column)) for column in columns_of(logicals, n)]
+    columns = to_machine_words([pack(column) for column in columns_of(checks, n)], len(checks))
+    return Tableau.of(columns, to_machine_words(classes, 64)[:, 0])
+
+
+def lightest_walked(tableau: Tableau, work: float, seed: int) -> Support | None:
+    return next((tuple(sorted(found.tolist())) for found in tableau.walk(work, seed)), None)
 
 
 class _Enumeration:

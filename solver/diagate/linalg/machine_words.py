@@ -25,3 +25,17 @@ def has_bit(words: Array, row: int, index: int) -> int:
 @helper
 def flip_bit(words: Array, row: int, index: int) -> None:
     words[row, index >> 6] ^= 1 << (index & 63)
+
+
+@helper
+def next_random(state: int) -> int:
+    """Marsaglia's xorshift. The state must not be 0."""
+    state ^= state << 13
+    state ^= (state >> 7) & 0x01FFFFFFFFFFFFFF
+    return state ^ state << 17
+
+
+@helper
+def below(state: int, shift: int, count: int) -> int:
+    """A number below ``count``, from 20 bits of a random state."""
+    return ((state >> shift) & 0xFFFFF) * count >> 20

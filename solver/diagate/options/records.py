@@ -121,6 +121,9 @@ class Asked(Targeted, Levelled):
     depth: int | None = option(whole(1, MAX_DEPTH), "Most layers. Default: 1.", "D")
     copies: int | None = option(whole(), "Work on this many copies of the code.", "B")
     min_cell_distance: int | None = option(whole(), "No logical operator may fit inside fewer cells.", "D")
+    min_disjoint: int | None = option(
+        whole(), "With no target: the action holds this many disjoint top-level gates.", "M"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,6 +133,7 @@ class Search(Running, Asked):
     minimize: str | None = option(
         choice(("depth", "gates")), "Least depth, or fewest multi-qubit gates.", "depth|gates"
     )
+    maximize: str | None = option(choice(("distance",)), "At depth one, the largest cell distance.", "distance")
     backend: str | None = option(TEXT, "auto (default), sat, sat:NAME, cpsat, residue or dimacs:COMMAND.", "NAME")
 
     def to_dict(self) -> dict[str, Any]:

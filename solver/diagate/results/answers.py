@@ -11,21 +11,26 @@ from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
 from diagate.operators.circuit import Circuit
+from diagate.operators.disjoint import Disjoint
 from diagate.operators.polynomial import Polynomial
+from diagate.results.faults import FaultDistance
 from diagate.results.report import (
     FORMAT,
     Report,
     Row,
     circuit_data,
     circuit_rows,
-    code_rows,
+    code_row,
+    gate_counts,
     gates_text,
+    logical_rows,
     numbered,
     shortened,
     terms_data,
 )
 
 Status = Literal["found", "impossible", "unknown"]
+MOST_SHOWN_GATES, MOST_SHOWN_LOGICALS = 30, 18
 
 
 @dataclass(frozen=True)
@@ -48,10 +53,31 @@ class Minimum:
         return f"{self.objective} = {self.value} ({proof})"
 
 
+@dataclass(frozen=True)
+class Maximum:
+    """The circuit has at least this ``value`` of the ``objective``, and none has more than ``upper_bound``."""
+
+    objective: str
+    value: int
+    upper_bound: int
+
+    @property
+    def proved(self) -> bool:
+        return self.value == self.upper_bound
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "proved": self.proved}
+
+    def __str__(self) -> str:
+        proof = "proved largest" if self.proved else f"not proved largest; at most {self.upper_bound}"
+        return f"{self.objective} = {self.value} ({proof})"
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Result(Report):
     """``found`` comes with a checked circuit, ``impossible`` follows a complete search of ``search``, and
-    ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits."""
+    ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits. An ``unknown`` may have
+    the ``closest`` result: the best circuit found with too many layers."""
 
     status: Status
     code: Code
@@ -60,7 +86,11 @@ class Result(Report):
     action: Polynomial | None = None
     cells: Cells | None = None
     cell_distance: Distance | None = None
+    fault_distance: FaultDistance | None = None
+    disjoint: Disjoint | None = None
     minimize: Minimum | None = None
+    maximize: Maximum | None = None
+    closest: Result | None = None
     backend: str = ""
     method: str = ""
     reason: str = ""
@@ -69,12 +99,15 @@ class Result(Report):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if self.cell_distance is None or self.cell_distance.upper > 1:
+        distance = self.cell_distance or self.fault_distance
+        if distance is None or distance.upper > 2:
             return ()
-        return (
-            "the cell distance is 1: one cell holds a whole logical operator, so this circuit is not "
-            "fault-tolerant. Ask for --min-cell-distance 2",
-        )
+        name = "cell" if self.cell_distance else "fault"
+        if distance.upper == 2:
+            return (f"the {name} distance is {distance}: two faults make a logical error, so one cannot be corrected",)
+        advice = ". Ask for --min-cell-distance 2" if self.cell_distance else ""
+        cause = "one cell holds a whole logical operator" if self.cell_distance else "one fault ends as a logical error"
+        return (f"the {name} distance is 1: {cause}, so this circuit is not fault-tolerant{advice}",)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file."""
@@ -86,7 +119,7 @@ class Result(Report):
             data |= circuit_data(self.circuit) | {"action": terms_data(self.action)}
         if self.cells is not None:
             data["cells"] = [[list(cell) for cell in layer] for layer in self.cells]
-        for name in "cell_distance", "minimize":
+        for name in "cell_distance", "fault_distance", "disjoint", "minimize", "maximize", "closest":
             if (part := getattr(self, name)) is not None:
                 data[name] = part.to_dict()
         notes = {"reason": self.reason, "warnings": list(self.warnings), "statistics": dict(self.statistics)}
@@ -94,17 +127,29 @@ class Result(Report):
         return data | {key: value for key, value in notes.items() if value}
 
     def _rows(self) -> Iterable[Row]:
-        yield from code_rows(self.code)
+        """The facts come first, and the long lists after."""
+        yield code_row(self.code)
         yield "Asked", str(self.search)
         yield "Answer", self.status
         yield "Reason", self.reason
         if self.circuit is not None and self.action is not None:
-            yield "Action", gates_text(self.action)
-            yield from circuit_rows(self.circuit)
-        yield "Cell distance", str(self.cell_distance or "")
+            yield "Amounts to", str(self.disjoint or "") if len(self.action) > 1 else ""
+            yield "Action", gates_text(self.action, MOST_SHOWN_GATES)
+            yield "Depth", str(self.circuit.depth)
+            yield "Gates", gate_counts(self.circuit.gates)
+        if self.cell_distance:
+            yield "Cell distance", f"{self.cell_distance}; at depth one it is the fault distance"
+        else:
+            yield "Fault distance", str(self.fault_distance or "")
         yield from (("Warning", warning) for warning in self.warnings)
         yield "Minimised", str(self.minimize or "")
+        yield "Maximised", str(self.maximize or "")
         yield "How", f"{self.method or self.backend}, {self.seconds:.2f} s"
+        if self.disjoint and len(self.action or ()) > 1:
+            sums = ["*".join(f"X{index}" for index in logical) for logical in self.disjoint.x_logicals]
+            yield "Basis", f"{gates_text(self.disjoint.gates, 8)} on the X-logicals {shortened(sums, 24)}"
+        yield from circuit_rows(self.circuit) if self.circuit is not None else ()
+        yield from logical_rows(self.code, MOST_SHOWN_LOGICALS, most_qubits=16)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import html
 import textwrap
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from diagate.codes.code import Code
 from diagate.codes.parts import has_logicals
 from diagate.operators.circuit import Circuit
-from diagate.operators.polynomial import Gate, Polynomial, spell
+from diagate.operators.polynomial import Gate, Polynomial, gate_name, spell
 
 FORMAT = 1
 LINE_WIDTH = 100
@@ -57,38 +58,53 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def code_rows(code: Code) -> Iterable[Row]:
+def code_row(code: Code) -> Row:
     name = f"{code.name}  " if code.name else ""
     if not has_logicals(code):
-        yield "Code", f"{name}{code.n} qubits"
-        return
-    yield "Code", f"{name}[[{code.n},{code.k}]] {'CSS' if code.is_css else 'stabiliser'} code"
+        return "Code", f"{name}{code.n} qubits"
+    return "Code", f"{name}[[{code.n},{code.k}]] {'CSS' if code.is_css else 'stabiliser'} code"
+
+
+def logical_rows(code: Code, most: int = MOST_SHOWN_ROWS, most_qubits: int = 80) -> Iterable[Row]:
+    if not has_logicals(code):
+        return []
     if code.is_css:
-        basis = [f"X on {shortened([str(qubit) for qubit in logical], 80)}" for logical in code.x_logicals]
+        basis = [f"X on {shortened([str(qubit) for qubit in logical], most_qubits)}" for logical in code.x_logicals]
     else:
         strings = code.pauli_strings()
         basis = [f"X = {x}  Z = {z}" for x, z in zip(strings["x_logicals"], strings["z_logicals"])]
-    yield from numbered("Logical", basis)
+    return numbered("Logical", basis, most)
 
 
-def numbered(label: str, texts: Sequence[str]) -> Iterable[Row]:
-    yield from ((f"{label} {index}", text) for index, text in enumerate(texts[:MOST_SHOWN_ROWS]))
-    if len(texts) > MOST_SHOWN_ROWS:
-        yield "", f"... and {len(texts) - MOST_SHOWN_ROWS} more; the JSON has all"
+def code_rows(code: Code) -> Iterable[Row]:
+    return [code_row(code), *logical_rows(code)]
+
+
+def numbered(label: str, texts: Sequence[str], most: int = MOST_SHOWN_ROWS) -> Iterable[Row]:
+    yield from ((f"{label} {index}", text) for index, text in enumerate(texts[:most]))
+    if len(texts) > most:
+        yield "", f"... and {len(texts) - most} more; the JSON has all"
 
 
 def shortened(words: Sequence[str], most: int = MOST_SHOWN_ITEMS) -> str:
     return " ".join(words[:most]) + (f" ... and {len(words) - most} more" if len(words) > most else "")
 
 
-def gates_text(gates: Iterable[Gate]) -> str:
-    return shortened(spell(gates).split())
+def gates_text(gates: Iterable[Gate], most: int = MOST_SHOWN_ITEMS) -> str:
+    return shortened(spell(gates).split(), most)
+
+
+def gate_counts(gates: Iterable[Gate]) -> str:
+    """Widest first."""
+    counts = Counter((-len(gate.qubits), -gate.level, gate_name(gate)) for gate in gates)
+    return ", ".join(f"{count} {name}" for (_, _, name), count in sorted(counts.items())) or "none"
 
 
 def circuit_rows(circuit: Circuit) -> Iterable[Row]:
     if circuit.depth <= 1:
-        return [("Circuit", gates_text(circuit.gates))]
-    return numbered("Layer", [gates_text(layer) for layer in circuit.layers])
+        return [("Circuit", gates_text(circuit.gates, 60))]
+    layers = [gates_text(sorted(layer, key=lambda gate: -len(gate.qubits)), 9) for layer in circuit.layers]
+    return numbered("Layer", layers, 12)
 
 
 def terms_data(polynomial: Polynomial) -> list[dict[str, Any]]:

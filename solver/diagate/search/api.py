@@ -11,18 +11,17 @@ from diagate.checker.question import pose
 from diagate.codes.code import Code
 from diagate.codes.parts import has_logicals, with_logicals
 from diagate.errors import DiagateError, one_of
-from diagate.limits import MAX_DEPTH
 from diagate.options.records import Asked, Solving
 from diagate.results.answers import Result
+from diagate.safety.assessing import assessed
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.distances import measured
-from diagate.search.objectives import minimize
+from diagate.search.descent import INTERRUPTED
+from diagate.search.objectives import at_any_depth, maximize_distance, minimize
 from diagate.search.problem.task import Task, make_task
-from diagate.search.steps import Checked, Outcome
+from diagate.search.steps import Checked, Outcome, Unknown
 from diagate.search.strategy import BACKENDS, Strategy
 
 DEFAULT_CLUSTER_CUBES = 16
-CELL_DISTANCE_ROUNDS = 4
 
 
 def backend_name(name: str) -> str:
@@ -42,18 +41,28 @@ def solve(code: Code, options: Solving, deadline: Deadline) -> tuple[Result, dic
         question = pose(code, replace(Asked().over(options), copies=None, partition=None, connectivity=None))
         return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed), {}
     task = make_task(prepared, options, options.seed or 0)
+    if options.maximize and (options.minimize or task.question.depth > 1 or not task.code.k):
+        raise DiagateError("maximize is for depth one, without minimize, on a code with a logical qubit")
+    if options.proof is not None and task.question.min_disjoint > 1:
+        raise DiagateError("a proof cannot state min_disjoint. Leave one of them out")
     if options.minimize == "depth" and options.depth is None and task.question.min_cell_distance == 1:
-        task, outcome = _at_any_depth(strategy, task)
+        task, outcome = at_any_depth(strategy, task)
     else:
         outcome = strategy.settle(task)
-    minimum = None
+    minimum = maximum = None
+    # An objective uses all the time there is, so the last moments are kept for measuring the circuit.
+    improving = replace(strategy, proof=False, deadline=deadline.extended(-min(1.0, 0.1 * deadline.limit)))
     if options.minimize and isinstance(outcome, Checked):
-        outcome, minimum = minimize(replace(strategy, proof=False), task, outcome, options.minimize)
+        outcome, minimum = minimize(improving, task, outcome, options.minimize)
+    if options.maximize and isinstance(outcome, Checked):
+        outcome, maximum = maximize_distance(improving, task, outcome)
+    outcome = replace(outcome, reason=outcome.reason.replace(improving.deadline.reason, deadline.reason))
     evidence = outcome.evidence if isinstance(outcome, RuledOut) else {}
-    return replace(result_of(task, outcome, deadline), minimize=minimum), evidence
+    result = result_of(task, outcome, deadline, maximum.value if maximum else 1)
+    return replace(result, minimize=minimum, maximize=maximum), evidence
 
 
-def result_of(task: Task, outcome: Outcome, deadline: Deadline) -> Result:
+def result_of(task: Task, outcome: Outcome, deadline: Deadline, least_distance: int = 1) -> Result:
     result = Result(
         status=outcome.status,
         code=task.code,
@@ -63,15 +72,19 @@ def result_of(task: Task, outcome: Outcome, deadline: Deadline) -> Result:
         reason=outcome.reason,
         statistics=tuple((name, round(value, 4)) for name, value in outcome.statistics.items()),
     )
+    # After Ctrl-C the user wants the circuit now.
+    measuring = Deadline(0.5) if INTERRUPTED in outcome.reason else deadline.extended(0.4)
     if isinstance(outcome, Checked):
-        circuit, cells = outcome.candidate.circuit, outcome.candidate.cells
-        result = replace(result, circuit=circuit, cells=cells, action=outcome.action)
-        if circuit.depth <= 1 and task.code.k:
-            layer = cells[0] if cells else task.question.partition or ()
-            bounds = measured(task.code, "", layer, CELL_DISTANCE_ROUNDS, deadline.extended(0.4))
-            result = replace(
-                result, cell_distance=replace(bounds, lower=max(bounds.lower, task.question.min_cell_distance))
-            )
+        found = replace(
+            result,
+            circuit=outcome.candidate.circuit,
+            cells=outcome.candidate.cells,
+            action=outcome.action,
+            fault_distance=outcome.faults,
+        )
+        result = assessed(found, measuring, max(least_distance, task.question.min_cell_distance))
+    elif isinstance(outcome, Unknown) and (closest := outcome.closest):
+        result = replace(result, closest=result_of(task.at_depth(closest.candidate.circuit.depth), closest, measuring))
     return replace(result, seconds=deadline.elapsed)
 
 
@@ -85,16 +98,3 @@ def _strategy(options: Solving, deadline: Deadline) -> Strategy:
     if split and backend == "residue":
         raise DiagateError("residue backtracking cannot be split into cubes. Use sat or cpsat")
     return Strategy(backend, worker_count(options.workers), deadline, options.say, proof, cubes, scheduler)
-
-
-def _at_any_depth(strategy: Strategy, task: Task) -> tuple[Task, Outcome]:
-    """With no depth given, linear algebra finds a circuit of some depth, and that depth becomes the bound."""
-    unbounded = task.at_depth(MAX_DEPTH)
-    outcome = strategy.without_search(unbounded)
-    if isinstance(outcome, RuledOut) and not strategy.proof:
-        return unbounded, outcome
-    if isinstance(outcome, Checked):
-        return task.at_depth(max(1, outcome.candidate.circuit.depth)), outcome
-    while isinstance(outcome := strategy.settle(task), RuledOut) and not strategy.proof:
-        task = task.at_depth(task.question.depth + 1)
-    return task, outcome

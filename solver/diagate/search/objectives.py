@@ -1,4 +1,4 @@
-"""Least depth or fewest multi-qubit gates, by asking for one less until that is impossible."""
+"""Least depth, fewest multi-qubit gates, and largest cell distance."""
 
 from __future__ import annotations
 
@@ -6,34 +6,54 @@ from dataclasses import replace
 
 from diagate.checker.rules import CheckerRefusal
 from diagate.errors import TooLargeError
-from diagate.results.answers import Minimum
+from diagate.limits import MAX_DEPTH
+from diagate.results.answers import Maximum, Minimum
+from diagate.safety.measuring import measured
+from diagate.search.complete.ruling import RuledOut
+from diagate.search.descent import INTERRUPTED
 from diagate.search.problem.task import Task
-from diagate.search.steps import Checked, Unknown
+from diagate.search.steps import Checked, Outcome, Unknown
 from diagate.search.strategy import Strategy
+
+DISTANCE_ROUNDS = 5
+
+
+def at_any_depth(strategy: Strategy, task: Task) -> tuple[Task, Outcome]:
+    """With no depth given, the depth of the first circuit found becomes the bound."""
+    unbounded = task.at_depth(MAX_DEPTH)
+    outcome = strategy.without_search(unbounded)
+    if isinstance(outcome, Unknown) and strategy.can_decode(task):
+        outcome = strategy.settle(unbounded)
+        if isinstance(outcome, Unknown):
+            return unbounded, outcome
+    if isinstance(outcome, RuledOut) and not strategy.proof:
+        return unbounded, outcome
+    if isinstance(outcome, Checked):
+        return task.at_depth(max(1, outcome.candidate.circuit.depth)), outcome
+    while isinstance(outcome := strategy.settle(task), RuledOut) and not strategy.proof:
+        task = task.at_depth(task.question.depth + 1)
+    return task, outcome
 
 
 def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> tuple[Checked, Minimum]:
     """Improve on a found circuit until it is proved least or a limit is reached."""
 
     def value_of(outcome: Checked) -> int:
-        candidate = outcome.candidate
-        return candidate.circuit.depth if objective == "depth" else candidate.multi_qubit_gates
-
-    def bounded(bound: int) -> Task:
-        if objective == "depth":
-            return task.at_depth(bound)
-        return replace(task, most_gates=bound)
+        return outcome.candidate.circuit.depth if objective == "depth" else outcome.candidate.multi_qubit_gates
 
     value = value_of(best)
     lower = min(value, 1) if objective == "depth" else 0
+    if lower < value and strategy.can_decode(task) and task.question.depth > 1:
+        descent = strategy.descend(task, objective, best, lower)
+        best, lower = descent.best or best, descent.lower
+        if lower < value_of(best):
+            best = replace(best, reason=f"minimising stopped: {'; '.join(dict.fromkeys(descent.reasons))}")
+        return best, Minimum(objective, value_of(best), min(lower, value_of(best)))
     from_below = True
     while lower < value:
         bound = lower if from_below else value - 1
         strategy.progress(f"{objective} is from {lower} to {value}; trying {bound}")
-        try:
-            outcome = strategy.settle(bounded(bound))
-        except TooLargeError as error:
-            outcome = Unknown(reason=str(error))
+        outcome = _attempt(strategy, task.at_depth(bound) if objective == "depth" else replace(task, most_gates=bound))
         if isinstance(outcome, Unknown):
             best = replace(best, reason=f"minimising stopped: {outcome.reason}")
             break
@@ -46,3 +66,33 @@ def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> t
         # Depths are few and each is a larger search. Counts are many, and past 0 hard to rule out.
         from_below = objective == "depth"
     return best, Minimum(objective, value, lower)
+
+
+def maximize_distance(strategy: Strategy, task: Task, best: Checked) -> tuple[Checked, Maximum]:
+    """Ask for a cell distance of one more than the best circuit is proved to have, until that is impossible."""
+    value, upper = task.question.min_cell_distance, task.code.n
+    try:
+        upper = measured(task.code, "", task.question.partition or (), DISTANCE_ROUNDS, strategy.deadline).upper
+        while True:
+            layer = best.candidate.cells[0] if best.candidate.cells else task.question.partition or ()
+            value = max(value, measured(task.code, "", layer, DISTANCE_ROUNDS, strategy.deadline).lower)
+            if value >= upper:
+                return best, Maximum("distance", value, value)
+            strategy.progress(f"the cell distance is from {value} to {upper}; trying {value + 1}")
+            outcome = _attempt(strategy, replace(task, question=replace(task.question, min_cell_distance=value + 1)))
+            if isinstance(outcome, Unknown):
+                break
+            best, value, upper = (outcome, value + 1, upper) if isinstance(outcome, Checked) else (best, value, value)
+    except KeyboardInterrupt:
+        outcome = Unknown(reason=INTERRUPTED)
+    return replace(best, reason=f"maximising stopped: {outcome.reason}"), Maximum("distance", value, upper)
+
+
+def _attempt(strategy: Strategy, task: Task) -> Outcome:
+    """Whatever stops it, the best circuit so far is kept."""
+    try:
+        return strategy.settle(task)
+    except TooLargeError as error:
+        return Unknown(reason=str(error))
+    except KeyboardInterrupt:
+        return Unknown(reason=INTERRUPTED)

@@ -9,11 +9,14 @@ from dataclasses import dataclass
 
 from diagate.backends.messages import Job, report
 from diagate.checker.rules import CheckerRefusal, judge
-from diagate.errors import TooLargeError
+from diagate.errors import TooLargeError, Undecided
 from diagate.operators.polynomial import Polynomial
 from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.solver import probe_then_solve, rule_out_any_gates
 from diagate.search.finders.canonical import find_canonical
+from diagate.search.finders.decoding.decoder import decode
+from diagate.search.finders.decoding.record import Goal
 from diagate.search.finders.dualities import find_by_duality
 from diagate.search.problem.cells import all_cells, allows_every_gate
 from diagate.search.problem.found import Account, Finder, Found
@@ -27,17 +30,23 @@ class Checked(Found):
 
 @dataclass(frozen=True)
 class Unknown(Account):
-    """``task`` comes back with whatever presolve a step did, so that later steps need not repeat it."""
+    """``task`` comes back with whatever presolve a step did, so that later steps need not repeat it.
+
+    ``closest`` is the best circuit that was found with too many layers.
+    """
 
     status = "unknown"
     backend: str = ""
     method: str = ""
     task: Task | None = None
+    closest: Checked | None = None
 
 
 Outcome = Checked | RuledOut | Unknown
 # A complete search, or one that is complete for only some questions and gives None for the others.
 Decider = Callable[[Task], Found | RuledOut | None]
+# These list only the cells that probing leaves.
+PRUNING = probe_then_solve, rule_out_any_gates
 
 
 def checked(task: Task, found: Found) -> Checked:
@@ -46,20 +55,21 @@ def checked(task: Task, found: Found) -> Checked:
     action = judge(task.code, task.question, found.candidate.circuit, found.candidate.cells)
     if isinstance(action, str):
         raise CheckerRefusal(f"the checker refused the circuit: {action}")
-    return Checked(found.backend, found.method, found.candidate, action, statistics=found.statistics)
+    return Checked(
+        found.backend, found.method, found.candidate, action, faults=found.faults, statistics=found.statistics
+    )
 
 
 def run_opening(task: Task) -> Outcome:
     """The steps that need no search."""
     started = time.perf_counter()
-    answer = on_fixed_cells(task)
+    answer: Found | RuledOut | None = None
+    with suppress(Undecided):
+        answer = on_fixed_cells(task)
     if answer is None and task.question.partition is None:
-        with suppress(TooLargeError):
+        with suppress(TooLargeError, Undecided):
             answer = find_by_duality(task) or find_by_duality(task := task.presolved())
-            if answer is None and not allows_every_gate(task):
-                answer = on_overlapping_cells(task)
-            elif answer is None and task.question.depth > 1:
-                answer = find_canonical(task)
+            answer = answer or (find_canonical if allows_every_gate(task) else on_overlapping_cells)(task)
     return _outcome(task, answer or Unknown(task=task), started)
 
 
@@ -70,8 +80,17 @@ def run_finder(finder: Finder, task: Task) -> Outcome:
 
 def run_decider(decider: Decider, task: Task) -> Outcome:
     started = time.perf_counter()
-    all_cells(task)  # refuses a search that is too large, before any work is spent on it
+    if not (task.relaxed().is_matching and decider in PRUNING):
+        all_cells(task)  # refuses a search that is too large, before any work is spent on it
     return _outcome(task, decider(task.presolved()) or Unknown(), started)
+
+
+def run_decoder(task: Task, goal: Goal) -> Outcome:
+    """It reports each better circuit as it comes, whatever its depth, and so has nothing left to return."""
+    started = time.perf_counter()
+    for found in decode(task := task.presolved(), goal):
+        report(_outcome(task.at_depth(max(1, found.candidate.circuit.depth)), found, started))
+    return Unknown(task=task)
 
 
 def finding(name: str, finder: Finder, task: Task) -> Job:

@@ -11,11 +11,14 @@ from diagate.backends.cluster import dispatch
 from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job
 from diagate.backends.running import Deadline, run_jobs
 from diagate.errors import DiagateError, TooLargeError
+from diagate.limits import MAX_CELLS
 from diagate.search.complete.proving import proving_search
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.ruling import CompleteSearch, RuledOut
 from diagate.search.complete.solver import SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.descent import Descent
 from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.problem.cells import cell_count
 from diagate.search.problem.task import Task
 from diagate.search.steps import Checked, Outcome, Unknown, deciding, finding, run_opening
 
@@ -25,8 +28,6 @@ BACKENDS: dict[str, CompleteSearch] = {
     "residue": residue_search,
 }
 MOST_SAT_SEEDS = 8
-# Seconds for the restricted searches when the complete one is too large. Across copies they often succeed.
-PATIENCE, COPIES_PATIENCE = 6, 120
 # Past this size a matching that probing has not pruned only fills memory. Probing ends in SAT anyway.
 MOST_UNPRUNED_QUBITS = 300
 
@@ -57,8 +58,11 @@ class Strategy:
             task = outcome.task or task if isinstance(outcome, Unknown) else task
             spent = self._statistics.get("search_seconds", 0.0)
         split = self.cubes > 1 or self.scheduler is not None
-        patience = COPIES_PATIENCE if task.question.copies > 1 else PATIENCE
-        outcome = self._cubed(task) if split else self._race(self._complete_jobs(task), patience)
+        if self.can_decode(task) and (
+            task.question.depth > 1 or (cell_count(task) > MAX_CELLS and not task.is_matching)
+        ):
+            return self._decoded(task, spent)
+        outcome = self._cubed(task) if split else self._race(self._complete_jobs(task))
         if outcome.status == "unknown" and self.backend == "auto" and self._failures and not self.proof:
             refusal = self._refusal
             outcome = self._race([deciding("residue", residue_search, task)])
@@ -67,11 +71,33 @@ class Strategy:
             outcome.statistics["search_seconds"] += spent
             return outcome
         if self._refusal and self.deadline.left:
-            hint = ". Under a --time-limit, restricted searches go on for longer" if self.backend == "auto" else ""
-            raise TooLargeError(f"{self._refusal}{hint if math.isinf(self.deadline.limit) else ''}")
+            raise self._too_large(self._refusal)
         reasons = [*([] if self.deadline.left else [self.deadline.reason]), *self._failures]
         reasons += [str(self._refusal)] if self._refusal else []
         return Unknown(self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics)
+
+    def can_decode(self, task: Task) -> bool:
+        plain = self.backend == "auto" and not self.proof and self.cubes == 1 and self.scheduler is None
+        return plain and task.question.partition is None and task.most_gates is None
+
+    def descend(self, task: Task, objective: str | None, best: Checked | None = None, lower: int = 0) -> Descent:
+        descent = Descent(task, objective, self.workers, self.deadline, self.progress, best, lower)
+        descent.run()
+        return descent
+
+    def _decoded(self, task: Task, spent: float) -> Outcome:
+        descent = self.descend(task, None)
+        if settled := descent.best if descent.value <= task.question.depth else descent.ruled_out:
+            settled.statistics["search_seconds"] += spent
+            return settled
+        if descent.refusal and descent.best is None and self.deadline.left:
+            raise self._too_large(descent.refusal)
+        nearest = [f"the shallowest circuit found has depth {descent.value}"] if descent.best else []
+        return Unknown("auto", reason="; ".join(dict.fromkeys([*descent.reasons, *nearest])), closest=descent.best)
+
+    def _too_large(self, refusal: DiagateError) -> TooLargeError:
+        longer = self.backend == "auto" and math.isinf(self.deadline.limit)
+        return TooLargeError(f"{refusal}" + ". Under a --time-limit, restricted searches go on for longer" * longer)
 
     def without_search(self, task: Task) -> Outcome:
         return self._race([Job("linear algebra", run_opening, (task,))])
@@ -83,7 +109,7 @@ class Strategy:
             return [deciding(self.backend, self._named(), replace(task, threads=self.workers))]
         jobs = [deciding("probing", probe_then_solve, task)] if task.is_matching else []
         # Probing may not end, so with one worker it would keep the complete search from starting.
-        if not task.is_matching and task.with_any_gates().is_matching and self.workers > 1:
+        if not task.is_matching and task.relaxed().is_matching and self.workers > 1:
             jobs.append(deciding("probing", rule_out_any_gates, task))
         if task.question.partition is None:
             jobs.append(finding("orbits", find_on_orbits, replace(task, threads=self.workers)))
@@ -98,19 +124,13 @@ class Strategy:
     def _named(self) -> CompleteSearch:
         return BACKENDS.get("sat" if self.backend == "auto" else self.backend) or SolverSearch(self.backend)
 
-    def _race(self, jobs: Iterable[Job], patience: float = math.inf) -> Outcome:
-        """The first outcome that settles the question.
-
-        Once a search has been refused as too large, a run with no time limit waits only ``patience`` longer.
-        """
-        clock = self.deadline.extended(0)
+    def _race(self, jobs: Iterable[Job]) -> Outcome:
+        """The first outcome that settles the question."""
         last: Outcome = Unknown()
-        with closing(run_jobs(jobs, self.workers, clock)) as events:
+        with closing(run_jobs(jobs, self.workers, self.deadline)) as events:
             for event in events:
                 if (last := self._outcome(event) or last).status != "unknown":
                     break
-                if self._refusal and math.isinf(clock.limit):
-                    clock.limit = clock.elapsed + patience
         return last
 
     def _cubed(self, task: Task) -> Outcome:

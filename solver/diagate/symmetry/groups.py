@@ -16,6 +16,7 @@ from diagate.linalg.jit import Array
 Point = TypeVar("Point", bound=Hashable)
 MOST_GENERATORS = 12
 MOST_ELEMENTS = 4096
+SAMPLED_POINTS = 24
 
 
 def moved(support: Support, permutation: Array) -> Support:
@@ -84,14 +85,42 @@ def cycle_lengths(element: Array) -> set[int]:
     return lengths - {0}
 
 
-def free_closure(generators: Sequence[Array], n: int) -> Array | None:
-    """All elements of the group, one a row, if none but the identity fixes a point."""
-    reached = transversal(generators, n, 0, lambda point, element: int(element[point]), MOST_ELEMENTS)
-    elements = np.array(list(reached.values()))
-    row_of = np.full(n, -1)
-    row_of[elements[:, 0]] = np.arange(len(elements))
-    closed = all(np.array_equal(g[elements], elements[row_of[g[elements[:, 0]]]]) for g in generators)
-    return elements if closed and not (elements[1:] == np.arange(n)).any() else None
+def free_closure(generators: Sequence[Array], points: Array) -> Array | None:
+    """A row for each element of the group, with its images of some points, if only the identity fixes any of them.
+
+    It stops at the first two elements that agree on the first point and differ elsewhere.
+    """
+    row_of = np.full(len(generators[0]), -1)
+    row_of[points[0]] = 0
+    rows, done = points[None].astype(np.int32), 0
+    while done < len(rows) <= MOST_ELEMENTS:
+        frontier, done = rows[done:], len(rows)
+        for generator in generators:
+            images = generator[frontier]
+            fresh = images[row_of[images[:, 0]] < 0]
+            row_of[fresh[:, 0]] = np.arange(len(rows), len(rows) + len(fresh))
+            rows = np.vstack([rows, fresh], dtype=np.int32, casting="unsafe") if len(fresh) else rows
+            if not np.array_equal(rows[row_of[images[:, 0]]], images):
+                return None
+    return rows if len(rows) <= MOST_ELEMENTS and not (rows[1:] == points).any() else None
+
+
+def orbit_leaders(generators: Sequence[Array]) -> Array:
+    """For each point, the least in its orbit."""
+    leaders = np.arange(len(generators[0]))
+    while True:
+        before = leaders.copy()
+        for generator in generators:
+            np.minimum.at(leaders, generator, leaders.copy())
+            leaders = np.minimum(leaders, leaders[generator])
+        if ((leaders := leaders[leaders]) == before).all():
+            return leaders
+
+
+def _closure_if_free(generators: Sequence[Array], sample: Array) -> Array | None:
+    """An element that fixes a point outside the sample shows in a short orbit."""
+    sizes = np.unique(orbit_leaders(generators), return_counts=True)[1]
+    return free_closure(generators, sample) if sizes.min() == sizes.max() else None
 
 
 def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 12) -> list[Array]:
@@ -110,18 +139,24 @@ def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 
     singles = [[element] for element in candidates.values()]
     classes = [[element, *(g[element[inverse]] for g, inverse in conjugators)] for (element,) in singles]
     chance = random.Random(seed)
+    # Most candidates fail on a few points already, and a group is known by its images of them.
+    sample = np.unique(np.linspace(0, n - 1, SAMPLED_POINTS).astype(int))
     found: dict[bytes, tuple[tuple[bool, int], Array]] = {}
     for attempt in range(tries):
         pieces = classes if attempt < 3 else singles
         chosen: list[Array] = []
-        group = np.arange(n)[None]
+        group = sample[None]
         # The last attempts stop early: a circuit may have only some of the code's symmetry.
         for piece in chance.sample(pieces, min(len(pieces), 60 if attempt < tries - 4 else 1)):
-            inside = (group[group[:, 0] == piece[0][0]] == piece[0]).all(axis=1).any()
-            if not inside and (larger := free_closure([*chosen, *piece], n)) is not None:
-                chosen, group = [*chosen, *piece], larger
-        if len(group) > 1:
-            found.setdefault(group[np.argsort(group[:, 0])].tobytes(), ((attempt >= 3, -len(group)), group))
+            grown: Array | None = group
+            wider = chosen
+            for element in piece:
+                if grown is not None and not (grown == element[sample]).all(axis=1).any():
+                    grown = _closure_if_free(wider := [*wider, element], sample)
+            chosen, group = (chosen, group) if grown is None else (wider, grown)
+        key = group[np.argsort(group[:, 0])].tobytes()
+        if chosen and key not in found and (whole := free_closure(chosen, np.arange(n))) is not None:
+            found[key] = (attempt >= 3, -len(whole)), whole
     largest = max((len(group) for _, group in found.values()), default=1)
     ranked = sorted(found.values(), key=lambda entry: (entry[0][0] or 4 * len(entry[1]) < largest, entry[0][1]))
     return [group for _, group in ranked]

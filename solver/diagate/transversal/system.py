@@ -63,11 +63,21 @@ class System:
         phases = {term.qubits: int(term.phase * 2**self.level) for term in self.target or ()}
         return self.action_vector(phases, self.level)
 
+    @cached_property
+    def _across(self) -> list[int]:
+        per_copy = self.words.k // self.copies
+        return [
+            at for at, bits in enumerate(self.action_monomials) if len({bit // per_copy for bit in bits}) == self.copies
+        ]
+
+    @property
+    def top_level_terms(self) -> list[Support]:
+        """The supports that ``top_level_forms`` are about."""
+        return [self.action_monomials[at] for at in self._across]
+
     def top_level_forms(self) -> SparseMatrix:
         """Forms that are non-zero just when the action has a term of the full level on every copy."""
-        per_copy = self.words.k // self.copies
-        across = [len({bit // per_copy for bit in bits}) == self.copies for bits in self.action_monomials]
-        rows = self._logical_rows[np.array(across, bool)]
+        rows = self._logical_rows[self._across]
         factors = 2 ** (self.level - self.pullback.degrees[rows])
         return self.pullback.matrix.take(rows).scaled(factors, bits=self.level)
 

@@ -46,7 +46,7 @@ FAMILIES = {
     "bicycle": Family(
         products.bicycle, "bivariate bicycle code: n = 72, 108, 144, 288 or 756", "144", {"n": (1, 9999)}
     ),
-    "tricycle": Family(products.tricycle, "tricycle code: n = 27, 45 or 81", "27", {"n": (1, 9999)}),
+    "tricycle": Family(products.tricycle, "tricycle code: n = 27, 45, 48, 81, 84 or 108", "27", {"n": (1, 9999)}),
     "hypergraph-product": Family(
         products.hamming_product, "the Hamming code with m checks, times itself", "3", {"m": (2, 6)}
     ),

@@ -11,9 +11,9 @@ from diagate.errors import DiagateError
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows, columns_of, syndromes
 
-# A polynomial in x and y, as the exponents of its terms.
-Exponents = Sequence[tuple[int, int]]
-Recipe = tuple[tuple[int, int], Sequence[Exponents]]
+# A polynomial in x, y and perhaps z, as the exponents of its terms.
+Exponents = Sequence[tuple[int, ...]]
+Recipe = tuple[tuple[int, ...], Sequence[Exponents]]
 
 _GROSS = [(3, 0), (0, 1), (0, 2)], [(0, 3), (1, 0), (2, 0)]
 # Bravyi, Cross, Gambetta, Maslov, Rall and Yoder.
@@ -29,6 +29,10 @@ TRICYCLES: dict[int, Recipe] = {
     27: ((3, 3), ([(2, 1), (2, 2)], [(0, 0), (1, 2)], [(1, 0), (2, 1)])),
     45: ((3, 5), ([(1, 0), (0, 2)], [(0, 0), (1, 2)], [(1, 0), (1, 3)])),
     81: ((3, 9), ([(1, 3), (2, 1)], [(0, 0), (1, 8)], [(2, 4), (2, 6)])),
+    # After Menon et al., arXiv:2508.10714.
+    48: ((2, 2, 4), ([(0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 2)], [(0, 1, 2), (0, 1, 3)], [(0, 1, 0), (1, 1, 1)])),
+    84: ((2, 2, 7), ([(0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 2)], [(0, 0, 3), (1, 0, 4)], [(0, 1, 0), (0, 1, 4)])),
+    108: ((3, 3, 4), ([(1, 0, 0), (0, 0, 2), (0, 1, 1), (2, 1, 3)], [(0, 2, 1), (2, 1, 3)], [(2, 0, 0), (2, 1, 2)])),
 }
 
 
@@ -43,13 +47,13 @@ def tricycle(n: int) -> Code:
 def _published(recipes: dict[int, Recipe], n: int) -> Code:
     """H_X = [A|B|...], and for each two blocks a row of Z-checks with their transposes exchanged."""
     if n not in recipes:
-        raise DiagateError(f"n must be one of {', '.join(map(str, recipes))}")
-    (height, width), polynomials = recipes[n]
-    group = list(product(range(height), range(width)))
+        raise DiagateError(f"n must be one of {', '.join(map(str, sorted(recipes)))}")
+    orders, polynomials = recipes[n]
+    group = {element: index for index, element in enumerate(product(*map(range, orders)))}
 
-    def block(index: int, polynomial: Exponents, at: tuple[int, int], sign: int) -> list[int]:
-        shifted = (((at[0] + sign * x) % height, (at[1] + sign * y) % width) for x, y in polynomial)
-        return sorted(index * len(group) + x * width + y for x, y in shifted)
+    def block(index: int, polynomial: Exponents, at: tuple[int, ...], sign: int) -> list[int]:
+        shifted = (tuple((a + sign * b) % order for a, b, order in zip(at, term, orders)) for term in polynomial)
+        return sorted(index * len(group) + group[element] for element in shifted)
 
     x_checks = [tuple(q for i, terms in enumerate(polynomials) for q in block(i, terms, at, 1)) for at in group]
     z_checks = [
@@ -58,7 +62,7 @@ def _published(recipes: dict[int, Recipe], n: int) -> Code:
         for at in group
     ]
     shifts = [index / len(polynomials) for index in range(len(polynomials))]
-    points = [(x + shift, y + shift) for shift in shifts for x, y in group]
+    points = [tuple(axis + shift for axis in element) for shift in shifts for element in group]
     return assemble(Css(n, x_checks, z_checks), coordinates=points)
 
 

@@ -14,7 +14,6 @@ from diagate.search.problem.cells import all_cells
 from diagate.search.problem.choosing import Encoding
 from diagate.search.problem.circuits import too_close
 from diagate.search.problem.task import Task
-from diagate_encodings.general import encode_general
 from diagate_encodings.matching import encode_matching
 from diagate_encodings.model import Model
 
@@ -23,25 +22,24 @@ TABLE_SIZE = 4000
 
 
 def encode(model: Model, task: Task, *, symmetric: bool, remaining: Remaining | None = None) -> Encoding:
-    """The whole question, but for cell distances above 2, which ``solve_encoded`` enforces lazily."""
+    """The whole question, but for disjoint gates and cell distances above 2, which are enforced lazily."""
     if task.is_matching:
         if remaining is None:
             remaining = Remaining(task, symmetric=symmetric)
             while remaining.tabulate(work=TABLE_WORK, most=TABLE_SIZE):
                 pass
         cells = _safe(task, remaining.pairs())
-        literals = encode_matching(model, remaining.problem(cells))
+        encoding = Encoding([[cell] for cell in cells], encode_matching(model, remaining.problem(cells)), "any")
     else:
-        system = CellSystem(task, _safe(task, all_cells(task)), task.question.gates)
-        cells = [orbit[0] for orbit in system.orbits]
-        literals = encode_general(model, system.problem())
+        encoding = CellSystem(task, _safe(task, all_cells(task)), task.question.gates).encode(model)
+        cells = [orbit[0] for orbit in encoding.orbits]
     if too_close(task, ()) is not None:
         model.clause([])
     if task.cube is not None:
-        _restrict_to_cube(model, task, cells, literals[0])
+        _restrict_to_cube(model, task, cells, encoding.literals[0])
     elif symmetric:
-        break_symmetry(model, cells, literals[0], task.symmetries, task.code.n)
-    return Encoding([[cell] for cell in cells], literals, task.question.gates)
+        break_symmetry(model, cells, encoding.literals[0], task.symmetries, task.code.n)
+    return encoding
 
 
 def _safe(task: Task, cells: list[Support]) -> list[Support]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from diagate.search.complete.ruling import RuledOut, ruling
 from diagate.search.problem.cells import all_cells, widest_cell
-from diagate.search.problem.circuits import acceptable, circuit_on, in_layers, system_of_cells, too_close
+from diagate.search.problem.circuits import acceptable, circuit_on, solve_for, system_of_cells, too_close
 from diagate.search.problem.found import Found
+from diagate.search.problem.layers import in_layers
 from diagate.search.problem.task import Task
 from diagate.transversal.gate_sets import single_qubits
 
@@ -19,6 +20,10 @@ def on_fixed_cells(task: Task) -> Found | RuledOut | None:
     if question.target is None and (not code.k or question.copies > question.level):
         reason = f"a term of level {question.level} cannot touch {question.copies} copies" if code.k else "k is 0"
         return RuledOut("linear", "counting", reason=reason)
+    if question.target is None and question.min_disjoint > task.block.k:
+        return RuledOut(
+            "linear", "counting", reason=f"each gate needs a logical qubit of its own, and k is {task.block.k}"
+        )
     if too_close(task, ()) is not None:
         return RuledOut("linear", "a distance search", reason="a logical operator fits inside fewer cells")
     if question.partition is not None:
@@ -38,7 +43,11 @@ def on_overlapping_cells(task: Task) -> Found | RuledOut | None:
     if len(cells := all_cells(task.at_depth(1))) > MOST_OVERLAPPING_CELLS:
         return None
     system = system_of_cells(task, cells, question.gates)
-    if (powers := system.solve()) is None:
+    if (powers := solve_for(task, system)) is None:
         return RuledOut("linear", "linear algebra", reason="even overlapping gates cannot do it")
     candidate = in_layers(task, system.gates(powers))
-    return Found("linear", "linear algebra, with the gates then put in layers", candidate) if candidate else None
+    return (
+        Found("linear", "linear algebra, with the gates then put in layers", candidate)
+        if candidate and acceptable(task, candidate)
+        else None
+    )

@@ -23,8 +23,8 @@ from diagate.linalg.sparse import SparseMatrix
 from diagate.search.complete.ruling import RuledOut, ruling
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import all_cells
-from diagate.search.problem.circuits import solved_on, too_close
-from diagate.search.problem.found import Found
+from diagate.search.problem.circuits import circuit_on, solved_on, too_close
+from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
 from diagate.transversal.system import System
 
@@ -54,8 +54,7 @@ def residue_search(task: Task) -> Found | RuledOut:
     search = _Backtracking(task, CellSystem(task, cells, task.question.gates))
     statistics = {"encode_seconds": time.perf_counter() - started, "variables": len(search.root.gates)}
     report(statistics)
-    layers = search.run()
-    candidate = None if layers is None else solved_on(task, layers)
+    candidate = search.run()
     return replace(ruling(candidate, "residue", "residue backtracking"), statistics=statistics)
 
 
@@ -71,15 +70,20 @@ class _Backtracking:
         status = np.full((task.question.depth, len(self.cells)), OPEN, np.int8)
         self.root = _Node(status, span, np.arange(len(system.holders)))
 
-    def run(self) -> list[list[Support]] | None:
+    def run(self) -> Candidate | None:
         stack = [self.root] if too_close(self.task, ()) is None else []
         while stack:
             node, undecided = self._restricted(stack.pop())
             if not len(node.span) or not node.span[0, : self.goals].any():
                 continue
             used = np.flatnonzero(node.span[0, self.goals : self.goals + undecided])
-            if not len(used):
-                return self._layers(node.status)
+            if not len(used) and self.task.question.min_disjoint == 1:
+                return solved_on(self.task, self._layers(node.status))
+            if not len(used):  # these cells hold some action, but more of them may be needed for enough gates
+                if candidate := circuit_on(self.task, self._layers(node.status)):
+                    return candidate
+                if not len(used := np.flatnonzero(node.span[:, self.goals : self.goals + undecided].any(axis=0))):
+                    continue
             holders = self.holders.take(node.gates[used[:1]]).columns
             layer, at = np.argwhere(node.status[:, holders] == OPEN)[0]
             without, within = node.status.copy(), node.status.copy()

@@ -11,8 +11,9 @@ from diagate.search.complete.encoding import encode
 from diagate.search.complete.matching.remaining import Remaining
 from diagate.search.complete.matching.rounds import prune
 from diagate.search.complete.ruling import RuledOut, ruling
+from diagate.search.problem.cells import require_room
 from diagate.search.problem.choosing import solve_encoded
-from diagate.search.problem.circuits import acceptable, circuit_on
+from diagate.search.problem.circuits import acceptable_on
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
 
@@ -30,15 +31,15 @@ class SolverSearch:
 def probe_then_solve(task: Task) -> Found | RuledOut:
     started = time.perf_counter()
     pairs = prune(remaining := Remaining(task, symmetric=True))
-    candidate = None if pairs is None else circuit_on(task, [pairs])
-    if candidate and acceptable(task, candidate):
+    if pairs is not None and (candidate := acceptable_on(task, pairs)):
         return Found("probe", "growing a circuit from one check's image", candidate)
+    require_room(remaining.pair_count(), 2, 1)
     return _solve("sat", task, remaining, started)
 
 
 def rule_out_any_gates(task: Task) -> RuledOut | None:
-    """What any gates cannot do, ``cp`` and ``rp`` gates cannot. A circuit of any gates settles nothing."""
-    answer = probe_then_solve(task.with_any_gates())
+    """What any gates cannot do at all, no narrower question allows. A circuit for the wider one settles nothing."""
+    answer = probe_then_solve(task.relaxed())
     return replace(answer, method=f"{answer.method}, for any gates") if isinstance(answer, RuledOut) else None
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
-from diagate.symmetry.groups import moved, stabilizer
+from diagate.symmetry.groups import moved, orbit_leaders, stabilizer
 from diagate_encodings.model import FALSE, Model
 
 # Cells looked at, over all branches.
@@ -59,16 +59,8 @@ def break_symmetry(model: Model, cells: Rows, literals: Sequence[int], generator
 def _orbit_leaders(table: Array, generators: Sequence[Array], n: int) -> Array:
     """For each row, the first row that the generators link it to."""
     index_of = {row.tobytes(): index for index, row in enumerate(table)}
-    own = np.arange(len(table))
     links = []
     for generator in generators:
         images = np.sort(np.append(generator, n)[table])
         links.append(np.array([index_of.get(row.tobytes(), index) for index, row in enumerate(images)]))
-    leaders, before = own.copy(), own + 1
-    while (leaders != before).any():
-        before = leaders.copy()
-        for link in links:
-            np.minimum.at(leaders, link, leaders.copy())
-            leaders = np.minimum(leaders, leaders[link])
-        leaders = leaders[leaders]
-    return leaders
+    return orbit_leaders(links)

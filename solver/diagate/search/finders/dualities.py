@@ -10,11 +10,12 @@ import numpy as np
 
 from diagate.backends.messages import report
 from diagate.checker.question import disconnected
+from diagate.codes.distance import likely_distance
 from diagate.codes.parts import has_z_checks
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
-from diagate.search.problem.circuits import acceptable, circuit_on
+from diagate.search.problem.circuits import acceptable_on
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
 from diagate.symmetry import tanner
@@ -24,6 +25,8 @@ from diagate.symmetry.groups import cycle_lengths, power, random_elements
 SAMPLING_WORK = 600_000
 # Each duality costs a linear solve; this is the number of qubits over all of them.
 SOLVING_WORK = 4000
+# The same for those whose cell distance is estimated.
+WEIGHING_WORK = 1500
 
 
 def find_by_duality(task: Task) -> Found | None:
@@ -38,10 +41,26 @@ def find_by_duality(task: Task) -> Found | None:
             return None
     report("dualities")
     connected = (cells for cells in duality_partitions(task, *checks) if not disconnected(cells, question.connectivity))
-    for cells in islice(connected, max(4, SOLVING_WORK // task.code.n)):
-        if (candidate := circuit_on(task, [cells])) and acceptable(task, candidate):
+    partitions = list(islice(connected, max(4, SOLVING_WORK // task.code.n)))
+    for cells in _safest_first(task, partitions):
+        if candidate := acceptable_on(task, cells):
             return Found("duality", "a duality of the Tanner graph", candidate)
     return None
+
+
+def _safest_first(task: Task, partitions: list[list[Support]]) -> list[list[Support]]:
+    """By an estimate of each one's cell distance. Those that are conjugate are alike, so few need one."""
+    estimates: dict[object, int] = {}
+
+    def estimate(cells: list[Support]) -> int:
+        mate = {qubit: cell[-1 - at] for cell in cells for at, qubit in enumerate(cell)}
+        overlaps = (sum(mate[qubit] in check for qubit in check) for check in task.code.x_checks)
+        kind = len(cells), *sorted(overlaps)
+        if kind not in estimates and len(estimates) * task.code.n < WEIGHING_WORK:
+            estimates[kind] = likely_distance(task.code, cells)
+        return estimates.get(kind, 0)
+
+    return sorted(partitions, key=estimate, reverse=True) if len(partitions) > 1 and task.code.k else partitions
 
 
 def duality_partitions(task: Task, x_checks: Rows, z_checks: Rows) -> Iterator[list[Support]]:

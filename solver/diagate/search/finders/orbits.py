@@ -9,19 +9,18 @@ from itertools import islice, product
 import numpy as np
 
 from diagate.backends.messages import report
-from diagate.backends.solvers import PySatSolver, Undecided
-from diagate.errors import TooLargeError
+from diagate.backends.solvers import PySatSolver
+from diagate.errors import TooLargeError, Undecided
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import PACKED_COLUMNS
 from diagate.linalg.jit import Array
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import connected_sets, neighbours, widest_cell
-from diagate.search.problem.choosing import Encoding, solve_encoded
+from diagate.search.problem.choosing import solve_encoded
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
 from diagate.symmetry import tanner
 from diagate.symmetry.groups import free_subgroups
-from diagate_encodings.general import encode_general
 
 CONFLICTS = 30_000, 300_000
 # Bounds on an attempt, in cells before and after they are tied together.
@@ -51,7 +50,7 @@ def find_on_orbits(task: Task) -> Found | None:
                 if system.system.solve() is None:
                     continue
                 solver = PySatSolver(seed=task.seed)
-                encoding = Encoding(system.orbits, encode_general(solver.model, system.problem()), attempt.model)
+                encoding = system.encode(solver.model)
                 if candidate := solve_encoded(task, solver, encoding, conflicts):
                     return Found("orbits", method, candidate)
             except Undecided:
@@ -72,7 +71,7 @@ def _attempts(task: Task) -> Iterator[_Attempt]:
     groups = free_subgroups(generators, n, task.seed)[:4] or [np.arange(n)[None]]
     step = neighbours([*light.x_checks, *((qubit,) for qubit in range(n))])
     # One controlled-Z across all copies is the commonest need, and has far fewer gates to choose from.
-    crossing = 1 < question.copies == question.level <= question.width and question.gates != "rp"
+    crossing = task.is_across and question.gates != "rp"
     for across in (True, False) if crossing else (False,):
         near, before = step, None
         for radius in range(1, n):

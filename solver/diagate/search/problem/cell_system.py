@@ -11,18 +11,20 @@ import numpy as np
 from diagate.checker.question import disconnected
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_ENCODED_ENTRIES
-from diagate.linalg.bits import Support
+from diagate.linalg.bits import Support, pack
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
 from diagate.search.problem.cells import supports_held
+from diagate.search.problem.choosing import Encoding
 from diagate.search.problem.circuits import system_on
 from diagate.search.problem.task import Task
 from diagate.transversal.gate_sets import gates_on, single_qubits
 from diagate.transversal.system import System
 from diagate_encodings.congruences import Congruence
-from diagate_encodings.general import GeneralProblem
+from diagate_encodings.general import GeneralProblem, encode_general
 from diagate_encodings.layers import Layers
+from diagate_encodings.model import Model
 
 
 class Orbits:
@@ -47,6 +49,7 @@ class CellSystem:
 
     def __init__(self, task: Task, cells: Rows, model: str, group: Array | None = None) -> None:
         level, orbits = task.question.level, Orbits(group)
+        self._model, self._counts_gates = model, task.question.min_disjoint > 1
         distinct = {orbit[0]: orbit for orbit in map(orbits.of, cells)}.values()
         # An orbit is chosen as a whole, so its members must not overlap.
         self.orbits = [orbit for orbit in distinct if len(set().union(*orbit)) == len(orbit) * len(orbit[0])]
@@ -66,27 +69,31 @@ class CellSystem:
         costs = [len(orbit) * (len(orbit[0]) > 1) for orbit in self.orbits]
         self.layers = Layers(resources, task.question.depth, costs, task.most_gates)
 
-    def problem(self) -> GeneralProblem:
+    def encode(self, model: Model) -> Encoding:
         system, level = self.system, self.system.level
         equations = list(congruences(system.checks, np.zeros(system.checks.height, int), level))
-        one_of = None
+        one_of, terms = None, []
         if system.target is None:
             forms = system.top_level_forms()
+            terms = [pack(term) for term, length in zip(system.top_level_terms, forms.lengths) if length]
             forms = forms.take(np.flatnonzero(forms.lengths))
-            one_of = list(congruences(forms, np.full(forms.height, 2 ** (level - 1)), level))
+            one_of = list(
+                congruences(forms, np.full(forms.height, 2 ** (level - 1)), level, distinct=not self._counts_gates)
+            )
         else:
             equations += congruences(system.actions, system.target_vector(), level)
-        return GeneralProblem(self.layers, self.holders, equations, one_of)
+        literals, holding = encode_general(model, GeneralProblem(self.layers, self.holders, equations, one_of))
+        return Encoding(self.orbits, literals, self._model, dict(zip(terms, holding)) if self._counts_gates else None)
 
 
-def congruences(matrix: SparseMatrix, values: Array, level: int) -> Iterator[Congruence]:
+def congruences(matrix: SparseMatrix, values: Array, level: int, distinct: bool = True) -> Iterator[Congruence]:
     """The distinct rows of matrix @ z = values mod 2^level, each divided by the power of 2 that it shares."""
     seen = set()
     entries = 0
     for (start, end), value in zip(pairwise(matrix.starts.tolist()), values.tolist()):
         columns, coefficients = matrix.columns[start:end], matrix.values[start:end]
         key = columns.tobytes(), coefficients.tobytes(), value
-        if key in seen or not (value or end > start):
+        if (distinct and key in seen) or not (value or end > start):
             continue
         seen.add(key)
         if (entries := entries + end - start) > MAX_ENCODED_ENTRIES:

@@ -37,8 +37,22 @@ def all_cells(task: Task) -> list[Support]:
     count = 0
     for size in range(2, width + 1):
         count += comb(n, size) * (_cell_size(size) if question.gates == "any" else 1)
-        _require_room(count, size, question.depth)
+        require_room(count, size, question.depth)
     return [*singles, *(cell for size in range(2, width + 1) for cell in combinations(range(n), size))]
+
+
+def cell_count(task: Task) -> float:
+    """About how many cells a complete search has over all layers, without listing them."""
+    question, n = task.question, task.code.n
+    if question.partition is not None:
+        return n * question.depth
+    sizes = range(2, min(widest_cell(task), 64) + 1)
+    if question.connectivity is None:
+        return question.depth * sum(
+            comb(n, size) * (_cell_size(size) if question.gates == "any" else 1) for size in sizes
+        )
+    edges = len(question.connectivity)
+    return question.depth * sum(min(comb(n, size), edges * (1 + 2 * edges // n) ** (size - 2)) for size in sizes)
 
 
 def neighbours(groups: Rows) -> dict[int, set[int]]:
@@ -59,7 +73,7 @@ def connected_sets(roots: Iterable[int], near: dict[int, set[int]], width: int, 
         for cell in smaller:
             reach = set().union(*(near[qubit] for qubit in cell)).difference(cell)
             layer.update(tuple(sorted((*cell, qubit))) for qubit in reach)
-            _require_room(len(found) + len(layer) * _cell_size(size), size, depth)
+            require_room(len(found) + len(layer) * _cell_size(size), size, depth)
         found += sorted(layer)
     return found
 
@@ -69,7 +83,7 @@ def _cell_size(width: int) -> int:
     return 1 << max(0, width - 4)
 
 
-def _require_room(count: int, size: int, depth: int) -> None:
+def require_room(count: int, size: int, depth: int) -> None:
     """``count`` cells in each layer have at most ``size`` qubits, and those below that size fit."""
     if count * depth > MAX_CELLS:
         ways = ["a lower --depth"] * (count <= MAX_CELLS) + [f"--width {size - 1}"] * (size > 2)

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import random
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
 
 from diagate.checker.question import disconnected
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.distance import operator_below
-from diagate.linalg.bits import Support
+from diagate.errors import Undecided
+from diagate.linalg.bits import Basis, Support, combine, from_matrix, pack, unpack
 from diagate.linalg.gf2 import Rows
+from diagate.linalg.jit import Array
 from diagate.operators.circuit import Circuit, joined_groups
+from diagate.operators.disjoint import FULL_EFFORT, QUICK_EFFORT, Form, disjoint_gates
 from diagate.operators.polynomial import Gate
 from diagate.search.problem.cells import supports_held
 from diagate.search.problem.found import Candidate
 from diagate.search.problem.task import Task
 from diagate.transversal.gate_sets import gates_on, single_qubits
 from diagate.transversal.system import System
+
+MOST_FORMS_TRIED = 255
 
 
 def system_on(task: Task, columns: Sequence[Sequence[Gate]], model: str) -> System:
@@ -35,11 +44,49 @@ def system_of_cells(task: Task, cells: Rows, model: str) -> System:
     return system_on(task, [[gate] for gate in gates_on([*singles, *cells], model, task.question.level)], model)
 
 
-def circuit_on(task: Task, layers: Sequence[Rows], model: str | None = None) -> Candidate | None:
-    """Linear algebra: a circuit with the wanted action in these layers of disjoint cells, if there is one."""
+def has_enough_gates(task: Task, form: Form, effort: int = FULL_EFFORT) -> bool | None:
+    """Whether an action with this top level has the disjoint gates asked for. None if that stays open."""
+    wanted = task.question.min_disjoint
+    if wanted == 1 or not form:
+        return bool(form)
+    found = disjoint_gates(form, task.question.level, task.logical_blocks, effort, enough=wanted)
+    return found.count >= wanted or (None if found.most >= wanted else False)
+
+
+def solve_for(task: Task, system: System, form: Form | None = None) -> Array | None:
+    """Powers with a wanted action, or None if there are none. Raises Undecided if it cannot tell."""
+    if task.question.min_disjoint == 1:
+        return system.solve()
+    forms, terms = system.top_level_forms(), list(map(pack, system.top_level_terms))
+    goals = [form]
+    settled = True
+    if form is None:
+        basis, image = Basis(), system.kernel.image(forms)[1]
+        spanning = [word for word in from_matrix(image.T > 0) if basis.add(word)]
+        total, chance = 2 ** len(spanning) - 1, random.Random(0)
+        settled = total <= MOST_FORMS_TRIED
+        choices = range(total, 0, -1) if settled else (chance.randint(1, total) for _ in range(MOST_FORMS_TRIED // 8))
+        goals = [frozenset(terms[index] for index in unpack(combine(spanning, choice))) for choice in choices]
+    for goal in filter(None, goals):
+        if enough := has_enough_gates(task, goal, FULL_EFFORT if form else QUICK_EFFORT):
+            wanted = np.array([[term in goal for term in terms]], np.int64) << system.level - 1
+            return system.kernel.solve(forms, wanted)[0]
+        settled = settled and enough is False
+    if not settled:
+        raise Undecided("the number of disjoint gates of some actions stays open")
+    return None
+
+
+def circuit_on(
+    task: Task, layers: Sequence[Rows], model: str | None = None, form: Form | None = None
+) -> Candidate | None:
+    """Linear algebra: a circuit with the wanted action in these layers of disjoint cells, if there is one.
+
+    ``form`` may name the top level of an action that is known to be wanted.
+    """
     model = model or task.question.gates
     system = system_of_cells(task, [cell for layer in layers for cell in layer], model)
-    powers = system.solve()
+    powers = solve_for(task, system, form)
     if powers is None:
         return None
     layer_of: dict[Support, int] = {}
@@ -57,9 +104,17 @@ def circuit_on(task: Task, layers: Sequence[Rows], model: str | None = None) -> 
     return Candidate(Circuit.of(own for own, _ in used), trimmed)
 
 
-def solved_on(task: Task, layers: Sequence[Rows], model: str | None = None) -> Candidate:
+def acceptable_on(task: Task, cells: Rows) -> Candidate | None:
+    """For a finder, to which a circuit that cannot be shown is as good as none."""
+    with suppress(Undecided):
+        if (candidate := circuit_on(task, [cells])) and acceptable(task, candidate):
+            return candidate
+    return None
+
+
+def solved_on(task: Task, layers: Sequence[Rows], model: str | None = None, form: Form | None = None) -> Candidate:
     """The circuit in cells that a search holds to have one. Its absence must never read as a proof."""
-    if candidate := circuit_on(task, layers, model):
+    if candidate := circuit_on(task, layers, model, form):
         return candidate
     raise CheckerRefusal("the search gave cells that hold no such circuit")
 
@@ -92,17 +147,3 @@ def acceptable(task: Task, candidate: Candidate) -> bool:
         and (task.most_gates is None or candidate.multi_qubit_gates <= task.most_gates)
         and too_close(task, candidate.cells[0] if candidate.cells else ()) is None
     )
-
-
-def in_layers(task: Task, gates: Iterable[Gate]) -> Candidate | None:
-    """Overlapping gates with the right action, put in layers, if they then fit the question."""
-    question, gates = task.question, tuple(gates)
-    if question.gates == "any":
-        layers = [list(layer) for layer in Circuit.scheduled(g for g in gates if len(g.qubits) > 1).layers] or [[]]
-        layers[0] += (gate for gate in gates if len(gate.qubits) == 1)
-        circuit = Circuit.of(layers)
-    else:
-        circuit = Circuit.scheduled(gates)
-    candidate = Candidate(circuit, circuit.cells())
-    connected = not any(disconnected(cells, question.connectivity) for cells in candidate.cells)
-    return candidate if connected and acceptable(task, candidate) else None

@@ -9,6 +9,7 @@ from typing import ClassVar
 from diagate.checker.rules import Cells
 from diagate.operators.circuit import Circuit
 from diagate.results.answers import Status
+from diagate.results.faults import FaultDistance
 from diagate.search.problem.task import Task
 
 
@@ -42,8 +43,11 @@ class Account:
 
 @dataclass(frozen=True)
 class Found(Account):
+    """``faults`` has bounds on the fault distance, where the search has weighed the circuit."""
+
     status = "found"
     candidate: Candidate
+    faults: FaultDistance | None = field(default=None, kw_only=True)
 
 
 # Steps run in child processes, so they must pickle. None says only that nothing was found.

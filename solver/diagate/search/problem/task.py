@@ -37,10 +37,27 @@ class Task:
     def is_matching(self) -> bool:
         """Whether the circuit is S gates and a matching of CZs, which has its own encoding."""
         q, small = self.question, self.code.n <= gf2.PACKED_COLUMNS
-        return (q.level, q.gates, q.width, q.depth) == (2, "any", 2, 1) and q.partition is None and small
+        return (
+            (q.level, q.gates, q.width, q.depth) == (2, "any", 2, 1)
+            and q.partition is None
+            and small
+            and q.min_disjoint == 1
+        )
 
-    def with_any_gates(self) -> Task:
-        return replace(self, question=replace(self.question, gates="any"))
+    @property
+    def logical_blocks(self) -> list[range]:
+        """Each copy's logical qubits."""
+        return self.question.blocks(self.code.k)
+
+    @property
+    def is_across(self) -> bool:
+        """Whether a controlled-Z with one qubit in each copy is a gate of the full level, and may be used."""
+        q = self.question
+        return 1 < q.copies == q.level <= q.width
+
+    def relaxed(self) -> Task:
+        """With any gates, and any number of them disjoint."""
+        return replace(self, question=replace(self.question, gates="any", min_disjoint=1))
 
     def at_depth(self, depth: int) -> Task:
         return replace(self, question=replace(self.question, depth=depth))
@@ -67,7 +84,11 @@ class Task:
         copies = [tuple(range(start, start + self.block.n)) for start in range(0, code.n, self.block.n)]
         light = self.light.whole
         families = light.x_checks, light.z_checks, copies, [flips_of(code)], question.connectivity or ()
-        generators = tanner.automorphisms(code.n, families)
+        return self.keeping_target(tanner.automorphisms(code.n, families))
+
+    def keeping_target(self, generators: list[Array]) -> list[Array]:
+        """Generators of a subgroup of some automorphisms that leaves the target as it is."""
+        code, question = self.code, self.question
         if question.target is None or not generators:
             return generators
 

@@ -8,15 +8,32 @@ from contextlib import closing
 
 from diagate.backends.messages import DONE, PROGRESS, REFUSED, Job, report
 from diagate.backends.running import Deadline, latest_value, run_jobs
+from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance, distance_within, least_of, narrowing_distance
 from diagate.linalg.gf2 import Rows
+from diagate.operators.circuit import Circuit
+from diagate.results.faults import FaultDistance
 from diagate.results.findings import Info
+from diagate.safety.fault_distance import narrowing_fault_distance
 
 
 def measured(code: Code, kind: str, cells: Rows, rounds: float, deadline: Deadline) -> Distance:
     """The bounds after so many rounds, or at the deadline."""
     return latest_value(Job("distance", _narrow, (code, kind, cells, rounds)), deadline) or _known(code, kind, cells)
+
+
+def measured_faults(code: Code, circuit: Circuit, cells: Cells, rounds: int, deadline: Deadline) -> FaultDistance:
+    bounds = latest_value(Job("fault distance", _narrow_faults, (code, circuit, cells, rounds)), deadline)
+    return bounds or next(narrowing_fault_distance(code, circuit, cells))
+
+
+def _narrow_faults(code: Code, circuit: Circuit, cells: Cells, rounds: int) -> FaultDistance:
+    for done, bounds in enumerate(narrowing_fault_distance(code, circuit, cells)):
+        report(bounds)
+        if done >= rounds + (bounds.lower <= 2):  # whether it is 1 or 2 decides a warning
+            break
+    return bounds
 
 
 def info(code: Code, deadline: Deadline) -> Info:

@@ -1,0 +1,45 @@
+"""The fault distance of a circuit, and the faults that attain it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from diagate.codes.distance import Distance
+from diagate.linalg.bits import Support
+
+
+@dataclass(frozen=True)
+class Fault:
+    """X on ``x`` and Z on ``z``, within one ``cell`` or idle qubit, just after a ``layer``. Later layers add more
+    Z errors, on ``spread``."""
+
+    layer: int
+    cell: Support
+    x: Support = ()
+    z: Support = ()
+    spread: Support = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"layer": self.layer} | {name: list(getattr(self, name)) for name in ("cell", "x", "z", "spread")}
+
+
+@dataclass(frozen=True)
+class FaultDistance(Distance):
+    """The witness is the logical error that the ``faults`` end as."""
+
+    faults: tuple[Fault, ...] = ()
+
+    @classmethod
+    def of(cls, lower: int, faults: list[Fault]) -> FaultDistance:
+        x: set[int] = set()
+        z: set[int] = set()
+        for fault in faults:
+            x ^= set(fault.x)
+            z ^= set(fault.z) ^ set(fault.spread)
+        return cls(min(lower, len(faults)), len(faults), tuple(sorted(x)), tuple(sorted(z)), tuple(faults))
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        data["witness"]["faults"] = [fault.to_dict() for fault in self.faults]
+        return data

@@ -1,0 +1,1 @@
+"""How many faults a code, or a circuit on it, can take."""

@@ -1,0 +1,40 @@
+"""What a reader needs beside a circuit: what its action amounts to, and how many faults it can take."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from diagate.backends.running import Deadline
+from diagate.operators.disjoint import disjoint_gates, top_form
+from diagate.results.answers import Result
+from diagate.safety.fault_distance import of_one_layer
+from diagate.safety.measuring import measured, measured_faults
+
+CELL_DISTANCE_ROUNDS = 4
+FAULT_DISTANCE_ROUNDS = 3
+# Only a very large circuit takes this long over those rounds.
+MOST_SECONDS = 5
+
+
+def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Result:
+    """``least_distance`` is a bound on the cell distance that is already proved."""
+    code, circuit, action = result.code, result.circuit, result.action
+    if circuit is None or action is None or not code.k:
+        return result
+    if action.level > 1:
+        blocks = result.search.blocks(code.k)
+        result = replace(result, disjoint=disjoint_gates(top_form(action, action.level), action.level, blocks))
+    cells = result.cells or ((result.search.partition or ()),)
+    if circuit.depth > 1:
+        known = [result.fault_distance] if result.fault_distance else []
+        if not any(bounds.exact for bounds in known):
+            known.append(
+                measured_faults(
+                    code, circuit, cells, FAULT_DISTANCE_ROUNDS, Deadline(min(deadline.left, MOST_SECONDS) + 1e-3)
+                )
+            )
+        lightest = min(known, key=lambda bounds: bounds.upper)
+        return replace(result, fault_distance=replace(lightest, lower=max(bounds.lower for bounds in known)))
+    bounds = measured(code, "", cells[0], CELL_DISTANCE_ROUNDS, deadline)
+    bounds = replace(bounds, lower=max(bounds.lower, least_distance))
+    return replace(result, cell_distance=bounds, fault_distance=of_one_layer(code, circuit, cells, bounds))

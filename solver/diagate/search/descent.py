@@ -1,0 +1,171 @@
+"""Decoding brings the best circuit down, while a complete search brings the lower bound up."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job
+from diagate.backends.running import Deadline, Pool
+from diagate.errors import DiagateError, TooLargeError
+from diagate.limits import MAX_CELLS
+from diagate.search.complete.residue import residue_search
+from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.solver import SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.finders.decoding.record import Goal
+from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.problem.cells import cell_count
+from diagate.search.problem.task import Task
+from diagate.search.steps import Checked, Unknown, deciding, finding, run_decoder, run_opening
+
+INTERRUPTED = "interrupted"
+# A complete search over so few cells starts at once. A larger one waits until a decoder has stopped gaining.
+FEW_CELLS = 3000
+# Past this it has no hope of raising a bound, and only fills memory.
+MOST_BOUNDING_CELLS = 60_000
+FIRST_PATIENCE = 4.0
+
+
+@dataclass
+class Descent:
+    """With no ``objective``, it ends at the first circuit within the task's depth, or when there is proved to be none.
+
+    No circuit has less than ``lower`` of the objective.
+    """
+
+    task: Task
+    objective: str | None
+    workers: int
+    deadline: Deadline
+    progress: Callable[[str], None]
+    best: Checked | None = None
+    lower: int = 0
+    ruled_out: RuledOut | None = None
+    refusal: DiagateError | None = None
+    reasons: list[str] = field(default_factory=list)
+    _steps: deque[Job] = field(default_factory=deque)
+    _bounding: Job | None = None
+    _bound: int = -1
+    _finder: Job | None = None
+    # Decoders that have started, and that have ended with no gain. Decoding is idle if it does not apply or fails.
+    _started: int = 0
+    _stale: int = 0
+    _idle: bool = False
+
+    @property
+    def value(self) -> float:
+        if self.best is None:
+            return math.inf
+        return self.best.candidate.multi_qubit_gates if self.objective == "gates" else self.best.candidate.circuit.depth
+
+    @property
+    def _is_settled(self) -> bool:
+        return self.value <= self.lower or (self.lower > self.task.question.depth and self.objective != "gates")
+
+    def run(self) -> None:
+        if self.objective is None:
+            self.lower = self.task.question.depth
+        try:
+            with Pool(self.deadline) as pool:
+                while self.deadline.left and (not self._is_settled or self._is_choosing(pool)) and self._fill(pool):
+                    for event in pool.events():
+                        self._take(event)
+        except KeyboardInterrupt:
+            if self.best is None:
+                raise
+            self.reasons.insert(0, INTERRUPTED)
+        if not self.deadline.left:
+            self.reasons.insert(0, self.deadline.reason)
+
+    def _is_choosing(self, pool: Pool) -> bool:
+        """The decoder that reached the depth has a moment to find a safer circuit."""
+        return self.objective is None and self._finder in pool.jobs
+
+    def _goal(self) -> Goal:
+        patience = FIRST_PATIENCE * 2 ** min(self._stale // self.workers, 6)
+        if self.objective == "gates":
+            return Goal(self.task.question.depth, True, patience, self.best)
+        return Goal(self.lower, False, patience, self.best)
+
+    def _bounded(self) -> Task:
+        return (
+            replace(self.task, most_gates=self._bound) if self.objective == "gates" else self.task.at_depth(self._bound)
+        )
+
+    def _fill(self, pool: Pool) -> bool:
+        """Start jobs on the idle workers. Says whether there is any point in going on."""
+        if self._is_settled:
+            return True
+        # Depths are few and each is a larger search. Counts are many, and past 0 hard to rule out.
+        bound = int(self.value) - 1 if self.objective == "gates" and self.lower else self.lower
+        if bound != self._bound:
+            if self._bounding:
+                pool.cancel(self._bounding)
+            self._bound, self._bounding = bound, None
+            self._steps = deque(self._complete_steps(self._bounded()))
+        task, jobs = self._bounded(), []
+        quick = cell_count(task) <= FEW_CELLS or task.relaxed().is_matching or task.most_gates == 0
+        due = self._stale or (quick and (self.workers > 1 or cell_count(task) <= FEW_CELLS // 10))
+        if self._steps and not self._bounding and due and len(pool.jobs) < self.workers:
+            jobs.append(step := self._steps.popleft())
+            self._bounding = step
+        hopeless = not self._bounding and not self._steps and self._stale >= self.workers
+        if hopeless and (math.isinf(self.deadline.limit) or self._idle):
+            self.reasons.append(str(self.refusal or "the search stopped improving"))
+            return False
+        while len(pool.jobs) + len(jobs) < self.workers and not self._idle:
+            seeded = replace(self.task, seed=self.task.seed + 1000 * self._started)
+            jobs.append(Job("decoding", run_decoder, (seeded, self._goal())))
+            self._started += 1
+        pool.start(jobs)
+        return bool(pool.jobs)
+
+    def _complete_steps(self, task: Task) -> list[Job]:
+        """They run one after another, until one settles the bound."""
+        steps = [Job("linear algebra", run_opening, (task,))] * (self.objective is not None)
+        if task.is_matching:
+            return [*steps, deciding("probing", probe_then_solve, task)]
+        if task.relaxed().is_matching and self.workers > 1:
+            steps.append(deciding("probing", rule_out_any_gates, task))
+        cells = cell_count(task)
+        if cells > FEW_CELLS and (self.objective is None or cells <= MAX_CELLS):
+            steps.append(finding("orbits", find_on_orbits, task))
+        if self.objective is None or cells <= MOST_BOUNDING_CELLS:
+            steps.append(deciding("sat", SolverSearch("sat"), task))
+        return steps
+
+    def _take(self, event: Event) -> None:
+        job, kind, value = event
+        if isinstance(value, Checked):
+            self._offer(job, value)
+        elif isinstance(value, RuledOut):
+            self.ruled_out, self.lower = value, max(self.lower, self._bound + 1)
+        elif isinstance(value, Unknown):
+            self.task = replace(self.task, presolve=value.task.presolve) if value.task else self.task
+        elif kind == PROGRESS:
+            return
+        elif isinstance(value, TooLargeError):
+            self.refusal = self.refusal or value
+        elif kind == REFUSED:
+            raise value
+        else:
+            self.reasons.append(f"{job.name}: {value}")
+            if job.name in ("sat", "probing"):
+                self._steps.append(deciding("residue", residue_search, self._bounded()))
+        if job is self._bounding and kind != PROGRESS:
+            self._bounding = None
+        elif kind != PROGRESS:
+            self._stale += 1
+            self._idle = self._idle or kind != DONE
+        name = self.objective or "depth"
+        self.progress(f"best {name} so far: {self.value}" + f"; at least {self.lower}" * (self.objective is not None))
+
+    def _offer(self, job: Job, found: Checked) -> None:
+        goal, before = self._goal(), self.value
+        if self.best is None or goal.rank(found) < goal.rank(self.best):
+            self.best = found
+        if self.value < before:
+            self._stale = min(self._stale, 1)
+            self._finder = job if before > self.lower >= self.value and job is not self._bounding else self._finder

@@ -1,0 +1,147 @@
+"""Choosing the columns of a walk. It works while they are at most a few times the rank, and stalls far above that.
+
+So it takes orbits of gates on nearby qubits, and of only some kinds: a gate's kind is the orbits that it joins.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, combinations_with_replacement, permutations, product
+
+import numpy as np
+
+from diagate.linalg.bits import Support
+from diagate.linalg.jit import Array
+from diagate.search.problem.cells import connected_sets, neighbours
+from diagate.search.problem.task import Task
+from diagate.symmetry.quotient import Quotient
+from diagate.symmetry.tanner import tanner_graph
+
+Kind = tuple[int, ...]
+# With more orbits of qubits than this in a copy, kinds go by the copy alone.
+MOST_SECTORS = 6
+FEWEST_COLUMNS, MOST_COLUMNS = 150, 9000
+FAR = 60
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The ``size`` most compact gates of these ``kinds``."""
+
+    kinds: frozenset[Kind]
+    size: int
+
+
+class Sampler:
+    """Columns are orbits under ``tied``. Kinds and distances go by its subgroup ``group``, which keeps each copy."""
+
+    def __init__(self, task: Task, group: Quotient, tied: Quotient) -> None:
+        self._task, self.group, self.tied = task, group, tied
+        n, copies = task.block.n, task.question.copies
+        self._class_of = group.sector if len(group.roots) <= MOST_SECTORS * copies else np.arange(task.code.n) // n
+        self._by_copy = [sorted(set(self._class_of[start : start + n].tolist())) for start in range(0, task.code.n, n)]
+        # Distances are in steps through an X-check, between the qubits' places in one copy.
+        graph, _ = tanner_graph(n, [task.light.blocks[0].x_checks])
+        roots = group.roots[group.roots < n]
+        self._steps = np.minimum(np.array(graph.distances(roots.tolist(), range(n))) / 2, FAR).astype(np.int16)
+
+    def kinds(self) -> list[Kind]:
+        level = self._task.question.level
+        if self._task.is_across:
+            return list(product(*self._by_copy))
+        return list(
+            combinations_with_replacement(sorted(set().union(*self._by_copy)), min(level, self._task.question.width))
+        )
+
+    def first_shapes(self) -> Iterator[Shape]:
+        """A cup product joins different orbits. After that, each pair of orbits, and each one alone."""
+        kinds, sectors = self.kinds(), len(self._by_copy[0])
+        local = {kind: {part % sectors for part in kind} for kind in kinds}
+        if mixed := frozenset(kind for kind in kinds if len(local[kind]) == len(kind)):
+            yield Shape(mixed, 600)
+        yield Shape(frozenset(kinds), 600)
+        for count in range(min(sectors - 1, 2), 0, -1):
+            for chosen in combinations(range(sectors), count):
+                yield Shape(frozenset(kind for kind in kinds if local[kind] <= set(chosen)), 2200)
+        if mixed:
+            yield Shape(mixed, 3000)
+
+    def random_shape(self, chance: random.Random) -> Shape:
+        kinds = self.kinds()
+        if chance.random() < 0.5:
+            allowed = {part for parts in self._by_copy for part in chance.sample(parts, chance.randint(1, len(parts)))}
+            chosen = [kind for kind in kinds if allowed.issuperset(kind)]
+        else:
+            chosen = chance.sample(kinds, chance.randint(1, min(len(kinds), 6)))
+            if chance.random() < 0.5:
+                chosen = [other for kind in chosen[:2] for other in self._rearranged(kind) if other in kinds]
+        return Shape(frozenset(chosen), int(FEWEST_COLUMNS * (MOST_COLUMNS / FEWEST_COLUMNS) ** chance.random() ** 0.6))
+
+    def varied(self, shape: Shape, chance: random.Random) -> Shape:
+        kinds = shape.kinds ^ {chance.choice(self.kinds())} if chance.random() < 0.6 else shape.kinds
+        size = min(MOST_COLUMNS, max(FEWEST_COLUMNS, int(shape.size * 2 ** chance.uniform(-1, 1.2))))
+        return replace(shape, kinds=kinds or shape.kinds, size=size)
+
+    def kinds_of(self, supports: Sequence[Support]) -> frozenset[Kind]:
+        return frozenset(tuple(sorted(self._class_of[list(support)].tolist())) for support in supports) & {
+            *self.kinds()
+        }
+
+    def supports(self, shape: Shape, random: np.random.Generator) -> Array:
+        """Rows of qubits, as ``Columns`` takes them, the most compact first."""
+        question = self._task.question
+        if question.connectivity is not None:
+            widest = self._connected(shape)
+        else:
+            each = 3 * shape.size // len(shape.kinds) + 20
+            widest = np.vstack(
+                [self._compact(kind, max(each, min(shape.size, 600)), random) for kind in sorted(shape.kinds)]
+            )
+        widest = np.unique(self.tied.leaders(widest), axis=0)
+        widest = widest[np.argsort(self._spread(widest) + random.random(len(widest)))[: shape.size]]
+        if self._task.is_across:
+            return widest
+        # Gates within one copy mostly need narrower ones beside them.
+        width = widest.shape[1]
+        narrower = [np.repeat(self.tied.roots[:, None], width, axis=1)]
+        for size in range(2, width):
+            parts = np.vstack([widest[:, list(places)] for places in combinations(range(width), size)])
+            parts = np.unique(self.tied.leaders(parts), axis=0)
+            narrower.append(np.pad(parts, ((0, 0), (0, width - size)), mode="edge"))
+        return np.vstack([*narrower, widest])
+
+    def _rearranged(self, kind: Kind) -> set[Kind]:
+        sectors = len(self._by_copy[0])
+        copies, places = zip(*(divmod(part, sectors) for part in kind))
+        return {tuple(sorted(copy * sectors + at for copy, at in zip(copies, order))) for order in permutations(places)}
+
+    def _distance(self, first: Array, second: Array) -> Array:
+        n, group = self._task.block.n, self.group
+        return self._steps[group.sector[first % n], group.elements[group.to_root[first % n], second % n]]
+
+    def _spread(self, supports: Array) -> Array:
+        pairs = combinations(supports.T, 2)
+        return sum((self._distance(first, second) for first, second in pairs), np.zeros(len(supports)))
+
+    def _compact(self, kind: Kind, most: int, random: np.random.Generator) -> Array:
+        """Grow from the roots a qubit at a time, and keep the most compact."""
+        rows = self.group.roots[self._class_of[self.group.roots] == kind[0]][:, None]
+        for part in kind[1:]:
+            pool = np.flatnonzero(self._class_of == part)
+            rows = rows[: max(1, 400_000 // len(pool))]
+            added = sum(self._distance(column[:, None], pool) + 1000 * (column[:, None] == pool) for column in rows.T)
+            spread = (self._spread(rows)[:, None] + added + random.random((len(rows), len(pool)))).ravel()
+            count = min(len(spread), most * (1 if self._task.is_across else len(kind)))
+            kept = np.argpartition(spread, count - 1)[:count] if count else np.zeros(0, np.int64)
+            kept = kept[np.argsort(spread[kept])]
+            kept = kept[spread[kept] < 1000]
+            rows = np.column_stack([rows[kept // len(pool)], pool[kept % len(pool)]])
+        return rows
+
+    def _connected(self, shape: Shape) -> Array:
+        edges, width = self._task.question.connectivity or (), len(next(iter(shape.kinds)))
+        cells = connected_sets(self.group.roots.tolist(), neighbours(edges), width)
+        kept = [cell for cell in cells if len(cell) == width and tuple(self._class_of[list(cell)]) in shape.kinds]
+        return np.array(kept, np.int64).reshape(-1, width)
