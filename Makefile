@@ -23,6 +23,7 @@ bench: .venv/installed-dev
 	mkdir -p $(ROWS)
 	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
+	$(BENCH) suite:deep --memory-limit 2048 --out $(ROWS)/deep.jsonl
 	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl

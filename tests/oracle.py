@@ -224,3 +224,31 @@ def cell_distance(code, cells, kinds="XZ"):
     masks = list(map(mask, cells))
     masks += [1 << qubit for qubit in range(code.n) if not sum(masks) >> qubit & 1]
     return min(sum(bool(word & cell) for cell in masks) for kind in kinds for word in logical_operators(code, kind))
+
+
+def top_terms(table, level):
+    """The supports of the terms of this level, from the phase on each basis state."""
+    terms = []
+    for term in range(1, len(table)):
+        if term.bit_count() <= level:
+            parts = (part for part in range(term + 1) if part & term == part)
+            coefficient = sum((-1) ** (term ^ part).bit_count() * table[part] for part in parts)
+            terms += [term] * int(coefficient * 2 ** (level + 1 - term.bit_count()) % 2)
+    return terms
+
+
+def most_disjoint(table, level, copies=1):
+    """Try every set of independent X-logicals, each inside one copy, as the logical qubits."""
+    each = (len(table).bit_length() - 1) // copies
+    vectors = [(copy, word << copy * each) for copy in range(copies) for word in range(1, 2**each)]
+    most = 0
+    for size in range(1, each * copies + 1):
+        for chosen in combinations(vectors, size):
+            states = [0]
+            for _, vector in chosen:
+                states += [state ^ vector for state in states]
+            if len(set(states)) == len(states):
+                terms = top_terms([table[state] for state in states], level)
+                terms = [term for term in terms if len({chosen[at][0] for at in support(term)}) == copies]
+                most = max(most, len(terms) * (sum(terms).bit_count() == sum(map(int.bit_count, terms))))
+    return most

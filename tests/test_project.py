@@ -15,6 +15,7 @@ from oracle import logical_phases, phase_table
 from running import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+INSTANCES = sorted((ROOT / "instances").rglob("*.json"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -32,19 +33,28 @@ def test_examples_in_the_manual(page, tmp_path, monkeypatch):
         for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:[^$].*\n)*)", block) if language == "console" else ():
             done = subprocess.run(command, shell=True, capture_output=True, text=True)
             assert done.returncode == (20 if "impossible" in shown else 0), done.stderr
-            assert all(piece.strip() in done.stdout for line in shown.splitlines() for piece in line.split("...")), (
-                done.stdout
-            )
+            printed = " ".join(done.stdout.split())
+            assert all(" ".join(piece.split()) in printed for piece in re.split(r"\n|\.\.\.", shown)), done.stdout
     for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
         assert (page.parent / link).exists()
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "instances").rglob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [path for path in INSTANCES if path.parent.name != "circuits"], ids=lambda path: path.stem
+)
 def test_instances_have_their_expected_answers(path):
     result = diagate.solve(path)
     assert result.status == json.loads(path.read_text())["expect"]
     if result.circuit and result.code.k + len(result.code.x_checks) <= 14:
         assert logical_phases(result.code, result.circuit.gates) == phase_table(result.action, result.code.k)
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in INSTANCES if path.parent.name == "circuits"], ids=lambda path: path.stem
+)
+def test_saved_circuits_pass_the_checker_at_the_depth_in_their_name(path):
+    assert diagate.check(path)
+    assert path.stem.endswith(f"depth-{len(json.loads(path.read_text())['circuit'])}")
 
 
 def test_every_public_name_loads():

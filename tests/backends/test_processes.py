@@ -67,7 +67,12 @@ def test_auto_falls_back_to_residue_without_solvers(tmp_path):
     for name in "pysat", "ortools":
         (tmp_path / f"{name}.py").write_text("raise ImportError('not installed')")
     hidden = os.environ | {"PYTHONPATH": str(tmp_path)}
-    assert run_json("solve", "morphed:10", "--level", "3", env=hidden)["backend"] == "residue"
+    assert (
+        run_json("solve", "morphed:10", "--level", "3", "--gates", "cp", "--width", "2", env=hidden, status=20)[
+            "backend"
+        ]
+        == "residue"
+    )
     assert "not installed" in run_json("solve", "steane", "--backend", "sat", env=hidden, status=30)["reason"]
 
 

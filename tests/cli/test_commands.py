@@ -79,7 +79,7 @@ def test_check_says_no_with_status_20():
         (["solve", "toric:3", "--backend", "sat:nothing"], "PySAT solver"),
         (["solve", "toric:3", "-o", "/nowhere/result.json"], "cannot write"),
         (["solve", "bicycle:756", "--level", "3", "--backend", "sat"], "too large to build"),
-        (["solve", "toric:3", "--level", "16"], "too large to build"),
+        (["solve", "toric:17", "--level", "16"], "too large to build"),
         (["solve", "toric:60", "--level", "4"], "too large to build"),
         (["gates", "toric:3", "--level", "99"], "the most that fits is 16"),
         (["check", "steane", "S[7]"], "qubits run from 0 to 6"),

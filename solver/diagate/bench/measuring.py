@@ -71,6 +71,8 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
         "peak_memory_mib": None,
         "n": searched.get("n", run.instance.code.n if run.instance else None),
         "k": len(searched["x_logicals"]) if "x_logicals" in searched else None,
+        "depth": len(result["circuit"]) if result.get("circuit") is not None else None,
+        "fault_distance": (result.get("fault_distance") or {}).get("upper"),
         "variables": statistics.get("variables"),
         "constraints": statistics.get("constraints"),
         "versions": _versions(),

@@ -93,7 +93,7 @@ def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
     if path.startswith("suite:") or (path in SUITES and not os.path.exists(path)):
         for case in SUITES[one_of("the suite", path.removeprefix("suite:"), SUITES)]:
             instance = Instance(families.build(case.family), Search(**case.search)) if case.family else None
-            seconds = limits.seconds or max(DEFAULT_SECONDS, 2 * (case.goal or 0))
+            seconds = limits.seconds or case.search.get("time_limit") or max(DEFAULT_SECONDS, 2 * (case.goal or 0))
             yield Run(case.name, case.name, case, instance, replace(limits, seconds=seconds))
         return
     if not os.path.exists(path):

@@ -15,7 +15,7 @@ from diagate.io.documents import mapping, parse_json, required
 from diagate.io.source import decode, read_bytes
 
 Row = dict[str, Any]
-NUMBERS = "seed", "time_limit", "goal_seconds", "seconds", "search_seconds", "peak_memory_mib", "n"
+NUMBERS = "seed", "time_limit", "goal_seconds", "seconds", "search_seconds", "peak_memory_mib", "n", "depth"
 ROW_START = b'{"format": '
 
 

@@ -35,6 +35,17 @@ def _construct(target: str, distance: int, qubits: int, goal: float) -> Case:
 
 
 _CCZ = {"copies": 3, "level": 3, "depth": 2}
+_TWO_CCZS = {"copies": 3, "level": 3, "min_disjoint": 2}
+# For each: the gate, the depth to reach within the goal, and the goal.
+_DEEP: list[tuple[str, dict[str, Any], int, int]] = [
+    ("tricycle:48", _TWO_CCZS, 4, 30),
+    ("tricycle:84", _TWO_CCZS, 6, 60),
+    ("tricycle:108", _TWO_CCZS, 6, 60),
+    *((family, {"target": "S[0]"}, depth, 10) for family, depth in [("toric:5", 3), ("toric:9", 4), ("toric:15", 5)]),
+    ("bicycle:72", {"target": "S[0]"}, 6, 10),
+    ("bicycle:144", {"target": "S[0]"}, 10, 10),
+    ("bicycle:144", {"target": "CZ[0,1]"}, 13, 10),
+]
 _PAPER_TARGETS = "S[0]", "CZ[0,1]", "T[0]", "CS[0,1]", "CCZ[0,1,2]"
 
 SUITES = {
@@ -54,6 +65,14 @@ SUITES = {
         Case("bicycle:144", 10, {"copies": 2}),
         Case("reed-muller:4,2", 60, {"level": 3}),
         Case("toric:3", 60, {"level": 3, "min_cell_distance": 2}, "impossible"),
+    ],
+    "deep": [
+        *(Case(family, goal, asked | {"depth": depth}) for family, asked, depth, goal in _DEEP),
+        *(Case(family, None, asked | {"minimize": "depth", "time_limit": goal}) for family, asked, _, goal in _DEEP),
+        Case("toric:10,3", 60, _CCZ),
+        Case("rotated-surface:35", 60),
+        Case("bring", 3, {"level": 3}),
+        Case("bicycle:144", None, {"maximize": "distance", "time_limit": 20}),
     ],
     "gates": [
         _gates("reed-muller:8,2", 3, 2),

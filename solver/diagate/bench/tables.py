@@ -26,12 +26,13 @@ def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
             "seed",
             "status",
             "n",
+            "depth",
             "seconds",
             "goal_seconds",
             "search_seconds",
             "peak_memory_mib",
         )
-        parts.append(_table([{column: row[column] for column in columns} for row in runs]))
+        parts.append(_table([{column: row.get(column) for column in columns} for row in runs]))
     parts.append(_table([{"backend": name} | own for name, own in facts["backends"].items()]) if runs else "No rows.")
     errors = [
         f"error: {row['instance']}, {row['backend']}: {row.get('reason')}" for row in runs if row["status"] == "error"

@@ -50,7 +50,7 @@ def narrowing_bounds(checks: Rows, logicals: Rows, n: int, known: Support) -> It
     while bounds.lower < bounds.upper:
         if n >= FEWEST_WALKED and (walker or n * len(checks) * (1 + len(checks) // 64) < 300 * work):
             walker = walker or tableau_of(checks, logicals, n)
-            bounds = bounds.improved(witness=lightest_walked(walker, 4 * work, work))
+            bounds = bounds.improved(witness=lightest_walked(walker, min(4 * work, 2e7 + work / 4), work))
         if dense:
             bounds = dense.narrow(bounds, work)
         left = work

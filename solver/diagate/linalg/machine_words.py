@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from diagate.linalg.jit import Array, helper
 
 
@@ -39,3 +41,15 @@ def next_random(state: int) -> int:
 def below(state: int, shift: int, count: int) -> int:
     """A number below ``count``, from 20 bits of a random state."""
     return ((state >> shift) & 0xFFFFF) * count >> 20
+
+
+def permuted(rows: Array, permutation: Array) -> Array:
+    """Each row with its bit i moved to ``permutation[i]``."""
+    moved = np.zeros(rows.shape, np.int64)
+    for row in range(rows.shape[0]):
+        for word in range(rows.shape[1]):
+            left = rows[row, word]
+            while left:
+                flip_bit(moved, row, permutation[64 * word + lowest_bit(left)])
+                left &= left - 1
+    return moved

@@ -18,6 +18,8 @@ from diagate.operators.polynomial import Gate, Polynomial, gate_name, turn
 
 # Terms looked at, for a result and for a circuit that a search is still weighing.
 FULL_EFFORT, QUICK_EFFORT = 500_000, 60_000
+# After so many random descents, a complete search gets so much of that effort.
+COMPLETE_TRIES = {30: 30_000, 400: 200_000}
 # The packed supports of the top-level terms.
 Form = frozenset[int]
 # For each gate, the packed X-logicals that it acts on.
@@ -129,10 +131,10 @@ class _Search:
             for attempt in count():
                 if len(self._best) >= min(self._most, enough or self._most):
                     break
-                if attempt != 30:
+                if attempt not in COMPLETE_TRIES:
                     self._extend([], complete=False)
                     continue
-                spare, self._work = self._work - QUICK_EFFORT // 2, QUICK_EFFORT // 2
+                spare, self._work = self._work - COMPLETE_TRIES[attempt], COMPLETE_TRIES[attempt]
                 if self._finishes():
                     self._most = len(self._best)
                 self._work = spare

@@ -51,14 +51,15 @@ def solve(code: Code, options: Solving, deadline: Deadline) -> tuple[Result, dic
         outcome = strategy.settle(task)
     minimum = maximum = None
     # An objective uses all the time there is, so the last moments are kept for measuring the circuit.
-    improving = replace(strategy, proof=False, deadline=deadline.extended(-min(1.0, 0.1 * deadline.limit)))
+    improving = replace(strategy, proof=False, deadline=deadline.extended(-min(1.5, 0.12 * deadline.limit)))
     if options.minimize and isinstance(outcome, Checked):
         outcome, minimum = minimize(improving, task, outcome, options.minimize)
     if options.maximize and isinstance(outcome, Checked):
         outcome, maximum = maximize_distance(improving, task, outcome)
     outcome = replace(outcome, reason=outcome.reason.replace(improving.deadline.reason, deadline.reason))
     evidence = outcome.evidence if isinstance(outcome, RuledOut) else {}
-    result = result_of(task, outcome, deadline, maximum.value if maximum else 1)
+    closing = deadline.extended(-min(0.6, 0.06 * deadline.limit)) if minimum or maximum else deadline
+    result = result_of(task, outcome, closing, maximum.value if maximum else 1)
     return replace(result, minimize=minimum, maximize=maximum), evidence
 
 

@@ -10,10 +10,9 @@ from dataclasses import dataclass, field, replace
 from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job
 from diagate.backends.running import Deadline, Pool
 from diagate.errors import DiagateError, TooLargeError
-from diagate.limits import MAX_CELLS
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.complete.solver import SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.complete.solver import BriefSat, SolverSearch, probe_then_solve, rule_out_any_gates
 from diagate.search.finders.decoding.record import Goal
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.problem.cells import cell_count
@@ -25,7 +24,8 @@ INTERRUPTED = "interrupted"
 FEW_CELLS = 3000
 # Past this it has no hope of raising a bound, and only fills memory.
 MOST_BOUNDING_CELLS = 60_000
-FIRST_PATIENCE = 4.0
+# Where it would keep a worker from decoding, it takes turns with the decoders, and each turn is longer.
+FIRST_CONFLICTS, FIRST_PATIENCE = 50_000, 4.0
 
 
 @dataclass
@@ -49,8 +49,11 @@ class Descent:
     _bounding: Job | None = None
     _bound: int = -1
     _finder: Job | None = None
-    # Decoders that have started, and that have ended with no gain. Decoding is idle if it does not apply or fails.
+    # Counts of decoders: those started, those ended, how many must have ended before the next complete search, and
+    # those ended since the last gain. Decoding is idle if it does not apply or fails.
     _started: int = 0
+    _ended: int = 0
+    _turn: int = 0
     _stale: int = 0
     _idle: bool = False
 
@@ -108,6 +111,7 @@ class Descent:
         task, jobs = self._bounded(), []
         quick = cell_count(task) <= FEW_CELLS or task.relaxed().is_matching or task.most_gates == 0
         due = self._stale or (quick and (self.workers > 1 or cell_count(task) <= FEW_CELLS // 10))
+        due = self._idle or (due and self._ended >= self._turn)
         if self._steps and not self._bounding and due and len(pool.jobs) < self.workers:
             jobs.append(step := self._steps.popleft())
             self._bounding = step
@@ -130,10 +134,11 @@ class Descent:
         if task.relaxed().is_matching and self.workers > 1:
             steps.append(deciding("probing", rule_out_any_gates, task))
         cells = cell_count(task)
-        if cells > FEW_CELLS and (self.objective is None or cells <= MAX_CELLS):
+        if cells > FEW_CELLS and (self.objective is None or cells <= MOST_BOUNDING_CELLS):
             steps.append(finding("orbits", find_on_orbits, task))
         if self.objective is None or cells <= MOST_BOUNDING_CELLS:
-            steps.append(deciding("sat", SolverSearch("sat"), task))
+            alongside = self._idle or (self.workers > 1 and cells <= FEW_CELLS)
+            steps.append(deciding("sat", SolverSearch("sat") if alongside else BriefSat(FIRST_CONFLICTS), task))
         return steps
 
     def _take(self, event: Event) -> None:
@@ -144,6 +149,10 @@ class Descent:
             self.ruled_out, self.lower = value, max(self.lower, self._bound + 1)
         elif isinstance(value, Unknown):
             self.task = replace(self.task, presolve=value.task.presolve) if value.task else self.task
+            if isinstance(brief := job.arguments[0], BriefSat):
+                longer = BriefSat(4 * brief.conflicts) if brief.conflicts < 10**8 else SolverSearch("sat")
+                self._steps.append(deciding("sat", longer, self._bounded()))
+                self._turn = self._ended + 1
         elif kind == PROGRESS:
             return
         elif isinstance(value, TooLargeError):
@@ -157,7 +166,7 @@ class Descent:
         if job is self._bounding and kind != PROGRESS:
             self._bounding = None
         elif kind != PROGRESS:
-            self._stale += 1
+            self._stale, self._ended = self._stale + 1, self._ended + 1
             self._idle = self._idle or kind != DONE
         name = self.objective or "depth"
         self.progress(f"best {name} so far: {self.value}" + f"; at least {self.lower}" * (self.objective is not None))

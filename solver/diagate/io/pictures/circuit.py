@@ -21,30 +21,39 @@ from diagate.results.report import printable, shortened
 from diagate.symmetry.tanner import tanner_graph
 
 MOST_DRAWN_QUBITS = 3000
-MOST_PANELS = 4
+MOST_PANELS = 16
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 FILLS = "#E69F00", "#56B4E9", "#F0E442", "#CC79A7", "#009E73", "#D55E00", "#999999"
 STROKES = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"
 
 
 def draw(code: Code, circuit: Circuit, action: Polynomial) -> Any:
-    """A matplotlib figure with a panel for each layer, or one for all if they are many."""
+    """A matplotlib figure with a panel for each layer, or for each run of layers if they are many."""
     whole_number("the number of qubits in a picture", code.n, 1, MOST_DRAWN_QUBITS)
     figure = new_figure(1, 1)
     points = _positions(code)
-    layers = list(circuit.layers) if 0 < circuit.depth <= MOST_PANELS else [circuit.gates]
+    per_panel = max(1, math.ceil(circuit.depth / MOST_PANELS))
+    spans = [
+        range(first, min(first + per_panel, circuit.depth)) for first in range(0, max(circuit.depth, 1), per_panel)
+    ]
+    layers = [tuple(gate for number in span for gate in circuit.layers[number]) for span in spans]
     width, height = np.maximum(np.ptp(points, axis=0) + 1.5, 3)
-    inches = min(max(0.42, 5 / max(width, height)), 0.9, 24 / max(width, height))
-    figure.set_size_inches(max(6.5, width * inches + 1.5), len(layers) * (height * inches + 0.3) + 0.8)
+    across = min(len(layers), max(1, round(math.sqrt(len(layers) * height / width))))
+    down = math.ceil(len(layers) / across)
+    inches = min(
+        max(0.42, 5 / max(width, height)), 0.9, 24 / max(width, height), 40 / max(across * width, down * height)
+    )
+    figure.set_size_inches(max(6.5, across * width * inches + 1.5), down * (height * inches + 0.3) + 0.8)
     names = [
         sorted({gate_name(g) for layer in layers for g in _shown(layer) if (len(g.qubits) > 1) == wide})
         for wide in (0, 1)
     ]
     fills, strokes = dict(zip(names[0], cycle(FILLS))), dict(zip(names[1], cycle(STROKES)))
-    for number, (axes, layer) in enumerate(zip(figure.subplots(len(layers), squeeze=False)[:, 0], layers)):
+    for index, (span, layer) in enumerate(zip(spans, layers)):
+        axes = figure.add_subplot(down, across, index + 1)
         _draw_layer(axes, points, _shown(layer), fills, strokes, 72 * inches)
         if circuit.depth > 1:
-            axes.set_title(f"layer {number}" if len(layers) > 1 else f"all {circuit.depth} layers", fontsize=10)
+            axes.set_title(f"layers {span[0]} to {span[-1]}" if len(span) > 1 else f"layer {span[0]}", fontsize=12)
     _legend(figure, fills, strokes)
     title = f"{printable(code.name)[:70]}  [[{code.n},{code.k}]]".strip()
     effect = textwrap.fill(f"logical {shortened(str(action).split(), 12)}", 70)

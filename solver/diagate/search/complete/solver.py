@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from diagate.backends.messages import report
 from diagate.backends.solvers import open_solver
+from diagate.errors import Undecided
 from diagate.search.complete.encoding import encode
 from diagate.search.complete.matching.remaining import Remaining
 from diagate.search.complete.matching.rounds import prune
@@ -28,6 +30,18 @@ class SolverSearch:
         return _solve(self.name, task, None, time.perf_counter())
 
 
+@dataclass(frozen=True)
+class BriefSat:
+    """The complete search with SAT, which gives up after so many conflicts."""
+
+    conflicts: int
+
+    def __call__(self, task: Task) -> Found | RuledOut | None:
+        with suppress(Undecided):
+            return _solve("sat", task, None, time.perf_counter(), self.conflicts)
+        return None
+
+
 def probe_then_solve(task: Task) -> Found | RuledOut:
     started = time.perf_counter()
     pairs = prune(remaining := Remaining(task, symmetric=True))
@@ -43,7 +57,9 @@ def rule_out_any_gates(task: Task) -> RuledOut | None:
     return replace(answer, method=f"{answer.method}, for any gates") if isinstance(answer, RuledOut) else None
 
 
-def _solve(name: str, task: Task, remaining: Remaining | None, started: float) -> Found | RuledOut:
+def _solve(
+    name: str, task: Task, remaining: Remaining | None, started: float, conflicts: int | None = None
+) -> Found | RuledOut:
     """Search what probing has left, if there was any."""
     solver = open_solver(name, task.seed, task.threads)
     report("encoding")
@@ -55,4 +71,4 @@ def _solve(name: str, task: Task, remaining: Remaining | None, started: float) -
     }
     report(statistics)
     method = f"a complete search with {name}" + (", after probing" if remaining else "")
-    return replace(ruling(solve_encoded(task, solver, encoding), name, method), statistics=statistics)
+    return replace(ruling(solve_encoded(task, solver, encoding, conflicts), name, method), statistics=statistics)

@@ -11,8 +11,9 @@ from operator import or_
 import numpy as np
 
 from diagate.linalg import jit
-from diagate.linalg.bits import Support, from_machine_words, from_matrix, pack, to_machine_words, to_matrix, unpack
+from diagate.linalg.bits import Support, from_machine_words, pack, to_machine_words, unpack
 from diagate.linalg.jit import Array
+from diagate.linalg.machine_words import permuted
 from diagate.linalg.sparse import SparseMatrix
 from diagate.search.complete.matching.consistency import tighten
 from diagate.search.complete.matching.probe import probe_check
@@ -104,7 +105,8 @@ class Remaining:
                 failures[kind] += 1
                 continue
             failures[kind] -= 1
-            tables |= {y: self._moved(images, way) for y, way in orbit.items()}
+            packed = to_machine_words(images, self.n)
+            tables |= {y: _moved(packed, way) for y, way in orbit.items()}
             room -= len(images) * len(orbit)
         if len(tables) > before:
             self._store(tables)
@@ -128,8 +130,8 @@ class Remaining:
         if self.size(x) < before:
             left = self._table(x)
             for y, way in orbit.items() if len(orbit) > 1 else ():
-                kept, own = set(self._moved(left, way)), self._entries(y)
-                alive = np.array([image in kept for image in self._table(y)], bool)
+                kept, own = set(_as_items(_moved(left, way))), self._entries(y)
+                alive = np.array([image in kept for image in _as_items(self._table(y))], bool)
                 own[: alive.sum()], self._live[y] = own[alive], alive.sum()
             self.tighten(np.array(list(orbit)))
         return None
@@ -139,7 +141,8 @@ class Remaining:
 
     def problem(self, pairs: Sequence[Support]) -> MatchingProblem:
         tables = [
-            list(map(unpack, sorted(self._table(x)))) if self.has_table(x) else None for x in range(len(self._rows))
+            list(map(unpack, sorted(map(from_machine_words, self._table(x))))) if self.has_table(x) else None
+            for x in range(len(self._rows))
         ]
         goal, exact = self._probe.goal, self._probe.exact
         places = combinations_with_replacement(range(len(goal)), 2)
@@ -174,19 +177,22 @@ class Remaining:
     def _entries(self, x: int) -> Array:
         return self._probe.order[self._probe.first[x] :][: self._live[x]]
 
-    def _table(self, x: int) -> list[int]:
-        return from_matrix(
-            np.unpackbits(self._probe.entries[self._entries(x)].view(np.uint8), axis=1, bitorder="little")
-        )
+    def _table(self, x: int) -> Array:
+        return self._probe.entries[self._entries(x)]
 
-    def _moved(self, images: list[int], permutation: Array) -> list[int]:
-        if (permutation == np.arange(self.n)).all():
-            return images
-        return from_matrix(to_matrix(images, self.n)[:, np.argsort(permutation)])
-
-    def _store(self, tables: dict[int, list[int]]) -> None:
-        images: list[int] = []
+    def _store(self, tables: dict[int, Array]) -> None:
+        total = 0
         for x, table in tables.items():
-            self._probe.first[x], self._live[x] = len(images), len(table)
-            images += table
-        self._probe = self._probe._replace(entries=to_machine_words(images, self.n), order=np.arange(len(images)))
+            self._probe.first[x], self._live[x] = total, len(table)
+            total += len(table)
+        self._probe = self._probe._replace(entries=np.concatenate(list(tables.values())), order=np.arange(total))
+
+
+def _moved(images: Array, permutation: Array) -> Array:
+    if (permutation == np.arange(len(permutation))).all():
+        return images
+    return jit.kernel(permuted)(images, permutation.astype(np.int64))
+
+
+def _as_items(rows: Array) -> list[bytes]:
+    return np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}").ravel().tolist()

@@ -11,6 +11,8 @@ FIRST_PROBE_WORK = 200_000
 FIRST_TABLE_WORK = 2_000_000
 FIRST_TABLE_SIZE = 1500
 PATIENCE = 6
+# Growing a whole circuit takes about this much work, times the square of the number of qubits.
+GROWING_WORK = 40
 # With this few left, SAT is quicker than more probing.
 FEW_PAIRS_PER_QUBIT = 2
 
@@ -19,7 +21,7 @@ def prune(remaining: Remaining) -> list[Support] | None:
     """Returns the pairs of a circuit if one shows."""
     for stage in range(ROUNDS):
         scale = 4**stage
-        progress = True
+        progress, dive = True, GROWING_WORK * remaining.n**2 << stage
         while progress:
             before = remaining.pair_count()
             if before <= FEW_PAIRS_PER_QUBIT * remaining.n:
@@ -31,7 +33,10 @@ def prune(remaining: Remaining) -> list[Support] | None:
                 # The smallest table is the likeliest to empty, which makes its neighbours' smaller.
                 orbit = min(waiting, key=lambda orbit: remaining.size(next(iter(orbit))))
                 waiting = [other for other in waiting if other is not orbit]
-                if (pairs := remaining.probe_orbit(orbit, FIRST_PROBE_WORK * scale, PATIENCE)) is not None:
+                work = FIRST_PROBE_WORK * scale
+                if remaining.size(next(iter(orbit))) > 1:  # one table a round gets the work to find a circuit
+                    work, dive = max(work, dive), 0
+                if (pairs := remaining.probe_orbit(orbit, work, PATIENCE)) is not None:
                     return pairs
             remaining.tighten()
             progress = remaining.pair_count() < 0.95 * before

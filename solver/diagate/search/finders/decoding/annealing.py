@@ -100,7 +100,7 @@ class Annealer:
                     if count:
                         most = int(counters[TOTAL]) - 1
                     else:
-                        aim = math.ceil(terms.degrees.max() / UNIT) - 1
+                        aim = int(0.95 * math.ceil(terms.degrees.max() / UNIT) - 0.01)
             # A circuit that is no better may still fit in fewer layers, or be safer.
             level_with = not count and terms.degrees.max() <= UNIT * (aim + 1) and not counters[STRAYS]
             if not best and ((level_with and stage % 10 == 9) or (stage == STAGES - 1 and not counters[STRAYS])):

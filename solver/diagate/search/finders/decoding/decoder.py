@@ -5,21 +5,16 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
-from contextlib import suppress
 
-from diagate.errors import TooLargeError, Undecided
-from diagate.linalg.bits import Basis, Support, combine, pack, transposed
-from diagate.linalg.least_weight import tableau_of
-from diagate.operators.polynomial import Polynomial
-from diagate.search.finders.canonical import canonical_circuit
+from diagate.errors import Undecided
 from diagate.search.finders.decoding.annealing import Annealer
 from diagate.search.finders.decoding.columns import is_binary
 from diagate.search.finders.decoding.groups import tying_groups
 from diagate.search.finders.decoding.methods import Annealing, Method, Walking
 from diagate.search.finders.decoding.record import Goal, Record
 from diagate.search.finders.decoding.sampling import Sampler
-from diagate.search.problem.cells import all_cells, cell_count, widest_cell
-from diagate.search.problem.circuits import solve_for, system_of_cells
+from diagate.search.finders.decoding.starts import starting_circuits
+from diagate.search.problem.cells import widest_cell
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
 
@@ -28,8 +23,6 @@ HEAD_START = 2.5
 # The work that goes on, once the depth is reached, in the hope of a safer circuit.
 MOMENT = 0.4
 HIGHEST_LEVEL = 8
-MOST_SOLVED_CELLS = 20_000
-MOST_WALKED_QUBITS = 1000
 
 
 def decode(task: Task, goal: Goal) -> Iterator[Found]:
@@ -40,7 +33,7 @@ def decode(task: Task, goal: Goal) -> Iterator[Found]:
     record = Record(task, goal)
     # With no target, symmetry mostly gives far lighter circuits than annealing can.
     annealing = Annealing(task, record, Annealer(task), chance, doubt=4 if question.target is None else 1)
-    annealing.starts = list(_starts(task, chance))
+    annealing.starts = list(starting_circuits(task, chance))
     yield from filter(
         None, (record.offer(start, "the canonical circuit, with its gates put in layers") for start in annealing.starts)
     )
@@ -85,29 +78,3 @@ def _walking(task: Task, shared: Method) -> Iterator[Method]:
             first = first or group
             doubt = 1 if group is first else 4 * max(1, first.order / group.order) ** 0.5
             yield Walking(shared, Sampler(task, group, tied), doubt * (1 if task.question.target is None else 4))
-
-
-def _starts(task: Task, chance: random.Random) -> Iterator[Polynomial]:
-    """Circuits with a wanted action. The canonical one may break the connectivity, which annealing can mend."""
-    if widest_cell(task) >= min(task.question.level, task.code.n):
-        circuit = canonical_circuit(task, _light_z_logicals(task, chance) if task.question.target is None else None)
-        yield from [] if circuit is None else [circuit]
-        if task.question.connectivity is None:
-            return
-    if cell_count(shallow := task.at_depth(1)) <= MOST_SOLVED_CELLS:
-        with suppress(TooLargeError, Undecided):
-            system = system_of_cells(task, all_cells(shallow), "any")
-            if (powers := solve_for(task, system)) is not None:
-                yield Polynomial.of(system.gates(powers))
-
-
-def _light_z_logicals(task: Task, chance: random.Random) -> list[Support]:
-    """A basis of each copy's, with the lightest that a short walk finds in any class."""
-    block, light = task.block, task.light.blocks[0]
-    known = list(block.z_logicals)
-    if block.n <= MOST_WALKED_QUBITS:
-        tableau = tableau_of(light.x_checks, light.x_logicals, block.n)
-        known += (tuple(sorted(found.tolist())) for found in tableau.walk(2e7, chance.getrandbits(40)))
-    classes, spanned = transposed([pack(logical) for logical in light.x_logicals], block.n), Basis()
-    basis = [logical for logical in sorted(known, key=len) if spanned.add(combine(classes, pack(logical)))]
-    return [tuple(start + qubit for qubit in logical) for start in range(0, task.code.n, block.n) for logical in basis]

@@ -34,7 +34,7 @@ def tying_groups(task: Task) -> Iterator[tuple[Quotient, Quotient]]:
         listed = set(map(tuple, edges.tolist()))
         return all(listed == set(map(tuple, np.sort(element[edges]).tolist())) for element in elements if listed)
 
-    groups = free_subgroups([one[:n] for one in keeping], n, task.seed)[:MOST_GROUPS]
+    groups = free_subgroups([one[:n] for one in keeping], n, task.seed)[: max(2, min(MOST_GROUPS, MOST_QUBITS // n))]
     if n <= MOST_UNTIED_QUBITS or question.connectivity is not None:
         groups.append(np.arange(n)[None])
     for group in groups:

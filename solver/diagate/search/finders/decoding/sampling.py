@@ -60,7 +60,7 @@ class Sampler:
         kinds, sectors = self.kinds(), len(self._by_copy[0])
         local = {kind: {part % sectors for part in kind} for kind in kinds}
         if mixed := frozenset(kind for kind in kinds if len(local[kind]) == len(kind)):
-            yield Shape(mixed, 600)
+            yield Shape(mixed, 1200)
         yield Shape(frozenset(kinds), 600)
         for count in range(min(sectors - 1, 2), 0, -1):
             for chosen in combinations(range(sectors), count):
