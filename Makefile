@@ -25,10 +25,12 @@ bench: .venv/installed-dev
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
 	$(BENCH) suite:deep --memory-limit 2048 --out $(ROWS)/deep.jsonl
 	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl
+	$(BENCH) suite:groups --memory-limit 2048 --out $(ROWS)/groups.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
 	$(BIN)/python -m diagate.bench.micro
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --time-limit 30 --out $(ROWS)/corpus.jsonl)
+	$(if $(CORPUS),$(BENCH) $(CORPUS) --gates-width 2 --out $(ROWS)/corpus-groups.jsonl)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

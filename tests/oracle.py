@@ -5,6 +5,8 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
 
+import stim
+
 from diagate import Code
 
 
@@ -37,6 +39,19 @@ def random_code(seed, least=3, most=9):
             rows.append(row)
     checks = rows[:r] + ([rows[0] ^ rows[1]] if r > 1 and seed % 3 == 0 else [])
     return Code([support(row) for row in checks], x_logicals=[support(row) for row in rows[r:]], n=n)
+
+
+def random_stabilizer_code(seed):
+    """Few Hadamards, so that many stabilisers are diagonal and their signs matter."""
+    chance = random.Random(seed)
+    n, circuit = chance.randint(4, 6), stim.Circuit()
+    circuit.append("I", [n - 1])
+    circuit.append("H", chance.sample(range(n), chance.randint(0, n - 1)))
+    for _ in range(25):
+        name = chance.choice(["CX", "CX", "CZ", "S", "X", "Z"])
+        circuit.append(name, chance.sample(range(n), len(name)))
+    tableau = circuit.to_tableau()
+    return Code([tableau.z_output(qubit) for qubit in range(n - chance.randint(1, 2))])
 
 
 def shuffled(code, seed=0, mix=False):
@@ -194,22 +209,31 @@ class Oracle:
     def solutions(self, width, depth=1, target=None, copies=1, edges=None, min_cell_distance=1):
         """The cells, over all layers, of every way to answer the question."""
 
-        def connected(cell):
-            reached = {cell[0]}
-            for _ in cell:
-                reached |= {q for edge in edges if reached & set(edge) and set(edge) <= set(cell) for q in edge}
-            return len(reached) == len(cell)
-
         def deeper(span, layers):
             if not layers:
                 yield from [[]] * self.meets(span, target, copies)
                 return
-            for cells, larger in self.layers(width, span, lambda cell: edges is None or connected(cell)):
+            for cells, larger in self.layers(width, span, lambda cell: connected(cell, edges)):
                 yield from (cells + more for more in deeper(larger, layers - 1))
 
         for cells in deeper(self.empty, depth):
             if min_cell_distance == 1 or cell_distance(self.code, cells) >= min_cell_distance:
                 yield cells
+
+    def group(self, width, edges=None, min_cell_distance=1):
+        """The actions that the layers on every partition generate."""
+        group = Span(self.level, len(self.words))
+        for cells, span in self.layers(width, self.empty, lambda cell: connected(cell, edges)):
+            if min_cell_distance == 1 or cell_distance(self.code, cells) >= min_cell_distance:
+                group = group.extended(map(group.vector, self.actions(span)))
+        return group
+
+
+def connected(cell, edges):
+    reached = {cell[0]}
+    for _ in cell:
+        reached |= {q for edge in edges or () if reached & set(edge) and set(edge) <= set(cell) for q in edge}
+    return edges is None or len(reached) == len(cell)
 
 
 @cache

@@ -1,5 +1,7 @@
 """Running each step of the search in this process, and comparing it with trying every partition."""
 
+import diagate
+from diagate import Code
 from diagate.options.records import Asked
 from diagate.search.complete.solver import probe_then_solve, rule_out_any_gates
 from diagate.search.finders.orbits import find_on_orbits
@@ -33,3 +35,19 @@ def assert_steps_agree(code, backends=BACKENDS, **options):
             gates = outcome.candidate.circuit.gates
             assert logical_phases(task.code, gates) == phase_table(outcome.action, task.code.k)
     return expected
+
+
+def cyclic(n, x, z):
+    return Code(*([[(qubit + shift) % n for qubit in row] for shift in range(n)] * bool(row) for row in (x, z)), n=n)
+
+
+SYMMETRIC = {
+    **{name: diagate.load(name) for name in ("hypercube:2", "hypercube:3", "steane", "toric:2", "repetition:4")},
+    **{f"iceberg {n}": Code([range(n)], [range(n)], n=n) for n in (6, 8)},
+    "shor 2 x 3": Code([range(6)], [[0, 1], [1, 2], [3, 4], [4, 5]], n=6),
+    "cyclic 6": cyclic(6, [0, 1, 3, 4], [0, 3]),
+    "cyclic 8": cyclic(8, [0, 2, 4, 6], [0, 1, 4, 5]),
+    "ring 3": cyclic(3, [], [0, 1]),
+    "bare 3": cyclic(3, [], []),
+    "cube": Code(*[diagate.load("hypercube:3").z_checks[:3]] * 2, n=8),
+}

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 
 from diagate_encodings.layers import Layers, encode_layers
 from diagate_encodings.model import FALSE, Model
 
 Rows = Sequence[Sequence[int]]
+Place = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class MatchingProblem:
 
     ``tables`` has the checks', then the logicals'.
     ``action`` maps pairs a <= b of logicals to the wanted entry of the logical matrix. If not ``exact``,
-    it is enough for any listed entry to be 1.
+    it is enough for any listed entry to be 1, once the entries that ``offsets`` names for it are added.
     """
 
     n: int
@@ -30,8 +32,9 @@ class MatchingProblem:
     checks: Rows
     logicals: Rows
     tables: Sequence[Rows | None]
-    action: Mapping[tuple[int, int], int]
+    action: Mapping[Place, int]
     exact: bool
+    offsets: Mapping[Place, Sequence[Place]] = field(default_factory=dict)
 
 
 def encode_matching(model: Model, problem: MatchingProblem) -> list[list[int]]:
@@ -67,12 +70,15 @@ def encode_matching(model: Model, problem: MatchingProblem) -> list[list[int]]:
     for image, table in zip(images, problem.tables[len(problem.checks) :]):
         if table is not None:
             _select_one(model, image, table)
-    entries = {(a, b): model.xor_of(overlap(images[a], problem.logicals[b])) for a, b in problem.action}
+    places = dict.fromkeys(chain(problem.action, *problem.offsets.values()))
+    entries = {(a, b): model.xor_of(overlap(images[a], problem.logicals[b])) for a, b in places}
+    for place, others in problem.offsets.items():
+        entries[place] = model.xor_of([entries[place], *(entries[other] for other in others)])
     if problem.exact:
         for place, value in problem.action.items():
             model.clause([entries[place] if value else -entries[place]])
     else:
-        model.clause(list(set(entries.values())))
+        model.clause(list({entries[place] for place in problem.action}))
     return chosen
 
 

@@ -12,8 +12,9 @@ from diagate.backends.running import Deadline
 from diagate.codes.code import Code
 from diagate.codes.parts import with_logicals
 from diagate.construct import api as construction
-from diagate.errors import DiagateError
+from diagate.errors import DiagateError, located
 from diagate.evidence import proofs, rechecking
+from diagate.evidence.layers import saved_group
 from diagate.files import PathLike, make_folder
 from diagate.io import saving
 from diagate.io.circuits.reading import load_circuit
@@ -28,10 +29,12 @@ from diagate.operators.polynomial import Polynomial
 from diagate.options.declaring import with_keywords
 from diagate.options.records import Allowed, Canonical, Constructing, Listing, Loading, Measuring, Solving
 from diagate.results.answers import Construction, Result
-from diagate.results.findings import Group, Info, Verdict
+from diagate.results.findings import Generator, Group, Info, Verdict
+from diagate.results.layers import LayerGroup
 from diagate.safety import measuring as distances
 from diagate.safety.assessing import assessed
 from diagate.search import api as search
+from diagate.search import products
 from diagate.transversal import api as transversal
 
 Gates = str | Circuit | Polynomial
@@ -87,11 +90,35 @@ def logical_gates(code: Any, *, options: Listing) -> Any:
     """The Group of the logical gates made of single-qubit phase gates, and of any on ``supports``
     (Algorithms 4 and 5). With a ``target``, a Result: one such gate or ``impossible`` (Algorithm 2).
 
+    With a ``width``, the group that all layers with cells of that size generate, and a target comes as a product of
+    them. Such a group, or its file, may be given in place of the code, and then nothing is searched again.
+
     >>> logical_gates("hypercube:3", level=3).log2_order
     7
+    >>> group = logical_gates("toric:3", width=2)
+    >>> group.log2_order, group.complete, logical_gates(group, target="S[0]").status
+    (4, True, 'impossible')
     """
-    loaded, options = _code(code), options.with_qubit_lists(qubit_lists)
-    return (transversal.logical_gates if options.target is None else transversal.gate_for_target)(loaded, options)
+    deadline = Deadline(options.time_limit)
+    return gates_of(code if isinstance(code, LayerGroup) else load_instance(code), options, deadline)
+
+
+def gates_of(source: Instance | LayerGroup, given: Listing, deadline: Deadline) -> Any:
+    """``logical_gates`` for a file that has been read."""
+    code, options = with_logicals(source.code), given.with_qubit_lists(qubit_lists)
+    if isinstance(source, Instance) and source.group is not None:
+        with located("the saved group"):
+            source = saved_group(code, source.group)
+    if isinstance(source, LayerGroup):
+        if products.answers(source, options):
+            return products.from_saved(source, options, deadline)
+        if options.width is None:
+            raise DiagateError("the saved group is for other options. Leave them out, or give a width to search anew")
+    if (options.width or 1) > 1 or (options.min_cell_distance or 1) > 1:
+        return products.search_layers(code, options, deadline)
+    code = code.copies(options.copies or 1)
+    listing = transversal.logical_gates if options.target is None else transversal.gate_for_target
+    return listing(code, options) if options.time_limit is None else products.in_time(listing, code, options, deadline)
 
 
 @with_keywords(Allowed)
@@ -141,17 +168,19 @@ def info(code: Any, *, options: Measuring) -> Info:
     return distances.info(_code(code), deadline)
 
 
-def export(result: Result, *, format: str) -> str:
-    """A result's circuit as ``stim``, ``qasm2``, ``qasm3`` or ``text``; or the whole result as ``json``."""
+def export(result: Result | Generator, *, format: str) -> str:
+    """A result's or a generator's circuit as ``stim``, ``qasm2``, ``qasm3`` or ``text``; or all as ``json``."""
     return saving.as_text(result, format)
 
 
-def save(result: Result | Group | Verdict | Info | Code, path: PathLike, *, format: str | None = None) -> None:
+def save(
+    result: Result | Generator | Group | Verdict | Info | Code, path: PathLike, *, format: str | None = None
+) -> None:
     """Write a result, its circuit or a code. The format goes by the suffix, and is JSON for any unknown one."""
     saving.save(result, path, format)
 
 
-def plot(result: Result, path: PathLike | None = None) -> Any:
+def plot(result: Result | Generator, path: PathLike | None = None) -> Any:
     """A matplotlib figure of a result's circuit, saved as SVG, PNG or PDF if a path is given."""
     figure = picture.draw(*saving.circuit_parts(result))
     if path is not None:

@@ -1,6 +1,5 @@
 """Codes that are not CSS, against state vectors."""
 
-import random
 from itertools import product
 
 import numpy as np
@@ -9,20 +8,7 @@ import stim
 
 import diagate
 from diagate import Code, DiagateError
-from oracle import Oracle, mask, phase, random_target
-
-
-def random_stabilizer_code(seed):
-    """Few Hadamards, so that many stabilisers are diagonal and their signs matter."""
-    chance = random.Random(seed)
-    n, circuit = chance.randint(4, 6), stim.Circuit()
-    circuit.append("I", [n - 1])
-    circuit.append("H", chance.sample(range(n), chance.randint(0, n - 1)))
-    for _ in range(25):
-        name = chance.choice(["CX", "CX", "CZ", "S", "X", "Z"])
-        circuit.append(name, chance.sample(range(n), len(name)))
-    tableau = circuit.to_tableau()
-    return Code([tableau.z_output(qubit) for qubit in range(n - chance.randint(1, 2))])
+from oracle import Oracle, mask, phase, random_stabilizer_code, random_target
 
 
 def basis_states(code):

@@ -6,29 +6,12 @@ from itertools import combinations
 
 import pytest
 
-import diagate
 from diagate import Code, Gate, Polynomial
 from diagate.search.complete.solver import probe_then_solve
 from diagate.search.steps import run_decider
 from diagate.search.strategy import BACKENDS
 from oracle import mask, random_target, shuffled, support
-from searching import assert_steps_agree, task_of
-
-
-def cyclic(n, x, z):
-    return Code(*([[(qubit + shift) % n for qubit in row] for shift in range(n)] * bool(row) for row in (x, z)), n=n)
-
-
-SYMMETRIC = {
-    **{name: diagate.load(name) for name in ("hypercube:2", "hypercube:3", "steane", "toric:2", "repetition:4")},
-    **{f"iceberg {n}": Code([range(n)], [range(n)], n=n) for n in (6, 8)},
-    "shor 2 x 3": Code([range(6)], [[0, 1], [1, 2], [3, 4], [4, 5]], n=6),
-    "cyclic 6": cyclic(6, [0, 1, 3, 4], [0, 3]),
-    "cyclic 8": cyclic(8, [0, 2, 4, 6], [0, 1, 4, 5]),
-    "ring 3": cyclic(3, [], [0, 1]),
-    "bare 3": cyclic(3, [], []),
-    "cube": Code(*[diagate.load("hypercube:3").z_checks[:3]] * 2, n=8),
-}
+from searching import SYMMETRIC, assert_steps_agree, task_of
 
 
 @pytest.mark.parametrize("name", SYMMETRIC)

@@ -31,7 +31,9 @@ def measure(run: Run) -> dict[str, Any]:
     command, *options = run.case.command
     if command == "solve":
         options += ["--backend", run.backend, "--time-limit", str(run.limits.seconds)]
-    if command != "gates":
+    elif "--width" in options:
+        options += ["--time-limit", str(run.limits.seconds)]
+    if command != "gates" or "--width" in options:
         options += ["--seed", str(run.seed), *(["--workers", str(run.limits.workers)] if run.limits.workers else [])]
     with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as printed:
         if run.instance:
@@ -54,7 +56,7 @@ def measure(run: Run) -> dict[str, Any]:
 def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
     statistics = result.get("statistics", {})
     search, encode = statistics.get("search_seconds"), statistics.get("encode_seconds")
-    status = result.get("status", "found")
+    status = result.get("status", "found" if result.get("complete", True) else "unknown")
     searched = result.get("code") or {}
     return {
         "format": FORMAT,
@@ -73,6 +75,7 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
         "k": len(searched["x_logicals"]) if "x_logicals" in searched else None,
         "depth": len(result["circuit"]) if result.get("circuit") is not None else None,
         "fault_distance": (result.get("fault_distance") or {}).get("upper"),
+        "log2_order": result.get("log2_order"),
         "variables": statistics.get("variables"),
         "constraints": statistics.get("constraints"),
         "versions": _versions(),

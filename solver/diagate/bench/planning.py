@@ -78,15 +78,39 @@ def seed_list(listed: str | None, count: int | None) -> list[int]:
     return list(dict.fromkeys(whole_number("seed", int(word), 0, MAX_SEED) for word in words))
 
 
-def plan(paths: Sequence[str], backends: Sequence[str], seeds: Sequence[int], limits: Limits, out: str) -> list[Run]:
-    """Commands other than solve have no back ends, so they run once a seed."""
+def plan(
+    paths: Sequence[str],
+    backends: Sequence[str],
+    seeds: Sequence[int],
+    limits: Limits,
+    out: str,
+    width: int | None = None,
+) -> list[Run]:
+    """Commands other than solve have no back ends, so they run once a seed. A ``width`` asks for each whole group."""
     instances = {run.source: run for path in paths for run in _instances(path, limits, out)}
+    if width is not None:
+        instances = {source: _for_group(run, whole_number("gates_width", width)) for source, run in instances.items()}
     return [
         replace(run, backend=backend, seed=seed)
         for run in instances.values()
         for seed in seeds
         for backend in (backends if run.case.command[0] == "solve" else ["auto"])
     ]
+
+
+def _for_group(run: Run, width: int) -> Run:
+    """Of an instance's search, what describes a layer is kept."""
+    if run.instance is None and not run.broken:
+        raise DiagateError(f"{run.name} has no code, so it has no group")
+    search = run.instance.search if run.instance else Search()
+    if search.connectivity is not None or search.partition is not None:
+        run = replace(run, broken="a sweep of groups takes no connectivity or partition")
+    kept = (
+        (name, value) for name, value in search.given() if name in ("level", "gates", "copies", "min_cell_distance")
+    )
+    words = (word for name, value in kept for word in (f"--{name.replace('_', '-')}", str(value)))
+    case = Case(None, None, expect=None, command=("gates", "--width", str(width), *words), mix=run.case.mix)
+    return replace(run, source=f"{run.source} gates --width {width}", case=case)
 
 
 def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:

@@ -28,6 +28,11 @@ def _gates(family: str, level: int, goal: float) -> Case:
     return Case(family, goal, command=("gates", "--level", str(level)))
 
 
+def _group(family: str, goal: float | None) -> Case:
+    """Found only if it is complete."""
+    return Case(family, goal, command=("gates", "--width", "2"))
+
+
 def _construct(target: str, distance: int, qubits: int, goal: float) -> Case:
     """Found only if the search reaches so few qubits within the goal."""
     bounds = "--distance", str(distance), "--max-qubits", str(qubits), "--time-limit", str(goal)
@@ -82,6 +87,11 @@ SUITES = {
         _gates("colour-3d:12", 3, 20),
         _gates("colour-3d:20", 3, 120),
         _gates("toric:224", 2, 120),
+    ],
+    "groups": [
+        *(_group(family, None) for family in ("toric:3", "toric:4", "toric:5", "bring", "bicycle:72", "bicycle:108")),
+        _group("bicycle:144", 10),
+        _group("bicycle:288", 60),
     ],
     "paper-constructions": [
         Case(None, None, command=("construct", target, "--method", "toric", "--distance", str(distance)))

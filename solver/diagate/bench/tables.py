@@ -27,6 +27,7 @@ def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
             "status",
             "n",
             "depth",
+            *["log2_order"] * any(row.get("log2_order") is not None for row in runs),
             "seconds",
             "goal_seconds",
             "search_seconds",

@@ -66,9 +66,12 @@ class Question:
             goal += f" across all {self.copies} copies"
         if self.supports is not None:
             return f"{goal}, in any depth; gates of level at most {self.level} on the given supports"
+        return f"{goal}, in depth {self.depth}; {self.layer_text()}"
+
+    def layer_text(self) -> str:
+        """What one layer may be."""
         cells = "the given cells" if self.partition is not None else f"cells of at most {self.width} qubit(s)"
         parts = [
-            f"{goal}, in depth {self.depth}",
             f"{GATE_MODELS[self.gates]} of level at most {self.level} on {cells}",
             "cells connected in the given graph" if self.connectivity is not None else "",
             f"cell distance at least {self.min_cell_distance}" if self.min_cell_distance > 1 else "",

@@ -11,7 +11,7 @@ from diagate.checker.question import Question, disconnected
 from diagate.codes.code import Code
 from diagate.codes.distance import operator_below
 from diagate.linalg.bits import Support
-from diagate.linalg.gf2 import columns_of
+from diagate.linalg.gf2 import Rows, columns_of
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.disjoint import disjoint_gates, top_form
 from diagate.operators.polynomial import Gate, Polynomial
@@ -46,7 +46,7 @@ def judge(
     action = ActionChecker(code).action(circuit.polynomial)
     if isinstance(action, int):
         return broken_check(code, action)
-    if reason := _wrong_action(code, question, action) or _wrong_shape(question, circuit, cells):
+    if reason := _wrong_action(code, question, action) or wrong_shape(question, circuit, cells):
         return reason
     if question.min_disjoint > 1:
         blocks = question.blocks(code.k)
@@ -59,6 +59,19 @@ def judge(
     if close := operator_below(code, question.min_cell_distance, cells=cells[0] if cells else ()):
         return f"a logical operator fits inside {close.upper} cell(s)"
     return action
+
+
+def judge_layer(
+    checker: ActionChecker, code: Code, question: Question, circuit: Circuit, cells: Rows
+) -> Polynomial | str:
+    """The same for one logical layer with any action. The question's depth must be one."""
+    action = checker.action(circuit.polynomial)
+    if isinstance(action, int):
+        return broken_check(code, action)
+    if reason := wrong_shape(question, circuit, (tuple(cells),)):
+        return reason
+    close = operator_below(code, question.min_cell_distance, cells=cells)
+    return action if close is None else f"a logical operator fits inside {close.upper} cell(s)"
 
 
 def disjoint_in_basis(action: Polynomial, basis: Sequence[Support], blocks: Sequence[range]) -> int:
@@ -87,7 +100,7 @@ def _wrong_action(code: Code, question: Question, action: Polynomial) -> str:
     return f"its action, {action}, has no term of level {question.level}{across}"
 
 
-def _wrong_shape(question: Question, circuit: Circuit, cells: Cells) -> str:
+def wrong_shape(question: Question, circuit: Circuit, cells: Cells) -> str:
     if circuit.depth > question.depth:
         return f"it has {circuit.depth} layers, not at most {question.depth}"
     if len(cells) < circuit.depth:

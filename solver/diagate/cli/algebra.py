@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import json
+import time
+from dataclasses import replace
 from typing import Annotated
 
+from diagate.backends.processes import start_early
 from diagate.cli import showing
 from diagate.cli.options import CodeName, Json, Output, argument, option
 from diagate.errors import DiagateError
-from diagate.options.records import Canonical, Listing, Loading, Measuring, Targeted
+from diagate.options.records import Allowed, Canonical, Listing, Loading, Measuring, Targeted
 
 Saved = Annotated[str | None, option("Save it in this file.", "--output", "-o", metavar="FILE")]
 
@@ -21,14 +24,26 @@ def gates(
     identities: Annotated[bool, option("List the gates that act as the identity.", "--identities")] = False,
     output: Output,
 ) -> None:
-    """List generators of all transversal logical gates, or find one."""
+    """List generators of all logical gates of a width, or compile one."""
+    started = time.monotonic()
+    if (listing.width or 1) > 1:
+        start_early("diagate.search.group")
     from diagate import api
+    from diagate.backends.running import Deadline
+    from diagate.io.codes.loading import load_instance
+    from diagate.search.descent import INTERRUPTED
 
-    if identities and listing.target is not None:
-        raise DiagateError("--identities and --target ask for different things. Give one")
     showing.prepare(output)
-    function = api.logical_identities if identities else api.logical_gates
-    showing.finish(function(api.load(code, **loading.keywords()), **listing.keywords()), output)
+    if identities:
+        for name, value in listing.given():
+            if name not in Allowed.names() and (name, value) != ("width", 1):
+                raise DiagateError(f"--identities and --{name.replace('_', '-')} ask for different things. Give one")
+        allowed = {name: value for name, value in listing.given() if name != "width"}
+        showing.finish(api.logical_identities(api.load(code, **loading.keywords()), **allowed), output)
+    instance, deadline = load_instance(code, loading), Deadline(listing.time_limit, started)
+    with showing.live_progress() as progress:
+        result = api.gates_of(instance, replace(listing, progress=progress), deadline)
+    showing.finish(result, output, showing.INTERRUPTED if INTERRUPTED in getattr(result, "reason", "") else None)
 
 
 def check(
@@ -82,12 +97,16 @@ def convert(code: CodeName = None, *, loading: Loading, output: Saved = None, as
         print(text, end="")
 
 
-def export(saved: Annotated[str, argument("A result file.", "RESULT")], output: Output) -> None:
+def export(
+    saved: Annotated[str, argument("A result file, or a group's.", "RESULT")],
+    output: Output,
+    generator: Annotated[int | None, option("Which generator of a group, from 0.", metavar="I")] = None,
+) -> None:
     """Recheck a saved result, and export or draw its circuit."""
     from diagate.evidence.rechecking import saved_result
 
     showing.prepare(output)
-    showing.finish(saved_result(saved), output)
+    showing.finish(saved_result(saved, generator), output)
 
 
 def families(as_json: Json = False) -> None:

@@ -44,13 +44,18 @@ def bench(
     scheduler: Annotated[
         str | None, option("Send the runs to the Dask cluster at this address.", metavar="ADDRESS")
     ] = None,
+    gates_width: Annotated[
+        int | None, option("Ask for each code's whole group, as gates --width W does.", metavar="W")
+    ] = None,
 ) -> None:
     """Run instances against back ends, each run in its own process."""
     from diagate.bench import planning, sweep
 
     _prepare(reporting)
     limits = planning.Limits(time_limit, memory_limit, workers)
-    runs = planning.plan(paths, planning.backend_names(backend), planning.seed_list(seed, seeds), limits, out)
+    runs = planning.plan(
+        paths, planning.backend_names(backend), planning.seed_list(seed, seeds), limits, out, gates_width
+    )
     with showing.live_progress() as progress:
         rows = sweep.sweep(runs, out, jobs, scheduler, progress or showing.say)
     _finish(rows, reporting)

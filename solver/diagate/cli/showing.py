@@ -59,6 +59,8 @@ def finish(result: Any, output: Output, status: int | None = None) -> NoReturn:
 
     answer = getattr(result, "status", "found" if getattr(result, "ok", True) else "impossible")
     lacks_circuit = hasattr(result, "status") and answer != "found"
+    if not hasattr(result, "status") and not getattr(result, "complete", True):
+        answer = "unknown"
     exported = output.export and not output.output and not lacks_circuit
     if output.as_json:
         print(json.dumps(result.to_dict()), flush=True)

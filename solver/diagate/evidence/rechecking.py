@@ -13,10 +13,11 @@ from diagate.checker.rules import broken_check, disjoint_in_basis, judge
 from diagate.codes.code import Code
 from diagate.codes.parts import with_logicals
 from diagate.codes.rows import listed, supports
-from diagate.errors import DiagateError, located
+from diagate.errors import DiagateError, located, whole_number
+from diagate.evidence.layers import Untrue, saved_group, saved_layers
 from diagate.evidence.proofs import RESULT, check_proof
 from diagate.io.circuits.reading import circuit_of, polynomial_of
-from diagate.io.codes.instances import read_instance
+from diagate.io.codes.instances import is_layer_group, read_instance
 from diagate.io.documents import mapping, parse_json, required
 from diagate.io.source import decode, opened
 from diagate.operators.circuit import Circuit
@@ -59,20 +60,34 @@ def check_saved(source: Any) -> Verdict:
     return check_proof(path.parent)
 
 
-def saved_result(path: str) -> Result:
-    """A result file's circuit, once it has passed the checker again."""
+def saved_result(path: str, generator: int | None = None) -> Result:
+    """A result file's circuit, or one generator of a group's file, once it has passed the checker again."""
     with opened(path) as data:
         fields = mapping(document := parse_json(decode(data)), "a result")
         if not (verdict := _check_document(document)):
             raise DiagateError(f"it fails the check: {verdict.reason}")
-        circuit = circuit_of(required(fields, "circuit", "the result"))
-        question = _question(verdict.code, fields)
+        if ("generators" in fields) != (generator is not None):
+            raise DiagateError(
+                "--generator is for a saved group"
+                if generator is not None
+                else f"it is a group: choose one of its {len(fields['generators'])} generators with --generator"
+            )
+        if generator is None:
+            circuit, action = circuit_of(fields["circuit"]), verdict.action
+        else:
+            chosen = fields["generators"][whole_number("generator", generator, 0, len(fields["generators"]) - 1)]
+            circuit, action = circuit_of(chosen["circuit"]), polynomial_of(chosen["action"])
+        if generator is None and "layers" not in fields:
+            question = _question(verdict.code, fields)
+        else:
+            width = max((len(cell) for layer in circuit.cells() for cell in layer), default=1)
+            question = Question(max(1, circuit.polynomial.level), action, "any", width, max(1, circuit.depth))
     return Result(
         status="found",
         code=verdict.code,
         search=question,
         circuit=circuit,
-        action=verdict.action,
+        action=action,
         method="read from a file",
     )
 
@@ -91,6 +106,22 @@ def _check_document(document: Any) -> Verdict:
         )
     code = with_logicals(read_instance(document).code)
     checker = ActionChecker(code)
+    if is_layer_group(fields):
+        claim = (
+            "that each generator is a layer as asked, with the action stated, and the order; not that it is complete"
+        )
+        try:
+            saved_group(code, fields)
+        except Untrue as error:
+            return Verdict(ok=False, code=code, claim=claim, reason=str(error))
+        return Verdict(ok=True, code=code, claim=claim, logical=True)
+    if "layers" in fields:
+        _, verdict = _stated(code, checker, fields, "that each layer is logical and as asked, and their action")
+        try:
+            saved_layers(code, fields)
+        except Untrue as error:
+            return replace(verdict, ok=False, reason=str(error))
+        return verdict
     if "generators" in fields:
         claim = "that each generator is logical, with the action stated"
         for index, generator in enumerate(listed(fields["generators"], "a list of generators")):

@@ -23,8 +23,8 @@ def format_for(path: PathLike, named: str | None) -> str:
 
 
 def circuit_parts(result: Any) -> tuple[Code, Circuit, Polynomial]:
-    if getattr(result, "circuit", None) is None or not hasattr(result, "code"):
-        raise DiagateError("there is no single circuit here: that takes a result whose status is found")
+    if getattr(result, "circuit", None) is None or getattr(result, "code", None) is None:
+        raise DiagateError("there is no single circuit here: that takes a found result, or one generator of a group")
     return result.code, result.circuit, result.action
 
 

@@ -36,6 +36,9 @@ Progress = Callable[[str], None]
 GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "rp": "one phase-rotation gate"}
 MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
+_CONNECTIVITY = "Edges, one a line, through which cells must be connected."
+_COPIES = "Work on this many copies of the code."
+_CELL_DISTANCE = "No logical operator may fit inside fewer cells."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,12 +118,10 @@ class Asked(Targeted, Levelled):
     )
     width: int | None = option(whole(), "Most qubits in a cell. Default: the level.", "W")
     partition: QubitLists | None = option(QUBIT_LISTS, "The cells, one a line.", "FILE")
-    connectivity: QubitLists | None = option(
-        QUBIT_LISTS, "Edges, one a line, through which cells must be connected.", "FILE"
-    )
+    connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
     depth: int | None = option(whole(1, MAX_DEPTH), "Most layers. Default: 1.", "D")
-    copies: int | None = option(whole(), "Work on this many copies of the code.", "B")
-    min_cell_distance: int | None = option(whole(), "No logical operator may fit inside fewer cells.", "D")
+    copies: int | None = option(whole(), _COPIES, "B")
+    min_cell_distance: int | None = option(whole(), _CELL_DISTANCE, "D")
     min_disjoint: int | None = option(
         whole(), "With no target: the action holds this many disjoint top-level gates.", "M"
     )
@@ -152,12 +153,17 @@ class Allowed(Levelled):
     """The gates that linear algebra may combine."""
 
     supports: QubitLists | None = option(QUBIT_LISTS, "Also allow gates on these groups of qubits, one a line.", "FILE")
-    gates: str = option(choice(GATE_MODELS), "What a support may hold. Default: any.", "any|cp|rp", "any")
+    gates: str = option(choice(GATE_MODELS), "What a support or cell may hold. Default: any.", "any|cp|rp", "any")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Listing(Allowed, Targeted):
+class Listing(Reporting, Running, Allowed, Targeted):
     """The options of ``gates``."""
+
+    width: int | None = option(whole(), "All layers with cells of at most this many qubits. Default: 1.", "W")
+    connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
+    copies: int | None = option(whole(), _COPIES, "B")
+    min_cell_distance: int | None = option(whole(), _CELL_DISTANCE, "D")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
+from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.report import (
@@ -25,15 +26,27 @@ from diagate.results.report import (
 
 @dataclass(frozen=True)
 class Generator:
+    """One that is a single layer from a search has its ``cells`` of two or more qubits, and its ``cell_distance``."""
+
     circuit: Circuit
     action: Polynomial
+    cells: tuple[Support, ...] = ()
+    cell_distance: Distance | None = None
+    code: Code | None = field(default=None, compare=False, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        data = circuit_data(self.circuit) | {"action": terms_data(self.action)}
+        if self.cell_distance is None:
+            return data
+        return data | {"cells": [[list(cell) for cell in self.cells]], "cell_distance": self.cell_distance.to_dict()}
 
 
 @dataclass(frozen=True, repr=False)
 class Group(Report):
     """Generators of a group of diagonal gates, lowest level and lightest first.
 
-    ``log2_order`` counts distinct logical actions or, for a group of ``identities``, distinct operators.
+    ``log2_order`` counts distinct logical actions or, for a group of ``identities``, distinct operators. It is a
+    lower bound unless the group is ``complete``.
     """
 
     code: Code
@@ -41,6 +54,7 @@ class Group(Report):
     generators: tuple[Generator, ...]
     log2_order: int
     identities: bool = False
+    complete: bool = True
 
     def __iter__(self) -> Iterator[Generator]:
         return iter(self.generators)
@@ -52,11 +66,11 @@ class Group(Report):
         return len(self.generators)
 
     def to_dict(self) -> dict[str, Any]:
-        generators = [circuit_data(one.circuit) | {"action": terms_data(one.action)} for one in self]
+        generators = [one.to_dict() for one in self]
         data = {"format": FORMAT, "code": self.code.to_dict(), "level": self.level, "generators": generators}
         if self.identities:
             return data | {"log2_order": 0, "log2_identities": self.log2_order}
-        return data | {"log2_order": self.log2_order}
+        return data | {"log2_order": self.log2_order, "complete": self.complete}
 
     def _rows(self) -> Iterable[Row]:
         yield from code_rows(self.code)

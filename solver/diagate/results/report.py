@@ -80,8 +80,8 @@ def code_rows(code: Code) -> Iterable[Row]:
     return [code_row(code), *logical_rows(code)]
 
 
-def numbered(label: str, texts: Sequence[str], most: int = MOST_SHOWN_ROWS) -> Iterable[Row]:
-    yield from ((f"{label} {index}", text) for index, text in enumerate(texts[:most]))
+def numbered(label: str, texts: Sequence[str], most: int = MOST_SHOWN_ROWS, first: int = 0) -> Iterable[Row]:
+    yield from ((f"{label} {index}", text) for index, text in enumerate(texts[:most], first))
     if len(texts) > most:
         yield "", f"... and {len(texts) - most} more; the JSON has all"
 

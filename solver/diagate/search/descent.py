@@ -121,7 +121,7 @@ class Descent:
             return False
         while len(pool.jobs) + len(jobs) < self.workers and not self._idle:
             seeded = replace(self.task, seed=self.task.seed + 1000 * self._started)
-            jobs.append(Job("decoding", run_decoder, (seeded, self._goal())))
+            jobs.append(Job("decoding", run_decoder, (seeded, self._goal(), not self._started)))
             self._started += 1
         pool.start(jobs)
         return bool(pool.jobs)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 
 from diagate.backends.messages import Job, report
 from diagate.checker.rules import CheckerRefusal, judge
@@ -18,6 +19,7 @@ from diagate.search.finders.canonical import find_canonical
 from diagate.search.finders.decoding.decoder import decode
 from diagate.search.finders.decoding.record import Goal
 from diagate.search.finders.dualities import find_by_duality
+from diagate.search.finders.layers.compiling import find_as_product
 from diagate.search.problem.cells import all_cells, allows_every_gate
 from diagate.search.problem.found import Account, Finder, Found
 from diagate.search.problem.task import Task
@@ -85,10 +87,13 @@ def run_decider(decider: Decider, task: Task) -> Outcome:
     return _outcome(task, decider(task.presolved()) or Unknown(), started)
 
 
-def run_decoder(task: Task, goal: Goal) -> Outcome:
+def run_decoder(task: Task, goal: Goal, first: bool) -> Outcome:
     """It reports each better circuit as it comes, whatever its depth, and so has nothing left to return."""
-    started = time.perf_counter()
-    for found in decode(task := task.presolved(), goal):
+    started, task, product = time.perf_counter(), task.presolved(), None
+    with suppress(TooLargeError):
+        product = find_as_product(task) if first else None
+    is_enough = product and product.candidate.circuit.depth <= goal.depth and not goal.count
+    for found in chain(filter(None, [product]), () if is_enough else decode(task, goal)):
         report(_outcome(task.at_depth(max(1, found.candidate.circuit.depth)), found, started))
     return Unknown(task=task)
 

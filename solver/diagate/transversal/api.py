@@ -29,7 +29,7 @@ def logical_identities(code: Code, allowed: Allowed) -> Group:
     found, order = identity_generators(code, _cells(code, allowed), allowed.gates, level)
     checker = ActionChecker(code)
     circuits = [Circuit.scheduled(gates) for gates in found]
-    generators = [Generator(circuit, certified(checker, circuit, Polynomial())) for circuit in circuits]
+    generators = [Generator(circuit, certified(checker, circuit, Polynomial()), code=code) for circuit in circuits]
     return Group(code, level, tuple(generators), order, identities=True)
 
 
@@ -38,7 +38,7 @@ def logical_gates(code: Code, allowed: Allowed) -> Group:
     found = gate_generators(code, _cells(code, allowed), allowed.gates, level)
     checker = ActionChecker(code)
     circuits = sorted(map(Circuit.scheduled, found), key=lambda one: (one.polynomial.level, len(one.gates)))
-    generators = tuple(Generator(circuit, certified(checker, circuit)) for circuit in circuits)
+    generators = tuple(Generator(circuit, certified(checker, circuit), code=code) for circuit in circuits)
     return Group(code, level, generators, len(generators))
 
 

@@ -38,12 +38,13 @@ class System:
         self.words, self.columns, self.level, self.target, self.copies = words, columns, level, target, copies
         self.free_signs = free_signs and level > 1
         self.pullback = pull_back(words, columns, level=level, also=[term.qubits for term in target or ()])
-        self._scales = np.where(self.free_signs & (self.pullback.degrees == 1), 2, 1)
-        matrix = self.pullback.matrix.scaled(self._scales, bits=level)
+        scales = np.where(self.free_signs & (self.pullback.degrees == 1), 2, 1)
+        matrix = self.pullback.matrix.scaled(scales, bits=level)
         self._logical_rows = np.flatnonzero(self.pullback.is_logical)
         self.checks = matrix.take(np.flatnonzero(~self.pullback.is_logical & (matrix.lengths > 0)))
         self.actions = matrix.take(self._logical_rows)
         self.action_monomials = self.pullback.supports(self._logical_rows)
+        self.action_scales = scales[self._logical_rows]
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -57,7 +58,7 @@ class System:
     def action_vector(self, phases: Mapping[Support, int], level: int) -> Array:
         """What ``actions @ z`` is for an action with these terms, in units of 1/2^level of a turn."""
         vector = np.array([phases.get(monomial, 0) for monomial in self.action_monomials], np.int64)
-        return (vector >> level - self.level) * self._scales[self._logical_rows] % 2**self.level
+        return (vector >> level - self.level) * self.action_scales % 2**self.level
 
     def target_vector(self) -> Array:
         phases = {term.qubits: int(term.phase * 2**self.level) for term in self.target or ()}

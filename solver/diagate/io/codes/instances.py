@@ -22,11 +22,12 @@ CODE_FIELDS = "n", "k", "x_checks", "z_checks", "x_logicals", "z_logicals", "sta
 
 @dataclass(frozen=True)
 class Instance:
-    """A code, and what its file says to ask of it."""
+    """A code, and what its file says to ask of it. ``group`` has the unchecked fields of a saved group."""
 
     code: Code
     search: Search = field(default_factory=Search)
     expect: str | None = None
+    group: dict[str, Any] | None = field(default=None, compare=False, repr=False)
 
     def under(self, given: Record) -> Record:
         """The options that are given, over the file's search, with files of qubits read."""
@@ -39,6 +40,10 @@ class Instance:
         search = self.search.to_dict()
         data = {"format": FORMAT, "name": self.code.name, "code": code, "search": search, "expect": self.expect}
         return {key: value for key, value in data.items() if value}
+
+
+def is_layer_group(fields: dict[str, Any]) -> bool:
+    return "generators" in fields and "search" in fields
 
 
 def require_format(fields: dict[str, Any]) -> None:
@@ -61,7 +66,7 @@ def read_instance(document: Any, keep_logicals: bool = True) -> Instance:
     with located("code"):
         code = _code(required(fields, "code", "the file"), str(fields.get("name") or ""), keep_logicals)
     if is_result:
-        return Instance(code)
+        return Instance(code, group=fields if is_layer_group(fields) and keep_logicals else None)
     search = Search(**mapping(fields.get("search") or {}, "search", Search.names()))
     if str(search.backend).startswith("dimacs:"):
         raise DiagateError("search: a file may not name a command to run. Pass --backend on the command line")

@@ -24,10 +24,7 @@ TABLE_SIZE = 4000
 def encode(model: Model, task: Task, *, symmetric: bool, remaining: Remaining | None = None) -> Encoding:
     """The whole question, but for disjoint gates and cell distances above 2, which are enforced lazily."""
     if task.is_matching:
-        if remaining is None:
-            remaining = Remaining(task, symmetric=symmetric)
-            while remaining.tabulate(work=TABLE_WORK, most=TABLE_SIZE):
-                pass
+        remaining = remaining or tabulated(task, symmetric=symmetric)
         cells = _safe(task, remaining.pairs())
         encoding = Encoding([[cell] for cell in cells], encode_matching(model, remaining.problem(cells)), "any")
     else:
@@ -40,6 +37,14 @@ def encode(model: Model, task: Task, *, symmetric: bool, remaining: Remaining | 
     elif symmetric:
         break_symmetry(model, cells, encoding.literals[0], task.symmetries, task.code.n)
     return encoding
+
+
+def tabulated(task: Task, *, symmetric: bool) -> Remaining:
+    """The tables that are quick to list, with no probing."""
+    remaining = Remaining(task, symmetric=symmetric)
+    while remaining.tabulate(work=TABLE_WORK, most=TABLE_SIZE):
+        pass
+    return remaining
 
 
 def _safe(task: Task, cells: list[Support]) -> list[Support]:

@@ -27,7 +27,7 @@ class SolverSearch:
     name: str
 
     def __call__(self, task: Task) -> Found | RuledOut:
-        return _solve(self.name, task, None, time.perf_counter())
+        return solve_remaining(self.name, task, None, time.perf_counter())
 
 
 @dataclass(frozen=True)
@@ -38,17 +38,17 @@ class BriefSat:
 
     def __call__(self, task: Task) -> Found | RuledOut | None:
         with suppress(Undecided):
-            return _solve("sat", task, None, time.perf_counter(), self.conflicts)
+            return solve_remaining("sat", task, None, time.perf_counter(), self.conflicts)
         return None
 
 
 def probe_then_solve(task: Task) -> Found | RuledOut:
     started = time.perf_counter()
-    pairs = prune(remaining := Remaining(task, symmetric=True))
+    pairs = next(prune(remaining := Remaining(task, symmetric=True)), None)
     if pairs is not None and (candidate := acceptable_on(task, pairs)):
         return Found("probe", "growing a circuit from one check's image", candidate)
     require_room(remaining.pair_count(), 2, 1)
-    return _solve("sat", task, remaining, started)
+    return solve_remaining("sat", task, remaining, started)
 
 
 def rule_out_any_gates(task: Task) -> RuledOut | None:
@@ -57,7 +57,7 @@ def rule_out_any_gates(task: Task) -> RuledOut | None:
     return replace(answer, method=f"{answer.method}, for any gates") if isinstance(answer, RuledOut) else None
 
 
-def _solve(
+def solve_remaining(
     name: str, task: Task, remaining: Remaining | None, started: float, conflicts: int | None = None
 ) -> Found | RuledOut:
     """Search what probing has left, if there was any."""
@@ -70,5 +70,5 @@ def _solve(
         "constraints": solver.model.constraints,
     }
     report(statistics)
-    method = f"a complete search with {name}" + (", after probing" if remaining else "")
+    method = f"a complete search with {name}" + (", after probing" if remaining and remaining.is_probed else "")
     return replace(ruling(solve_encoded(task, solver, encoding, conflicts), name, method), statistics=statistics)

@@ -30,22 +30,28 @@ WEIGHING_WORK = 1500
 
 
 def find_by_duality(task: Task) -> Found | None:
-    """On the checks as they were given or, once the task is presolved, on the light ones."""
-    question, block = task.question, task.block
-    if (question.level if question.target is None else question.target.level) != 2 or not has_z_checks(block):
+    question = task.question
+    if (question.level if question.target is None else question.target.level) != 2:
         return None
+    for cells in safest_dualities(task):
+        if candidate := acceptable_on(task, cells):
+            return Found("duality", "a duality of the Tanner graph", candidate)
+    return None
+
+
+def safest_dualities(task: Task) -> list[list[Support]]:
+    """Of the checks as they were given or, once the task is presolved, of the light ones if those differ."""
+    block, edges = task.block, task.question.connectivity
+    if not has_z_checks(block):
+        return []
     checks = given = tuple(filter(None, block.x_checks)), tuple(filter(None, block.z_checks))
     if task.presolve:
         checks = task.presolve.blocks[0].x_checks, task.presolve.blocks[0].z_checks
         if list(map(set, checks)) == list(map(set, given)):
-            return None
+            return []
     report("dualities")
-    connected = (cells for cells in duality_partitions(task, *checks) if not disconnected(cells, question.connectivity))
-    partitions = list(islice(connected, max(4, SOLVING_WORK // task.code.n)))
-    for cells in _safest_first(task, partitions):
-        if candidate := acceptable_on(task, cells):
-            return Found("duality", "a duality of the Tanner graph", candidate)
-    return None
+    connected = (cells for cells in duality_partitions(task, *checks) if not disconnected(cells, edges))
+    return _safest_first(task, list(islice(connected, max(4, SOLVING_WORK // task.code.n))))
 
 
 def _safest_first(task: Task, partitions: list[list[Support]]) -> list[list[Support]]:

@@ -17,6 +17,7 @@ from diagate.linalg.jit import Array
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import connected_sets, neighbours, widest_cell
 from diagate.search.problem.choosing import solve_encoded
+from diagate.search.problem.circuits import solve_for
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
 from diagate.symmetry import tanner
@@ -47,7 +48,7 @@ def find_on_orbits(task: Task) -> Found | None:
             report(method)
             try:
                 system = CellSystem(task, attempt.cells, attempt.model, attempt.group)
-                if system.system.solve() is None:
+                if solve_for(task.relaxed(), system.system) is None:
                     continue
                 solver = PySatSolver(seed=task.seed)
                 encoding = system.encode(solver.model)

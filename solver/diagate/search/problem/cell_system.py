@@ -18,6 +18,7 @@ from diagate.linalg.sparse import SparseMatrix
 from diagate.search.problem.cells import supports_held
 from diagate.search.problem.choosing import Encoding
 from diagate.search.problem.circuits import system_on
+from diagate.search.problem.outside import forms_outside
 from diagate.search.problem.task import Task
 from diagate.transversal.gate_sets import gates_on, single_qubits
 from diagate.transversal.system import System
@@ -50,6 +51,7 @@ class CellSystem:
     def __init__(self, task: Task, cells: Rows, model: str, group: Array | None = None) -> None:
         level, orbits = task.question.level, Orbits(group)
         self._model, self._counts_gates = model, task.question.min_disjoint > 1
+        self._known = task.known
         distinct = {orbit[0]: orbit for orbit in map(orbits.of, cells)}.values()
         # An orbit is chosen as a whole, so its members must not overlap.
         self.orbits = [orbit for orbit in distinct if len(set().union(*orbit)) == len(orbit) * len(orbit[0])]
@@ -72,8 +74,20 @@ class CellSystem:
     def encode(self, model: Model) -> Encoding:
         system, level = self.system, self.system.level
         equations = list(congruences(system.checks, np.zeros(system.checks.height, int), level))
-        one_of, terms = None, []
-        if system.target is None:
+        one_of, terms, holders = None, [], self.holders
+        if self._known is not None:
+            # Some power of an action outside the group has its square inside, so each form may be 0 or a half.
+            forms = forms_outside(system, self._known)
+            halves, holders = range(len(holders), len(holders) + forms.height), [*holders, *[None] * forms.height]
+            rows, columns = (
+                np.append(forms.rows, np.arange(forms.height)),
+                np.append(forms.columns, np.array(halves, int)),
+            )
+            values = np.append(forms.values, np.full(forms.height, 2 ** (level - 1)))
+            joined = SparseMatrix.from_entries((forms.height, len(holders)), rows, columns, values, bits=level)
+            equations += congruences(joined, np.zeros(forms.height, int), level)
+            one_of = [Congruence([(half, 1)], 1, 1) for half in halves]
+        elif system.target is None:
             forms = system.top_level_forms()
             terms = [pack(term) for term, length in zip(system.top_level_terms, forms.lengths) if length]
             forms = forms.take(np.flatnonzero(forms.lengths))
@@ -82,7 +96,7 @@ class CellSystem:
             )
         else:
             equations += congruences(system.actions, system.target_vector(), level)
-        literals, holding = encode_general(model, GeneralProblem(self.layers, self.holders, equations, one_of))
+        literals, holding = encode_general(model, GeneralProblem(self.layers, holders, equations, one_of))
         return Encoding(self.orbits, literals, self._model, dict(zip(terms, holding)) if self._counts_gates else None)
 
 

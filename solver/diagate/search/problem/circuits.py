@@ -20,6 +20,7 @@ from diagate.operators.disjoint import FULL_EFFORT, QUICK_EFFORT, Form, disjoint
 from diagate.operators.polynomial import Gate
 from diagate.search.problem.cells import supports_held
 from diagate.search.problem.found import Candidate
+from diagate.search.problem.outside import solutions_outside
 from diagate.search.problem.task import Task
 from diagate.transversal.gate_sets import gates_on, single_qubits
 from diagate.transversal.system import System
@@ -55,6 +56,8 @@ def has_enough_gates(task: Task, form: Form, effort: int = FULL_EFFORT) -> bool 
 
 def solve_for(task: Task, system: System, form: Form | None = None) -> Array | None:
     """Powers with a wanted action, or None if there are none. Raises Undecided if it cannot tell."""
+    if task.known is not None:
+        return next(solutions_outside(system, task.known), None)
     if task.question.min_disjoint == 1:
         return system.solve()
     forms, terms = system.top_level_forms(), list(map(pack, system.top_level_terms))

@@ -12,6 +12,7 @@ from diagate.codes.presolve import Presolve, presolve
 from diagate.linalg import gf2
 from diagate.linalg.jit import Array
 from diagate.operators.polynomial import Polynomial
+from diagate.operators.span import Span
 from diagate.options.records import Asked
 from diagate.symmetry import tanner
 from diagate.symmetry.groups import moved, stabilizer
@@ -22,6 +23,8 @@ class Task:
     """``code`` is all copies of ``block``. ``most_gates`` bounds the cells of two or more qubits.
 
     A ``cube`` (i, m) keeps the i-th of m parts into which the complete search is split.
+    With a ``known`` group, which must hold the Paulis and be closed under ``symmetries``, the wanted action is any
+    outside it.
     """
 
     block: Code
@@ -32,6 +35,7 @@ class Task:
     most_gates: int | None = None
     cube: tuple[int, int] | None = None
     presolve: Presolve | None = None
+    known: Span | None = None
 
     @property
     def is_matching(self) -> bool:
@@ -61,6 +65,9 @@ class Task:
 
     def at_depth(self, depth: int) -> Task:
         return replace(self, question=replace(self.question, depth=depth))
+
+    def for_any_layer(self) -> Task:
+        return replace(self, question=replace(self.question, target=None, depth=1), most_gates=None)
 
     def presolved(self) -> Task:
         return self if self.presolve else replace(self, presolve=self.light)

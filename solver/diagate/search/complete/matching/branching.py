@@ -101,6 +101,9 @@ def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
     height, words = rows.shape
     checks = height - p.goal.shape[0]
     useful, fewest, first, second = False, 1 << 60, -1, -1
+    k, known, residue = p.goal.shape[0], p.known, p.residue
+    for word in range(residue.shape[1]):
+        residue[0, word] = 0
     for a in range(height):
         if a == checks and first >= 0:
             break
@@ -120,7 +123,12 @@ def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
             wrong = odd[b]
             if a >= checks:
                 wanted = p.goal[a - checks, b - checks]
-                useful = useful or (odd[b] and (p.exact or wanted > 0))
+                if not known.shape[0]:
+                    useful = useful or (odd[b] and (p.exact or wanted > 0))
+                elif odd[b] and b >= a:
+                    flip_bit(residue, 0, (a - checks) * k + b - checks)
+                    for word in range(known.shape[1] if wanted > 1 else 0):
+                        residue[0, word] ^= known[wanted - 2, word]
                 wrong = odd[b] ^ wanted if p.exact else 0
             if wrong:
                 free_a = free_b = 0
@@ -129,6 +137,8 @@ def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
                     free_b += popcount(rows[b, word] & state[UNPAIRED, word])
                 if free_a * free_b < fewest:
                     fewest, first, second = free_a * free_b, a, b
+    for word in range(residue.shape[1]):
+        useful = useful or residue[0, word] != 0
     # Logical but useless: a circuit with these gates would work without them.
     if not useful and not 0 <= first < checks:
         return DEAD_END, 0, 0

@@ -2,7 +2,8 @@
 
 A probe assumes one image of one check and adds only gates that some violated condition calls for. If the gates so far
 are logical but useless, any circuit that contains them works without them, so the branch is dead. Hence a refuted
-entry is used by no circuit with the fewest gates.
+entry is used by no circuit with the fewest gates. Where useless means inside a known group, a refuted entry is used by
+no circuit outside the group that cannot be split into two logical ones, and that stays true as the group grows.
 """
 
 from __future__ import annotations

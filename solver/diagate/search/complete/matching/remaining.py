@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import combinations_with_replacement
@@ -11,7 +11,7 @@ from operator import or_
 import numpy as np
 
 from diagate.linalg import jit
-from diagate.linalg.bits import Support, from_machine_words, pack, to_machine_words, unpack
+from diagate.linalg.bits import Basis, Support, from_machine_words, pack, to_machine_words, unpack
 from diagate.linalg.jit import Array
 from diagate.linalg.machine_words import permuted
 from diagate.linalg.sparse import SparseMatrix
@@ -57,6 +57,7 @@ class Remaining:
         self._live = state[live_count(0) : self._partners : live_count(1) - live_count(0), 0]
         self._live[:] = -1
         by_qubit = SparseMatrix.from_supports(rows, self.n).transposed()
+        self.is_probed = False
         self._probe = Probe(
             rows=packed,
             starts=by_qubit.starts,
@@ -66,12 +67,29 @@ class Remaining:
             first=np.zeros(len(rows), np.int64),
             goal=self._goal(),
             exact=task.question.target is not None,
+            known=np.zeros((0, 0), np.int64),
+            residue=np.zeros((1, 0), np.int64),
             state=state,
             trail=np.empty((3 * state.size + 2_000_000, 3), np.int64),
             counters=np.zeros(2, np.int64),
             touched=np.zeros(len(rows), np.int64),
             moves=np.zeros((2 * self.n + len(rows), 4), np.int64),
         )
+        if task.known is not None:
+            self.leave_out_known()
+
+    def leave_out_known(self) -> None:
+        """Make the actions of the task's known group useless. Call it again when that has grown."""
+        k, generators = self.task.code.k, self.task.known.generators() if self.task.known else []
+        # S gates are odd and CZs are 2; Paulis drop out.
+        matrices = (
+            pack(k * qubits[0] + qubits[-1] for qubits, units in terms.items() if units >> len(qubits) - 1 & 1)
+            for terms in generators
+        )
+        rows, goal = Basis(matrices).reduced_rows(), np.ones((k, k), np.int64)
+        goal.flat[list(rows)] = np.arange(len(rows)) + 2
+        known = to_machine_words(list(rows.values()), k * k)
+        self._probe = self._probe._replace(goal=goal, known=known, residue=np.zeros((1, known.shape[1]), np.int64))
 
     def has_table(self, x: int) -> bool:
         return bool(self._live[x] >= 0)
@@ -121,12 +139,10 @@ class Remaining:
 
     def probe_orbit(self, orbit: dict[int, Array], work: int, patience: int) -> list[Support] | None:
         """Probe one check, and carry what is refuted to the rest. Returns the pairs of a circuit, if one shows."""
-        x = next(iter(orbit))
+        x, self.is_probed = next(iter(orbit)), True
         self.tighten(np.array([x]))
         before = self.size(x)
         depth = jit.kernel(probe_check)(self._probe, x, work, patience)
-        if depth >= 0:
-            return [(min(a, b), max(a, b)) for kind, a, b, _ in self._probe.moves[:depth].tolist() if kind == PAIR]
         if self.size(x) < before:
             left = self._table(x)
             for y, way in orbit.items() if len(orbit) > 1 else ():
@@ -134,7 +150,9 @@ class Remaining:
                 alive = np.array([image in kept for image in _as_items(self._table(y))], bool)
                 own[: alive.sum()], self._live[y] = own[alive], alive.sum()
             self.tighten(np.array(list(orbit)))
-        return None
+        if depth < 0:
+            return None
+        return [(min(a, b), max(a, b)) for kind, a, b, _ in self._probe.moves[:depth].tolist() if kind == PAIR]
 
     def pairs(self) -> list[Support]:
         return [(a, b) for a in range(self.n) for b in unpack(self._mates(a) >> a << a)]
@@ -146,9 +164,14 @@ class Remaining:
         ]
         goal, exact = self._probe.goal, self._probe.exact
         places = combinations_with_replacement(range(len(goal)), 2)
-        action = {place: int(goal[place]) for place in places if exact or goal[place]}
+        action = {place: int(goal[place]) for place in places if exact or goal[place] == 1}
+        offsets = defaultdict(list)
+        for matrix in self._probe.known:
+            *others, pivot = (divmod(bit, len(goal)) for bit in unpack(from_machine_words(matrix)))
+            for place in others:
+                offsets[place].append(pivot)
         layers = Layers(pairs, 1, [1] * len(pairs), self.task.most_gates)
-        return MatchingProblem(self.n, layers, self.checks, self.logicals, tables, action, exact)
+        return MatchingProblem(self.n, layers, self.checks, self.logicals, tables, action, exact, offsets)
 
     def _goal(self) -> Array:
         k, question = self.task.code.k, self.task.question

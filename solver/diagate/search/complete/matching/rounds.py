@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from diagate.backends.messages import report
 from diagate.linalg.bits import Support
 from diagate.search.complete.matching.remaining import Remaining
@@ -17,15 +19,15 @@ GROWING_WORK = 40
 FEW_PAIRS_PER_QUBIT = 2
 
 
-def prune(remaining: Remaining) -> list[Support] | None:
-    """Returns the pairs of a circuit if one shows."""
+def prune(remaining: Remaining) -> Iterator[list[Support]]:
+    """The pairs of each circuit that shows. Before going on, the caller must make its action useless."""
     for stage in range(ROUNDS):
         scale = 4**stage
         progress, dive = True, GROWING_WORK * remaining.n**2 << stage
         while progress:
             before = remaining.pair_count()
             if before <= FEW_PAIRS_PER_QUBIT * remaining.n:
-                return None
+                return
             report(f"{before:,} pairs left")
             progress = remaining.tabulate(work=FIRST_TABLE_WORK * scale, most=FIRST_TABLE_SIZE * min(scale, 64))
             waiting = [orbit for orbit in remaining.orbits if remaining.has_table(next(iter(orbit)))]
@@ -36,8 +38,7 @@ def prune(remaining: Remaining) -> list[Support] | None:
                 work = FIRST_PROBE_WORK * scale
                 if remaining.size(next(iter(orbit))) > 1:  # one table a round gets the work to find a circuit
                     work, dive = max(work, dive), 0
-                if (pairs := remaining.probe_orbit(orbit, work, PATIENCE)) is not None:
-                    return pairs
+                while (pairs := remaining.probe_orbit(orbit, work, PATIENCE)) is not None:
+                    yield pairs
             remaining.tighten()
             progress = remaining.pair_count() < 0.95 * before
-    return None

@@ -30,6 +30,8 @@ class Probe(NamedTuple):
     first: Array
     goal: Array  # the wanted logical matrix or, if not exact, the places of which one must be 1
     exact: bool
+    known: Array  # useless logical matrices, packed and in reduced echelon form; goal is 2 + i at the pivot of row i
+    residue: Array  # room for one more of those
     state: Array
     trail: Array  # (row, word, earlier value) for each change of the state
     counters: Array

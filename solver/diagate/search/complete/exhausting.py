@@ -1,0 +1,58 @@
+"""Asking for a layer outside the known group, until there is none."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from diagate.linalg.gf2 import Rows
+from diagate.operators.span import largest_log2_order
+from diagate.search.complete.encoding import tabulated
+from diagate.search.complete.linear import on_overlapping_cells
+from diagate.search.complete.matching.remaining import Remaining
+from diagate.search.complete.matching.rounds import prune
+from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.solver import solve_remaining
+from diagate.search.problem.cells import all_cells, require_room, widest_cell
+from diagate.search.problem.circuits import acceptable_on, too_close
+from diagate.search.problem.task import Task
+
+# Adds the solutions on some cells, and their images under the task's symmetries, to the task's known group.
+Widen = Callable[[Rows], None]
+
+
+def plainly_whole(task: Task) -> RuledOut | None:
+    """Whether it needs no search to see that no layer adds to a known group that holds the transversal gates."""
+    if too_close(task, ()) is not None:
+        return RuledOut("linear", "a distance search", reason="the code's distance is below that cell distance")
+    if task.known and task.known.log2_order == largest_log2_order(task.code.k, task.question.level):
+        return RuledOut("linear", "counting: the group has every action")
+    return RuledOut("linear", "linear algebra on single-qubit gates") if widest_cell(task) == 1 else None
+
+
+def exhaust(task: Task, widen: Widen, backend: str) -> RuledOut:
+    """The back end is a solver's name or, for a matching, ``probing``, which ends in SAT."""
+    remaining = None
+    if backend == "probing":
+        remaining = Remaining(task, symmetric=True)
+        for pairs in prune(remaining):
+            if not acceptable_on(task, pairs):
+                break
+            widen(pairs)
+            if whole := plainly_whole(task):
+                return whole
+            remaining.leave_out_known()
+        require_room(remaining.pair_count(), 2, 1)
+    elif task.is_matching:
+        all_cells(task)  # refuses a search that is too large
+        remaining = tabulated(task, symmetric=True)
+    elif task.question.connectivity is not None and isinstance(bound := on_overlapping_cells(task), RuledOut):
+        return bound
+    while (whole := plainly_whole(task)) is None:
+        answer = solve_remaining("sat" if backend == "probing" else backend, task, remaining, time.perf_counter())
+        if isinstance(answer, RuledOut):
+            return answer
+        widen([cell for layer in answer.candidate.cells for cell in layer])
+        if remaining:
+            remaining.leave_out_known()
+    return whole

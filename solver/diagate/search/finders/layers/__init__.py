@@ -1,0 +1,1 @@
+"""Layers that are each logical: collecting them, and making a target from few of them."""

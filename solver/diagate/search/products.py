@@ -1,0 +1,152 @@
+"""``gates`` past single qubits: the whole group, or a target as a product of its layers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from diagate.backends.messages import Job
+from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.checker.question import level_and_target, pose
+from diagate.checker.rules import CheckerRefusal
+from diagate.codes.code import Code
+from diagate.codes.distance import least_of
+from diagate.errors import DiagateError, TooLargeError
+from diagate.operators.circuit import Circuit
+from diagate.operators.polynomial import Polynomial
+from diagate.options.records import Asked, Listing
+from diagate.results.answers import Minimum, Result
+from diagate.results.findings import Generator, Group
+from diagate.results.layers import LayerGroup, Product
+from diagate.search.complete.ruling import RuledOut
+from diagate.search.descent import INTERRUPTED
+from diagate.search.finders.layers.collecting import Ruler
+from diagate.search.finders.layers.compiling import compiled
+from diagate.search.finders.layers.shaping import Shaper
+from diagate.search.group import Growth
+from diagate.search.problem.task import Task, make_task
+from diagate.search.steps import Checked
+from diagate.search.strategy import Strategy
+
+# For the search that tells whether one layer is enough.
+ONE_LAYER_SECONDS = 5.0
+# With a saved group the answer is wanted at once, so each layer's cell distance gets one round only.
+SAVED_DISTANCE_SECONDS = 0.0
+
+
+def search_layers(code: Code, options: Listing, deadline: Deadline) -> LayerGroup | Product:
+    if options.supports is not None:
+        raise DiagateError(
+            "supports fix the gates, while width and min_cell_distance search among cells. Give one kind"
+        )
+    asked = make_task(code, Asked(width=options.width or 1).over(options), options.seed or 0)
+    workers, target = worker_count(options.workers), asked.question.target
+    growth = Growth(asked.for_any_layer(), workers, deadline, options.say, target)
+    group = growth.group()
+    if target is None:
+        return group
+    if target not in group.span:
+        return _outside(group, target, deadline)
+    task = growth.task
+    layers, lower, reason = compiled(task, growth.layers, target), 1, ""
+    if len(layers) > 1 and INTERRUPTED not in group.reason:
+        brief = Deadline(min(deadline.left, ONE_LAYER_SECONDS) + 1e-3)
+        try:
+            with suppress(TooLargeError):
+                outcome = Strategy("auto", workers, brief, options.say).settle(asked)
+                lower += isinstance(outcome, RuledOut)
+                if isinstance(outcome, Checked):
+                    circuit, (cells, *_) = outcome.candidate.circuit, outcome.candidate.cells
+                    layers = [Shaper(task.code, task.question).layer(circuit.polynomial, cells)]
+        except KeyboardInterrupt:
+            reason = INTERRUPTED
+    product = _product(group, target, list(map(Ruler(task).measured, layers)), lower, deadline)
+    return replace(product, reason=INTERRUPTED if INTERRUPTED in group.reason else reason)
+
+
+def answers(group: LayerGroup, options: Listing) -> bool:
+    """Whether each option that is given is the one that the group was found with."""
+    stated, edges = group.search, options.connectivity
+    if edges is not None and pose(group.code, Asked(connectivity=edges)).connectivity != group.search.connectivity:
+        return False
+    # The default of gates cannot be told from a choice, so it counts as one only beside a width.
+    names = [
+        "level",
+        "width",
+        "copies",
+        "min_cell_distance",
+        *["gates"] * bool(options.gates != "any" or options.width),
+    ]
+    return options.supports is None and all(getattr(options, name) in (None, getattr(stated, name)) for name in names)
+
+
+def in_time(
+    listing: Callable[[Code, Listing], Group | Result], code: Code, options: Listing, deadline: Deadline
+) -> Group | Result:
+    """Linear algebra on single qubits, which has nothing to show until it ends."""
+    answer = latest_value(Job("linear algebra", listing, (code, replace(options, progress=None))), deadline)
+    if isinstance(answer, Group | Result):
+        return answer
+    question = pose(code, Asked(level=options.level, target=options.target, gates=options.gates, width=1))
+    reason = "the linear algebra failed" if deadline.left else deadline.reason
+    nothing = LayerGroup(
+        code, question.level, (), 0, complete=False, search=question, method="linear algebra", reason=reason
+    )
+    return nothing if question.target is None else _outside(nothing, question.target, deadline)
+
+
+def from_saved(group: LayerGroup, options: Listing, deadline: Deadline) -> LayerGroup | Product:
+    """With no search. That the group is complete is taken on trust."""
+    _, target = level_and_target(group.code.k, None, options.target)
+    if target is None:
+        return group
+    if target.level > group.level:
+        raise DiagateError(
+            f"the target has level {target.level}, and the saved group has level {group.level}. "
+            f"Give --level {target.level} and --width to search anew"
+        )
+    group = replace(group, method="a saved group" + ", which states that it is complete" * group.complete)
+    if target not in group.span:
+        return _outside(replace(group, reason="" if group.complete else "it is not complete"), target, deadline)
+    # The copies are one code now, and all its automorphisms serve.
+    task = Task(group.code, group.code, replace(group.search, copies=1), options.seed or 0)
+    layers = map(Ruler(task, SAVED_DISTANCE_SECONDS).measured, compiled(task, group.generators, target))
+    return _product(group, target, list(layers), 1, deadline)
+
+
+def _outside(group: LayerGroup, target: Polynomial, deadline: Deadline) -> Product:
+    where = "the whole group" if group.complete else "the group so far"
+    return Product(
+        status="impossible" if group.complete else "unknown",
+        code=group.code,
+        search=replace(group.search, target=target),
+        complete=group.complete,
+        backend="layers",
+        method=group.method,
+        reason="; ".join(filter(None, [f"it is outside {where}, of 2^{group.log2_order} actions", group.reason])),
+        seconds=deadline.elapsed,
+    )
+
+
+def _product(
+    group: LayerGroup, target: Polynomial, layers: Sequence[Generator], lower: int, deadline: Deadline
+) -> Product:
+    if Polynomial.of(term for layer in layers for term in layer.action) != target:
+        raise CheckerRefusal("the layers do not multiply to the target, which is a fault in diagate")
+    distances = [layer.cell_distance for layer in layers if layer.cell_distance]
+    return Product(
+        status="found",
+        code=group.code,
+        search=replace(group.search, target=target, depth=max(1, len(layers))),
+        circuit=Circuit.of(layer.circuit.gates for layer in layers),
+        action=target,
+        cells=tuple(layer.cells for layer in layers),
+        cell_distance=least_of(distances) if distances else None,
+        minimize=Minimum("layers", len(layers), min(lower, len(layers))),
+        layers=tuple(layers),
+        complete=group.complete,
+        backend="layers",
+        method="a product of logical layers",
+        seconds=deadline.elapsed,
+    )
