@@ -40,7 +40,7 @@ def assert_group_agrees(monkeypatch, code, chance, **options):
     generators = few_generators(layers, q.level)
     assert Span(q.level, (layer.action for layer in generators)).log2_order == expected
     target = random_member(generators, chance)
-    product = compiled(opening.task, generators, target) if generators else []
+    product = compiled(opening.task, generators, target, opening.task.symmetries) if generators else []
     for layer in *generators, *product:
         assert logical_phases(task.code, layer.circuit.gates) == phase_table(layer.action, task.code.k)
     assert diagate.Polynomial.of(term for layer in product for term in layer.action) == target

@@ -26,7 +26,7 @@ def gates(
 ) -> None:
     """List generators of all logical gates of a width, or compile one."""
     started = time.monotonic()
-    if (listing.width or 1) > 1:
+    if (listing.width or 1) > 1 or listing.target:
         start_early("diagate.search.group")
     from diagate import api
     from diagate.backends.running import Deadline

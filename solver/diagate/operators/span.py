@@ -39,10 +39,13 @@ class Span:
         places = self._places
         return self.chain.packed((places.setdefault(qubits, len(places)), units) for qubits, units in terms)
 
-    def generators(self) -> list[dict[Support, int]]:
-        """In the units of ``word_of``."""
+    def generators(self, skipped: int = 0) -> list[dict[Support, int]]:
+        """One for each doubling of the group, in order, and in the units of ``word_of``."""
         supports = list(self._places)
-        return [{supports[place]: units for place, units in self.chain.entries(word)} for word in self.chain.words()]
+        return [
+            {supports[place]: units for place, units in self.chain.entries(word)}
+            for word in self.chain.words()[skipped:]
+        ]
 
     def lone_gates(self) -> Iterator[Gate]:
         """For each support, the finest controlled-phase gate that is in the group by itself. Paulis are left out."""

@@ -14,7 +14,7 @@ from diagate.operators.polynomial import Polynomial
 from diagate.operators.span import Span
 from diagate.results.findings import Generator
 from diagate.results.layers import LayerGroup
-from diagate.search.complete.exhausting import exhaust, plainly_whole
+from diagate.search.complete.exhausting import exhaust, plainly_whole, widen_by
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.descent import FEW_CELLS, INTERRUPTED
 from diagate.search.finders.layers.collecting import Collection, Ruler, few_generators
@@ -56,7 +56,7 @@ def run_step(step: str, task: Task, layers: Sequence[Generator]) -> Ending:
         exhaust(collection.task, collection.widen, "probing")
     elif step == ORBITS:
         while found := find_on_orbits(collection.task):
-            collection.widen([cell for layer in found.candidate.cells for cell in layer])
+            widen_by(collection.widen, found)
     else:
         whole = exhaust(collection.task, collection.widen, step)
     return Ending(replace(collection.task, known=None), collection.span.log2_order, whole)

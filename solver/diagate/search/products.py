@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from operator import attrgetter
 
 from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, latest_value, worker_count
@@ -49,7 +50,7 @@ def search_layers(code: Code, options: Listing, deadline: Deadline) -> LayerGrou
     if target not in group.span:
         return _outside(group, target, deadline)
     task = growth.task
-    layers, lower, reason = compiled(task, growth.layers, target), 1, ""
+    layers, lower, reason = _compiled(task, growth.layers, target, deadline), 1, ""
     if len(layers) > 1 and INTERRUPTED not in group.reason:
         brief = Deadline(min(deadline.left, ONE_LAYER_SECONDS) + 1e-3)
         try:
@@ -111,8 +112,14 @@ def from_saved(group: LayerGroup, options: Listing, deadline: Deadline) -> Layer
         return _outside(replace(group, reason="" if group.complete else "it is not complete"), target, deadline)
     # The copies are one code now, and all its automorphisms serve.
     task = Task(group.code, group.code, replace(group.search, copies=1), options.seed or 0)
-    layers = map(Ruler(task, SAVED_DISTANCE_SECONDS).measured, compiled(task, group.generators, target))
+    layers = map(Ruler(task, SAVED_DISTANCE_SECONDS).measured, _compiled(task, group.generators, target, deadline))
     return _product(group, target, list(layers), 1, deadline)
+
+
+def _compiled(task: Task, layers: Sequence[Generator], target: Polynomial, deadline: Deadline) -> list[Generator]:
+    """Automorphisms can take long, and only shorten the product."""
+    symmetries = latest_value(Job("automorphisms", attrgetter("symmetries"), (task,)), deadline, ())
+    return compiled(task, layers, target, symmetries)
 
 
 def _outside(group: LayerGroup, target: Polynomial, deadline: Deadline) -> Product:

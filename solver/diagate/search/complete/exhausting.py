@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
+from diagate.checker.rules import CheckerRefusal
 from diagate.linalg.gf2 import Rows
 from diagate.operators.span import largest_log2_order
 from diagate.search.complete.encoding import tabulated
@@ -14,11 +15,18 @@ from diagate.search.complete.matching.rounds import prune
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.complete.solver import solve_remaining
 from diagate.search.problem.cells import all_cells, require_room, widest_cell
-from diagate.search.problem.circuits import acceptable_on, too_close
+from diagate.search.problem.circuits import too_close
+from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
 
 # Adds the solutions on some cells, and their images under the task's symmetries, to the task's known group.
-Widen = Callable[[Rows], None]
+# Says whether that grew.
+Widen = Callable[[Rows], bool]
+
+
+def widen_by(widen: Widen, found: Found) -> None:
+    if not widen([cell for layer in found.candidate.cells for cell in layer]):
+        raise CheckerRefusal("the search gave cells that hold no new layer")
 
 
 def plainly_whole(task: Task) -> RuledOut | None:
@@ -36,9 +44,8 @@ def exhaust(task: Task, widen: Widen, backend: str) -> RuledOut:
     if backend == "probing":
         remaining = Remaining(task, symmetric=True)
         for pairs in prune(remaining):
-            if not acceptable_on(task, pairs):
+            if not widen(pairs):  # they are too close together, which only the encoding can rule out
                 break
-            widen(pairs)
             if whole := plainly_whole(task):
                 return whole
             remaining.leave_out_known()
@@ -52,7 +59,7 @@ def exhaust(task: Task, widen: Widen, backend: str) -> RuledOut:
         answer = solve_remaining("sat" if backend == "probing" else backend, task, remaining, time.perf_counter())
         if isinstance(answer, RuledOut):
             return answer
-        widen([cell for layer in answer.candidate.cells for cell in layer])
+        widen_by(widen, answer)
         if remaining:
             remaining.leave_out_known()
     return whole

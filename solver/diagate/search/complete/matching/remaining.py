@@ -58,6 +58,7 @@ class Remaining:
         self._live[:] = -1
         by_qubit = SparseMatrix.from_supports(rows, self.n).transposed()
         self.is_probed = False
+        self._useless, self._left_out = Basis(), 0
         self._probe = Probe(
             rows=packed,
             starts=by_qubit.starts,
@@ -80,13 +81,14 @@ class Remaining:
 
     def leave_out_known(self) -> None:
         """Make the actions of the task's known group useless. Call it again when that has grown."""
-        k, generators = self.task.code.k, self.task.known.generators() if self.task.known else []
-        # S gates are odd and CZs are 2; Paulis drop out.
-        matrices = (
-            pack(k * qubits[0] + qubits[-1] for qubits, units in terms.items() if units >> len(qubits) - 1 & 1)
-            for terms in generators
-        )
-        rows, goal = Basis(matrices).reduced_rows(), np.ones((k, k), np.int64)
+        k = self.task.code.k
+        for terms in self.task.known.generators(self._left_out) if self.task.known else ():
+            self._left_out += 1
+            # S gates are odd and CZs are 2; Paulis drop out.
+            places = (qubits for qubits, units in terms.items() if units >> len(qubits) - 1 & 1)
+            self._useless.add(pack(k * qubits[0] + qubits[-1] for qubits in places))
+        rows, goal = self._useless.reduced_rows(), np.ones((k, k), np.int64)
+        self._useless = Basis(rows.values())  # quicker to reduce next time
         goal.flat[list(rows)] = np.arange(len(rows)) + 2
         known = to_machine_words(list(rows.values()), k * k)
         self._probe = self._probe._replace(goal=goal, known=known, residue=np.zeros((1, known.shape[1]), np.int64))

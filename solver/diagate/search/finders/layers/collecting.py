@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import groupby
 
 from diagate.checker.question import disconnected
-from diagate.checker.rules import CheckerRefusal
 from diagate.codes.distance import Distance, distance_within
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
@@ -25,7 +24,7 @@ from diagate.transversal.gate_sets import single_qubits
 
 DISTANCE_ROUNDS = 4
 # Distances get their full rounds for so many seconds, then one round while they stay within a share of the time.
-DISTANCE_SECONDS, DISTANCE_SHARE = 1.0, 0.2
+DISTANCE_SECONDS, DISTANCE_SHARE = 1.0, 0.1
 
 
 class Ruler:
@@ -68,23 +67,17 @@ class Collection:
             return
         for layer in self._shaper.paulis():
             self._take(layer)
-        self._solve(())
+        self.widen(())
         if widest_cell(task) > 1:
             across = range(0, n * min(task.question.copies, widest_cell(task)), n)
             alike = [[tuple(start + qubit for start in across) for qubit in range(n)]] * (len(across) > 1)
             for cells in (*alike, *safest_dualities(replace(self._given, presolve=None)), *safest_dualities(task)):
                 if not disconnected(cells, task.question.connectivity):
-                    self._solve(cells)
+                    self.widen(cells)
 
-    def widen(self, cells: Rows) -> None:
-        """For cells that a search holds to have a new layer. Its absence must never read as a proof."""
-        before = self.span.log2_order
-        self._solve(cells)
-        if self.span.log2_order == before:
-            raise CheckerRefusal("the search gave cells that hold no new layer")
-
-    def _solve(self, cells: Rows) -> None:
-        task, question = self.task, self.task.question
+    def widen(self, cells: Rows) -> bool:
+        """Add the layers on these cells, and their images. Says whether the group grew."""
+        task, question, before = self.task, self.task.question, self.span.log2_order
         covered = {qubit for cell in cells for qubit in cell}
         partition = [*cells, *(single for single in single_qubits(task.code.n) if single[0] not in covered)]
         system = system_of_cells(task, partition, question.gates)
@@ -94,7 +87,8 @@ class Collection:
                 waiting = [self._take(self._shaper.layer(operator, cells))]
                 for layer in waiting:
                     if layer and layer.action.level > 1:
-                        waiting += (self._take(self._shaper.image(layer, way)) for way in task.symmetries)
+                        waiting += map(self._take, self._shaper.images(layer, task.symmetries))
+        return self.span.log2_order > before
 
     def _take(self, layer: Generator) -> Generator | None:
         if not self.span.add(layer.action):
@@ -112,7 +106,8 @@ def few_generators(layers: Sequence[Generator], level: int) -> list[Generator]:
     for _, alike in groupby(sorted(layers, key=lambda layer: (safety(layer), len(layer.circuit.gates))), safety):
         tier = list(alike)
         # Squares are never needed to generate a group whose order is a power of 2.
-        for layer in tier:
-            span.add(layer.action**2)
-        kept += [layer for layer in tier if span.add(layer.action)]
+        words = [span.word(layer.action) for layer in tier]
+        for word in words:
+            span.chain.add(span.chain.sum(word, word))
+        kept += [layer for layer, word in zip(tier, words) if span.chain.add(word)]
     return sorted(kept, key=lambda layer: (layer.action.level, safety(layer), len(layer.circuit.gates)))

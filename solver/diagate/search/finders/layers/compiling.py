@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 
 from diagate.checker.rules import wrong_shape
 from diagate.linalg.bits import Support
 from diagate.linalg.chain import Chain
+from diagate.linalg.jit import Array
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.polynomial import Polynomial
 from diagate.operators.span import Span
@@ -19,7 +21,7 @@ from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
 
 # The gates in all the images of layers that are tried, and the row operations over all information sets.
-IMAGE_WORK, SAMPLING_WORK = 25_000, 300_000
+IMAGE_WORK, SAMPLING_WORK = 15_000, 150_000
 MOST_SAMPLES, MOST_MERGED = 60, 4
 MOST_QUBITS = 1000
 
@@ -39,25 +41,29 @@ def find_as_product(task: Task) -> Found | None:
     (collection := Collection(task.for_any_layer(), keep)).open()
     if target not in collection.span:
         return None
-    product = compiled(collection.task, layers, target)
+    product = compiled(collection.task, layers, target, collection.task.symmetries)
     circuit = Circuit.of(layer.circuit.gates for layer in product)
     return Found("layers", "a product of logical layers", Candidate(circuit, tuple(layer.cells for layer in product)))
 
 
-def compiled(task: Task, layers: Sequence[Generator], target: Polynomial) -> list[Generator]:
+def compiled(
+    task: Task, layers: Sequence[Generator], target: Polynomial, symmetries: Sequence[Array]
+) -> list[Generator]:
     """Checked layers whose actions multiply to the target, which must be in the group that ``layers`` generate."""
     shaper = Shaper(task.code, task.question)
-    pool = _with_images(task, shaper, layers) if target.level > 1 else layers
+    pool = _with_images(shaper, layers, symmetries if target.level > 1 else ())
     options = (_product(task, pool, chosen, target) for chosen in _Sampler(task, pool).choices(target))
-    return [shaper.layer(operator, cells) for operator, cells in min(options, key=len)]
+    distances = {layer.cells: layer.cell_distance for layer in pool}
+    product = (shaper.layer(operator, cells) for operator, cells in min(options, key=len))
+    return [replace(layer, cell_distance=distances.get(layer.cells)) for layer in product]
 
 
-def _with_images(task: Task, shaper: Shaper, layers: Sequence[Generator]) -> list[Generator]:
+def _with_images(shaper: Shaper, layers: Sequence[Generator], symmetries: Sequence[Array]) -> list[Generator]:
     pool, seen, work = list(layers), {layer.action for layer in layers}, 0
     for layer in pool:
-        for symmetry in task.symmetries if layer.cells and work < IMAGE_WORK else ():
+        for image in shaper.images(layer, symmetries) if layer.cells and work < IMAGE_WORK else ():
             work += len(layer.circuit.gates) + len(layer.action)
-            if (image := shaper.image(layer, symmetry)).action not in seen:
+            if image.action not in seen:
                 seen.add(image.action)
                 pool.append(image)
     return pool

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from diagate.checker.action import ActionChecker
@@ -36,11 +36,17 @@ def as_circuit(question: Question, operator: Polynomial, cells: Rows) -> Circuit
     return Circuit.of([[Gate(cell, phase, len(cell) > 1) for cell, phase in phases.items()]])
 
 
+def _key(gates: Sequence[Gate]) -> frozenset[tuple[Support, int, int]]:
+    """Fractions are slow to hash."""
+    return frozenset((qubits, phase.numerator, phase.denominator) for qubits, phase, _ in gates)
+
+
 class Shaper:
     """Every layer that it gives has passed the checker."""
 
     def __init__(self, code: Code, question: Question) -> None:
         self._code, self._question, self._checker = code, question, ActionChecker(code)
+        self._given: set[frozenset[tuple[Support, int, int]]] = set()
 
     def layer(self, operator: Polynomial, cells: Rows) -> Generator:
         cells = used_cells(self._question, operator, cells)
@@ -52,12 +58,21 @@ class Shaper:
             for logical in self._code.z_logicals
         ]
 
-    def image(self, layer: Generator, symmetry: Array) -> Generator:
-        """Under one of a task's symmetries. On a CSS code those keep the cell distance."""
-        gates = sorted(
-            (gate._replace(qubits=moved(gate.qubits, symmetry)) for gate in layer.circuit.gates),
-            key=lambda gate: (len(gate.qubits), gate.qubits),
-        )
+    def images(self, layer: Generator, symmetries: Sequence[Array]) -> Iterator[Generator]:
+        """Under a task's symmetries, but for those that were given before. Most symmetries fix a small layer."""
+        self._given.add(_key(layer.circuit.gates))
+        for symmetry in symmetries:
+            place = symmetry.tolist()
+            gates = [
+                Gate(tuple(sorted(place[q] for q in qubits)), phase, kind)
+                for qubits, phase, kind in layer.circuit.gates
+            ]
+            if (key := _key(gates)) not in self._given:
+                self._given.add(key)
+                yield self._image(layer, sorted(gates, key=lambda gate: (len(gate.qubits), gate.qubits)), symmetry)
+
+    def _image(self, layer: Generator, gates: Sequence[Gate], symmetry: Array) -> Generator:
+        """On a CSS code it has the same cell distance."""
         cells = tuple(sorted(moved(cell, symmetry) for cell in layer.cells))
         image = self._checked(Circuit.of([gates]), cells)
         if (distance := layer.cell_distance) is None or not self._code.is_css:
