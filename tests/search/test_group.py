@@ -125,6 +125,7 @@ def test_a_target_outside_is_impossible_only_if_the_group_is_complete(saved, tmp
     partial = tmp_path / "partial.json"
     partial.write_text(json.dumps(json.loads(saved.read_text()) | {"complete": False}))
     assert diagate.logical_gates(partial, target="S[0]").status == "unknown"
+    assert diagate.logical_gates(partial, width=2).complete
     assert diagate.logical_gates("toric:3", width=2, target="S[0]").status == "impossible"
     with pytest.raises(DiagateError, match="for other options"):
         diagate.logical_gates(saved, target="S[0]", min_cell_distance=2)

@@ -67,7 +67,9 @@ def search_layers(code: Code, options: Listing, deadline: Deadline) -> LayerGrou
 
 
 def answers(group: LayerGroup, options: Listing) -> bool:
-    """Whether each option that is given is the one that the group was found with."""
+    """Whether each option that is given is the one that the group was found with. A width asks for a complete one."""
+    if options.width and not group.complete:
+        return False
     stated, edges = group.search, options.connectivity
     if edges is not None and pose(group.code, Asked(connectivity=edges)).connectivity != group.search.connectivity:
         return False
