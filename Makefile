@@ -5,12 +5,12 @@ ROWS := bench-results
 
 .PHONY: install run test lint bench
 
-install: .venv/installed
+install: .venv/warm
 
 run: install
 	$(BIN)/diagate solve bicycle:144
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/warm
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed-dev
@@ -19,7 +19,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 # Rows that are already in $(ROWS) are kept. CORPUS=folder adds a sweep of your own codes.
-bench: .venv/installed-dev
+bench: .venv/installed-dev .venv/warm
 	mkdir -p $(ROWS)
 	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
@@ -36,6 +36,9 @@ bench: .venv/installed-dev
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
 	$(BIN)/python -m compileall -q solver encodings
+	touch $@
+
+.venv/warm: .venv/installed
 	$(BIN)/python -m diagate.warm_up
 	touch $@
 
