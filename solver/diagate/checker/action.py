@@ -59,6 +59,8 @@ class ActionChecker:
         """The non-constant terms, with phases in units of 1/2^level of a turn."""
         modulus = 2**level
         counts: defaultdict[int, Counter[Monomial]] = defaultdict(Counter)
+        # Half turns cancel in pairs, so a monomial needs only the bits that multiply it an odd number of times.
+        halves: defaultdict[Monomial, set[int]] = defaultdict(set)
         work = 0
         for term in gate:
             partial: dict[Monomial, int] = {(): term.phase.numerator * modulus // term.phase.denominator}
@@ -75,11 +77,16 @@ class ActionChecker:
                         work += comb(len(bits[qubit]), size)
                         if work > 4 * MAX_PULLBACK_ENTRIES:
                             raise TooLargeError("the circuit is too large to check. A lower level would fit")
+                        if product is counts and size == 1 and 2 * value == modulus:
+                            halves[monomial].symmetric_difference_update(bits[qubit])
+                            break
                         parts = combinations(bits[qubit], size)
                         product[value].update((tuple(sorted({*monomial, *p})) for p in parts) if monomial else parts)
                         value, size = -2 * value % modulus, size + 1
                 if product is not counts:
                     partial = _totals(product, modulus)
+        for monomial, odd in halves.items():
+            counts[modulus // 2].update(tuple(sorted({*monomial, bit})) for bit in odd)
         return {monomial: value for monomial, value in _totals(counts, modulus).items() if monomial}
 
 
