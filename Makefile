@@ -24,6 +24,7 @@ bench: .venv/installed-dev .venv/warm
 	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
 	$(BENCH) suite:deep --memory-limit 2048 --out $(ROWS)/deep.jsonl
+	$(BENCH) suite:blocks --out $(ROWS)/blocks.jsonl
 	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl
 	$(BENCH) suite:groups --memory-limit 2048 --out $(ROWS)/groups.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl

@@ -181,12 +181,11 @@ class Oracle:
         count = len(self.words)
         return [span.entries(row, count) for row in span.rows.values() if not row >> span.entry_bits * count]
 
-    def meets(self, span, target=None, copies=1):
+    def meets(self, span, target=None, blocks=()):
         if target is not None:
             return not span.reduce(span.of_phases(phase_table(target, self.code.k)))
-        per_copy = self.code.k // copies
         for phases, term in product(self.actions(span), range(1, len(self.words))):
-            if term.bit_count() <= self.level and len({bit // per_copy for bit in support(term)}) == copies:
+            if term.bit_count() <= self.level and all(term & mask(block) for block in blocks):
                 parts = (part for part in range(term + 1) if part & term == part)
                 coefficient = sum((-1) ** (term ^ part).bit_count() * phases[part] for part in parts)
                 if coefficient % 2 ** term.bit_count():
@@ -206,12 +205,12 @@ class Oracle:
                     for cells, final in self.layers(width, span.extended(self.vectors(cell)), allowed, rest):
                         yield [cell, *cells], final
 
-    def solutions(self, width, depth=1, target=None, copies=1, edges=None, min_cell_distance=1):
+    def solutions(self, width, depth=1, target=None, blocks=(), edges=None, min_cell_distance=1):
         """The cells, over all layers, of every way to answer the question."""
 
         def deeper(span, layers):
             if not layers:
-                yield from [[]] * self.meets(span, target, copies)
+                yield from [[]] * self.meets(span, target, blocks)
                 return
             for cells, larger in self.layers(width, span, lambda cell: connected(cell, edges)):
                 yield from (cells + more for more in deeper(larger, layers - 1))

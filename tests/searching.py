@@ -18,7 +18,7 @@ def task_of(code, options):
 def oracle_solutions(task):
     q = task.question
     oracle = Oracle(task.code, q.level, q.gates)
-    return oracle.solutions(q.width, q.depth, q.target, q.copies, q.connectivity, q.min_cell_distance)
+    return oracle.solutions(q.width, q.depth, q.target, task.logical_blocks, q.connectivity, q.min_cell_distance)
 
 
 def assert_steps_agree(code, backends=BACKENDS, **options):

@@ -70,7 +70,7 @@ def test_imports_run_one_way():
     ("pattern", "homes"),
     [
         (r"\b(RuledOut|ruling)\(", ("search.complete.",)),
-        (r"\._(css|signed|flips)\b", ("codes.",)),
+        (r"\._(css|signed|flips|stated|parts)\b", ("codes.",)),
         (r"\blocals\(|\bvars\(\w+(\._css)?\)(\[|\.update)", ()),
     ],
 )

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         plot,
         save,
         solve,
+        stack,
     )
     from diagate.codes.code import Code
     from diagate.codes.embedding import embed
@@ -58,6 +59,7 @@ __all__ = [
     "plot",
     "save",
     "solve",
+    "stack",
 ]
 
 _HOMES = {

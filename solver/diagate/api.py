@@ -10,16 +10,18 @@ from typing import Any
 
 from diagate.backends.running import Deadline
 from diagate.codes.code import Code
+from diagate.codes.frames import Frame, copied, framed, plain_basis
 from diagate.codes.parts import with_logicals
 from diagate.construct import api as construction
 from diagate.errors import DiagateError, located
 from diagate.evidence import proofs, rechecking
-from diagate.evidence.layers import saved_group
+from diagate.evidence.layers import saved_frame, saved_group
+from diagate.evidence.verdicts import check_circuit
 from diagate.files import PathLike, make_folder
 from diagate.io import saving
 from diagate.io.circuits.reading import load_circuit
 from diagate.io.codes.instances import Instance
-from diagate.io.codes.loading import load_instance
+from diagate.io.codes.loading import load_blocks, load_instance
 from diagate.io.pictures import circuit as picture
 from diagate.io.pictures import figures
 from diagate.io.qubit_lists import qubit_lists
@@ -27,14 +29,26 @@ from diagate.operators import notation
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.options.declaring import with_keywords
-from diagate.options.records import Allowed, Canonical, Constructing, Listing, Loading, Measuring, Solving
+from diagate.options.records import (
+    Allowed,
+    Canonical,
+    Checking,
+    Constructing,
+    Framed,
+    Listing,
+    Loading,
+    Measuring,
+    Solving,
+)
 from diagate.results.answers import Construction, Result
+from diagate.results.exports import circuit_parts
 from diagate.results.findings import Generator, Group, Info, Verdict
 from diagate.results.layers import LayerGroup
+from diagate.results.presenting import presented
 from diagate.safety import measuring as distances
 from diagate.safety.assessing import assessed
 from diagate.search import api as search
-from diagate.search import products
+from diagate.search import listing
 from diagate.transversal import api as transversal
 
 Gates = str | Circuit | Polynomial
@@ -42,6 +56,10 @@ Gates = str | Circuit | Polynomial
 
 def _code(source: Any) -> Code:
     return with_logicals(load_instance(source).code)
+
+
+def _frame(source: Any, options: Framed, target: Gates | None = None) -> Frame:
+    return framed(_code(source), options.copies, options.basis, keep_logicals=target is not None)
 
 
 @with_keywords(Loading)
@@ -52,6 +70,17 @@ def load(source: PathLike | None = None, *, options: Loading) -> Code:
     <Code [[144,12]] 'bicycle:144'>
     """
     return load_instance(source, options).code
+
+
+def stack(*codes: Any) -> Code:
+    """Codes side by side, with qubits and logical qubits numbered in order. The result remembers its ``blocks``.
+
+    >>> stack("reed-muller:4", "steane")
+    <Code [[22,2]] 'reed-muller:4 + steane'>
+    """
+    if not codes:
+        raise DiagateError("a stack needs at least one code")
+    return load_blocks(codes).code
 
 
 def parse(gates: str) -> Polynomial:
@@ -105,49 +134,54 @@ def logical_gates(code: Any, *, options: Listing) -> Any:
 
 def gates_of(source: Instance | LayerGroup, given: Listing, deadline: Deadline) -> Any:
     """``logical_gates`` for a file that has been read."""
-    code, options = with_logicals(source.code), given.with_qubit_lists(qubit_lists)
+    options = given.with_qubit_lists(qubit_lists)
     if isinstance(source, Instance) and source.group is not None:
         with located("the saved group"):
-            source = saved_group(code, source.group)
+            source = saved_group(saved_frame(source.code, source.group), source.group)
     if isinstance(source, LayerGroup):
-        if products.answers(source, options):
-            return products.from_saved(source, options, deadline)
-        if options.width is None:
-            raise DiagateError("the saved group is for other options. Leave them out, or give a width to search anew")
-    if (options.width or 1) > 1 or (options.min_cell_distance or 1) > 1:
-        return products.search_layers(code, options, deadline)
-    code = code.copies(options.copies or 1)
-    listing = transversal.logical_gates if options.target is None else transversal.gate_for_target
-    return listing(code, options) if options.time_limit is None else products.in_time(listing, code, options, deadline)
+        return listing.from_saved(source, options, deadline)
+    return listing.list_gates(_frame(source.code, options, options.target), options, deadline)
 
 
 @with_keywords(Allowed)
 def logical_identities(code: Any, *, options: Allowed) -> Group:
     """Generators, in Howell form, of such gates that fix every code state (Algorithm 1)."""
-    return transversal.logical_identities(_code(code), options.with_qubit_lists(qubit_lists))
+    frame = _frame(code, options)
+    return presented(transversal.logical_identities(frame.code, options.with_qubit_lists(qubit_lists)), frame)
 
 
-def check(code: Any, circuit: Any = None, *, target: Gates | None = None) -> Verdict:
+def check(
+    code: Any,
+    circuit: Any = None,
+    *,
+    target: Gates | None = None,
+    copies: int | None = None,
+    basis: str | None = None,
+    up_to_paulis: bool = False,
+) -> Verdict:
     """Is a circuit logical, and what does it do (Algorithms 3 and 5)? The circuit may be text, a file,
-    or a circuit of stim, tsim or Qiskit.
+    or a circuit of stim, tsim or Qiskit. With no ``basis``, that of the circuit is recognised.
 
     With one argument, recheck a result, a result file or a proof's folder.
 
     >>> print(check("hypercube:2", "Sdg[0] S[1] S[2] Sdg[3]").action)
     CZ[0,1]
     """
-    if circuit is not None:
-        loaded = _code(code)
-        return rechecking.check_circuit(loaded, load_circuit(circuit, loaded.n), target)
-    if target is not None:
-        raise DiagateError("a target goes with a code and a circuit; a result states its own")
-    return rechecking.check_saved(code)
+    options = Checking(target=target, copies=copies, basis=basis, up_to_paulis=up_to_paulis)
+    if circuit is None:
+        for name in (name for name, value in options.given() if value is not False):
+            raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
+        return rechecking.check_saved(code)
+    whole = copied(_code(code), options.copies)
+    gates, found = load_circuit(circuit, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
+    return check_circuit(framed(whole, basis=found, keep_logicals=target is not None), gates, options)
 
 
 @with_keywords(Canonical)
 def canonical(code: Any, *, options: Canonical) -> Result:
     """The canonical circuit for any target (Algorithm 7), as ``cp`` or ``rp`` gates."""
-    return assessed(transversal.canonical(_code(code), options), Deadline())
+    frame = _frame(code, options, options.target)
+    return presented(assessed(transversal.canonical(frame.code, options), Deadline()), frame)
 
 
 @with_keywords(Constructing)
@@ -165,7 +199,7 @@ def construct(target: Gates, *, options: Constructing) -> Construction:
 def info(code: Any, *, options: Measuring) -> Info:
     """A code's distances: exact with a witness where the time allows, else bounds."""
     deadline = Deadline(options.time_limit)
-    return distances.info(_code(code), deadline)
+    return distances.info(copied(_code(code), options.copies), deadline)
 
 
 def export(result: Result | Generator, *, format: str) -> str:
@@ -182,7 +216,11 @@ def save(
 
 def plot(result: Result | Generator, path: PathLike | None = None) -> Any:
     """A matplotlib figure of a result's circuit, saved as SVG, PNG or PDF if a path is given."""
-    figure = picture.draw(*saving.circuit_parts(result))
+    code, circuit, basis = circuit_parts(result)
+    assert result.action is not None
+    figure = picture.draw(
+        code, circuit, result.action, basis, result.search.copies if isinstance(result, Result) else 1
+    )
     if path is not None:
         figures.save_figure(figure, path)
     return figure

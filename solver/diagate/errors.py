@@ -18,6 +18,10 @@ class TooLargeError(DiagateError):
     """The request is past a stated limit. The message says what would fit."""
 
 
+class NotDiagonal(DiagateError):
+    """An operator is not diagonal in the basis at hand. It may be in another."""
+
+
 class Undecided(Exception):
     """A search stopped with no answer."""
 

@@ -12,7 +12,7 @@ from qiskit.quantum_info import Operator, Pauli
 import diagate
 from diagate import Circuit, Code, DiagateError, parse
 from diagate.io.circuits.reading import parse_circuit
-from diagate.io.circuits.writing import export
+from diagate.results.exports import export
 from oracle import phase_table
 
 PI = np.pi

@@ -11,10 +11,9 @@ from typing import Any
 
 from diagate.backends.running import worker_count
 from diagate.bench.suites import SUITES, Case
-from diagate.codes import families
 from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
 from diagate.io.codes.instances import Instance
-from diagate.io.codes.loading import load_instance
+from diagate.io.codes.loading import load_blocks, load_instance
 from diagate.limits import MAX_SEED
 from diagate.options.records import Search
 from diagate.search.api import backend_name
@@ -106,7 +105,9 @@ def _for_group(run: Run, width: int) -> Run:
     if search.connectivity is not None or search.partition is not None:
         run = replace(run, broken="a sweep of groups takes no connectivity or partition")
     kept = (
-        (name, value) for name, value in search.given() if name in ("level", "gates", "copies", "min_cell_distance")
+        (name, value)
+        for name, value in search.given()
+        if name in ("level", "gates", "copies", "basis", "min_cell_distance")
     )
     words = (word for name, value in kept for word in (f"--{name.replace('_', '-')}", str(value)))
     case = Case(None, None, expect=None, command=("gates", "--width", str(width), *words), mix=run.case.mix)
@@ -116,7 +117,7 @@ def _for_group(run: Run, width: int) -> Run:
 def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
     if path.startswith("suite:") or (path in SUITES and not os.path.exists(path)):
         for case in SUITES[one_of("the suite", path.removeprefix("suite:"), SUITES)]:
-            instance = Instance(families.build(case.family), Search(**case.search)) if case.family else None
+            instance = Instance(load_blocks(case.family.split()).code, Search(**case.search)) if case.family else None
             seconds = limits.seconds or case.search.get("time_limit") or max(DEFAULT_SECONDS, 2 * (case.goal or 0))
             yield Run(case.name, case.name, case, instance, replace(limits, seconds=seconds))
         return

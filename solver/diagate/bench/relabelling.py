@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from typing import Any
 
-from diagate.codes.parts import has_z_checks
+from diagate.codes.parts import block_ranges, has_z_checks
 from diagate.io.codes.instances import Instance
 from diagate.linalg.gf2 import Rows
 from diagate.results.report import FORMAT
@@ -14,12 +14,12 @@ from diagate.results.report import FORMAT
 def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, Any]:
     """An instance file's content. Logicals are a hint, so they stay only if the question or the code needs them.
 
-    With ``mix``, each check also becomes a random sum of checks.
+    With ``mix``, each check of a single block also becomes a random sum of checks.
     """
     chance = random.Random(seed)
     code, search = instance.code, instance.search
     n = code.n
-    order = chance.sample(range(n), n)
+    order = [qubit for block in block_ranges(code) for qubit in chance.sample(block, len(block))]
 
     def moved(rows: Rows) -> list[list[int]]:
         return [sorted(qubit - qubit % n + order[qubit % n] for qubit in row) for row in rows]
@@ -32,6 +32,8 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
         return moved([tuple(row) for row in sets])
 
     data: dict[str, Any] = {"n": n}
+    if len(code.blocks) > 1:
+        data["blocks"] = [{"n": block.n} for block in code.blocks]
     if code.is_css:
         data["x_checks"] = checks(code.x_checks)
         if has_z_checks(code):

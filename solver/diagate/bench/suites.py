@@ -9,7 +9,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Case:
-    """A family's name (none for ``construct``), the ``search`` of an instance file, and the command to run on it."""
+    """Each block's family (none for ``construct``), the ``search`` of an instance file, and the command to run."""
 
     family: str | None
     goal: float | None
@@ -78,6 +78,14 @@ SUITES = {
         Case("rotated-surface:35", 60),
         Case("bring", 3, {"level": 3}),
         Case("bicycle:144", None, {"maximize": "distance", "time_limit": 20}),
+    ],
+    "blocks": [
+        *(Case(f"toric:{side},3 toric:{side}", 10, {"basis": "zx"}) for side in (3, 5)),
+        Case("reed-muller:4 steane", 10, {"basis": "zx"}),
+        Case("steane reed-muller:4", 10, {"basis": "zx"}, "impossible"),
+        Case("bicycle:144 bicycle:144", 10, {"basis": "zx"}),
+        Case("bicycle:144 bicycle:72", None, {"basis": "zx"}),
+        Case("toric:3,3 toric:3,3 toric:3,3", 15, {"level": 3, "depth": 2}),
     ],
     "gates": [
         _gates("reed-muller:8,2", 3, 2),

@@ -9,7 +9,8 @@ from itertools import combinations
 from typing import Any
 
 from diagate.codes.code import Code
-from diagate.codes.parts import has_logicals
+from diagate.codes.frames import plain_basis
+from diagate.codes.parts import consecutive, has_logicals
 from diagate.codes.rows import supports
 from diagate.errors import DiagateError, whole_number
 from diagate.limits import MAX_LEVEL
@@ -22,7 +23,10 @@ from diagate.options.records import GATE_MODELS, Asked, Search
 
 @dataclass(frozen=True)
 class Question:
-    """The options of ``solve`` that decide the answer, with defaults filled in. Qubits are those of all copies."""
+    """The options of ``solve`` that decide the answer, with defaults filled in. Qubits are those of all blocks.
+
+    ``sizes`` has each block's n and k, if there are several.
+    """
 
     level: int
     target: Polynomial | None = None
@@ -36,6 +40,8 @@ class Question:
     # Only from logical_gates: any number of gates on these, in place of layers of cells.
     supports: tuple[Support, ...] | None = None
     min_disjoint: int = 1
+    basis: str = "z"
+    sizes: tuple[tuple[int, int], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {"level": self.level, "target": None if self.target is None else str(self.target)}
@@ -48,11 +54,19 @@ class Question:
         for name in "partition", "connectivity", "supports":
             if (rows := getattr(self, name)) is not None:
                 data[name] = [list(row) for row in rows]
-        return data
+        return data if self.basis == "z" else data | {"basis": self.basis}
+
+    @property
+    def block_count(self) -> int:
+        return len(self.sizes) or 1
+
+    @property
+    def block_word(self) -> str:
+        return "copies" if self.copies == self.block_count else "blocks"
 
     def blocks(self, k: int) -> list[range]:
-        """Each copy's logical qubits, of k in all."""
-        return [range(copy * k // self.copies, (copy + 1) * k // self.copies) for copy in range(self.copies)]
+        """Each block's logical qubits, of k in all."""
+        return consecutive([own for _, own in self.sizes] or [k])
 
     def as_search(self) -> Search:
         """What an instance file needs to ask this again."""
@@ -62,8 +76,8 @@ class Question:
         goal = f"a logical action of level {self.level}" if self.target is None else f"logical {self.target}"
         if self.min_disjoint > 1:
             goal += f" with {self.min_disjoint} disjoint gates"
-        if self.target is None and self.copies > 1:
-            goal += f" across all {self.copies} copies"
+        if self.target is None and self.sizes:
+            goal += f" across all {self.block_count} {self.block_word}"
         if self.supports is not None:
             return f"{goal}, in any depth; gates of level at most {self.level} on the given supports"
         return f"{goal}, in depth {self.depth}; {self.layer_text()}"
@@ -97,11 +111,18 @@ def level_and_target(
     return level, action
 
 
+def sizes_of(code: Code) -> tuple[tuple[int, int], ...]:
+    return tuple((block.n, block.k) for block in code.blocks) if len(code.blocks) > 1 else ()
+
+
 def pose(code: Code, asked: Asked) -> Question:
-    """Check a user's options against the code of all copies."""
+    """Check a user's options against the code of all blocks."""
     level, target = level_and_target(code.k if has_logicals(code) else None, asked.level, asked.target)
     if code.n % (copies := asked.copies or 1):
         raise DiagateError(f"{code.n} qubits cannot be {copies} copies")
+    sizes = sizes_of(code)
+    if copies > 1 and not sizes:
+        sizes = ((code.n // copies, code.k // copies),) * copies
     partition = connectivity = None
     widest = 1
     if asked.partition is not None:
@@ -126,6 +147,8 @@ def pose(code: Code, asked: Asked) -> Question:
         partition=partition,
         connectivity=connectivity,
         min_disjoint=asked.min_disjoint or 1,
+        basis=plain_basis(asked.basis, len(code.blocks)),
+        sizes=sizes,
     )
     if asked.min_disjoint and (target is not None or level == 1):
         raise DiagateError("min_disjoint is for a search of level 2 or more with no target")

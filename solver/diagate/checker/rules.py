@@ -10,6 +10,7 @@ from diagate.checker.action import ActionChecker
 from diagate.checker.question import Question, disconnected
 from diagate.codes.code import Code
 from diagate.codes.distance import operator_below
+from diagate.codes.frames import framed
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows, columns_of
 from diagate.operators.circuit import Circuit, joined_groups
@@ -33,7 +34,7 @@ def certified(checker: ActionChecker, circuit: Circuit, claimed: Polynomial | No
 
 
 def broken_check(code: Code, index: int) -> str:
-    return f"it does not preserve {'X-check' if code.is_css else 'stabiliser'} {index}"
+    return f"it does not preserve {framed(code).check_name(index)}"
 
 
 def judge(
@@ -92,11 +93,11 @@ def disjoint_in_basis(action: Polynomial, basis: Sequence[Support], blocks: Sequ
 def _wrong_action(code: Code, question: Question, action: Polynomial) -> str:
     if question.target is not None:
         return "" if action == question.target else f"its action is {action}, not {question.target}"
-    per_copy = code.k // question.copies
+    blocks = question.blocks(code.k)
     for term in action:
-        if term.level == question.level and len({q // per_copy for q in term.qubits}) == question.copies:
+        if term.level == question.level and all(any(qubit in block for qubit in term.qubits) for block in blocks):
             return ""
-    across = " that touches every copy" if question.copies > 1 else ""
+    across = f" that touches all {question.block_word}" if question.sizes else ""
     return f"its action, {action}, has no term of level {question.level}{across}"
 
 

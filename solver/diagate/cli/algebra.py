@@ -5,19 +5,19 @@ from __future__ import annotations
 import json
 import time
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from diagate.backends.processes import start_early
 from diagate.cli import showing
-from diagate.cli.options import CodeName, Json, Output, argument, option
+from diagate.cli.options import CodeNames, Json, Output, argument, option
 from diagate.errors import DiagateError
-from diagate.options.records import Allowed, Canonical, Listing, Loading, Measuring, Targeted
+from diagate.options.records import Allowed, Canonical, Checking, Copied, Listing, Loading, Measuring
 
 Saved = Annotated[str | None, option("Save it in this file.", "--output", "-o", metavar="FILE")]
 
 
 def gates(
-    code: CodeName = None,
+    codes: CodeNames = None,
     *,
     loading: Loading,
     listing: Listing,
@@ -30,7 +30,6 @@ def gates(
         start_early("diagate.search.group")
     from diagate import api
     from diagate.backends.running import Deadline
-    from diagate.io.codes.loading import load_instance
     from diagate.search.descent import INTERRUPTED
 
     showing.prepare(output)
@@ -39,62 +38,73 @@ def gates(
             if name not in Allowed.names() and (name, value) != ("width", 1):
                 raise DiagateError(f"--identities and --{name.replace('_', '-')} ask for different things. Give one")
         allowed = {name: value for name, value in listing.given() if name != "width"}
-        showing.finish(api.logical_identities(api.load(code, **loading.keywords()), **allowed), output)
-    instance, deadline = load_instance(code, loading), Deadline(listing.time_limit, started)
+        showing.finish(api.logical_identities(_loaded(codes, loading).code, **allowed), output)
+    instance, deadline = _loaded(codes, loading), Deadline(listing.time_limit, started)
     with showing.live_progress() as progress:
         result = api.gates_of(instance, replace(listing, progress=progress), deadline)
     showing.finish(result, output, showing.INTERRUPTED if INTERRUPTED in getattr(result, "reason", "") else None)
 
 
 def check(
-    code: CodeName = None,
-    circuit: Annotated[
-        str | None, argument("Gates, or a file of them in any form that diagate writes.", "CIRCUIT")
+    words: Annotated[
+        list[str] | None,
+        argument("One or more codes, then gates or a file of them; or a result or a proof alone.", "CODE... CIRCUIT"),
     ] = None,
     *,
     loading: Loading,
-    targeted: Targeted,
+    checking: Checking,
     as_json: Json = False,
 ) -> None:
     """Say whether a circuit is logical; or recheck a result or a proof."""
     from diagate import api
 
-    if loading.hx is not None and circuit is None:
-        code, circuit = None, code
-    if circuit is None and (code is None or loading.matrix_files):
+    if not words:
         raise DiagateError("give a code and a circuit, or a result file, or a proof's folder")
-    if circuit is None:
+    if len(words) == 1 and not loading.matrix_files:
         loading.require_only("a result or a proof", *["format"] * (loading.format == "instance"))
-    subject = code if circuit is None else api.load(code, **loading.keywords())
-    showing.finish(api.check(subject, circuit, target=targeted.target), Output(as_json))
+        showing.finish(api.check(words[0], **checking.keywords()), Output(as_json))
+    showing.finish(api.check(_loaded(words[:-1], loading).code, words[-1], **checking.keywords()), Output(as_json))
 
 
-def canonical(code: CodeName = None, *, loading: Loading, wanted: Canonical, output: Output) -> None:
+def canonical(codes: CodeNames = None, *, loading: Loading, wanted: Canonical, output: Output) -> None:
     """Write the canonical circuit for any logical action."""
     from diagate import api
 
     showing.prepare(output)
-    showing.finish(api.canonical(api.load(code, **loading.keywords()), **wanted.keywords()), output)
+    showing.finish(api.canonical(_loaded(codes, loading).code, **wanted.keywords()), output)
 
 
-def info(code: CodeName = None, *, loading: Loading, measuring: Measuring, as_json: Json = False) -> None:
+def info(codes: CodeNames = None, *, loading: Loading, measuring: Measuring, as_json: Json = False) -> None:
     """Show a code's parameters, logical basis and distances."""
     from diagate import api
 
-    showing.finish(api.info(api.load(code, **loading.keywords()), **measuring.keywords()), Output(as_json))
+    showing.finish(api.info(_loaded(codes, loading).code, **measuring.keywords()), Output(as_json))
 
 
-def convert(code: CodeName = None, *, loading: Loading, output: Saved = None, as_json: Json = False) -> None:
-    """Turn any code file into an instance file."""
+def convert(
+    codes: CodeNames = None, *, loading: Loading, repeated: Copied, output: Saved = None, as_json: Json = False
+) -> None:
+    """Turn any code files into one instance file."""
+    from diagate.codes.frames import copied
     from diagate.files import write_text
-    from diagate.io.codes.loading import load_instance
     from diagate.io.saving import json_text
 
-    text = json_text(load_instance(code, loading).to_dict())
+    instance = _loaded(codes, loading)
+    if repeated.copies:
+        search, code = replace(instance.search, copies=None), copied(instance.code, repeated.copies)
+        expect = instance.expect if repeated.copies == (instance.search.copies or 1) else None
+        instance = replace(instance, code=code, search=search, expect=expect)
+    text = json_text(instance.to_dict())
     if output is not None:
         write_text(output, text)
     if output is None or as_json:
         print(text, end="")
+
+
+def _loaded(codes: list[str] | None, loading: Loading) -> Any:
+    from diagate.io.codes.loading import load_blocks
+
+    return load_blocks(codes, loading)
 
 
 def export(

@@ -32,7 +32,10 @@ def declared(record: type[Options], name: str) -> Any:
 
 
 Json = Annotated[bool, option("Print one JSON object.", "--json")]
-CodeName = Annotated[str | None, argument("A file, - for standard input, or a family such as toric:5.", "CODE")]
+CodeNames = Annotated[
+    list[str] | None,
+    argument("A file, - for standard input, or a family such as toric:5. Several are blocks side by side.", "CODE..."),
+]
 
 
 @dataclass(frozen=True)

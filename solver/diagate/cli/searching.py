@@ -9,27 +9,27 @@ from typing import Annotated
 
 from diagate.backends.processes import start_early
 from diagate.cli import showing
-from diagate.cli.options import CodeName, Json, Output, argument, option
+from diagate.cli.options import CodeNames, Json, Output, argument, option
 from diagate.options.records import Asked, Constructing, Loading, Solving
 
 
-def solve(code: CodeName = None, *, loading: Loading, options: Solving, output: Output) -> None:
+def solve(codes: CodeNames = None, *, loading: Loading, options: Solving, output: Output) -> None:
     """Find a shallow logical gate, or prove that there is none."""
     started = time.monotonic()
     start_early("diagate.search.strategy")
     from diagate.api import solve_instance
-    from diagate.io.codes.loading import load_instance
+    from diagate.io.codes.loading import load_blocks
     from diagate.search.descent import INTERRUPTED
 
     showing.prepare(output)
-    instance = load_instance(code, loading)
+    instance = load_blocks(codes, loading)
     with showing.live_progress() as progress:
         result = solve_instance(instance, replace(options, progress=progress), started)
     showing.finish(result, output, showing.INTERRUPTED if INTERRUPTED in result.reason else None)
 
 
 def encode(
-    code: CodeName = None,
+    codes: CodeNames = None,
     *,
     loading: Loading,
     asked: Asked,
@@ -42,11 +42,11 @@ def encode(
     """Write a search as DIMACS or a CP-SAT model, for another solver."""
     from diagate.evidence.formulas import export_model
     from diagate.files import require_writable
-    from diagate.io.codes.loading import load_instance
+    from diagate.io.codes.loading import load_blocks
     from diagate.search.problem.task import make_task
 
     require_writable(output)
-    instance = load_instance(code, loading)
+    instance = load_blocks(codes, loading)
     facts = export_model(make_task(instance.code, instance.under(asked)), output, to)
     if not facts.complete:
         showing.say("warning: the formula enforces a cell distance of 2 only; decode checks the rest")

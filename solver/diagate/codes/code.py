@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from diagate.codes.css import Css, Stacked, validated
+from diagate.codes.building import Parts, Stated, build, build_foreign, joined
+from diagate.codes.css import Css
 from diagate.codes.foreign import arguments_of
-from diagate.codes.rows import as_matrix
-from diagate.codes.stabilizer import SignedCode, as_paulis, from_symplectic, reduce_to_css
-from diagate.errors import DiagateError, located, whole_number
+from diagate.codes.stabilizer import SignedCode
+from diagate.errors import DiagateError, whole_number
 from diagate.limits import MAX_QUBITS
-from diagate.linalg.bits import Support, pack
-from diagate.operators.pauli import Pauli
+from diagate.linalg.bits import Support
 from diagate.operators.polynomial import Polynomial
 
 Coordinates = tuple[tuple[float, ...], ...]
@@ -44,6 +42,8 @@ class Code:
     coordinates: Coordinates | None
     _css: Css
     _signed: SignedCode | None
+    _stated: Stated | None
+    _blocks: tuple[Code, ...]
 
     def __init__(
         self,
@@ -68,10 +68,10 @@ class Code:
         given = {key: list(value) if isinstance(value, Iterator) else value for key, value in given.items()}
         n = None if n is None else whole_number("n", n, 1, MAX_QUBITS)
         if z_checks is None and (foreign := arguments_of(given.get("x_checks"))):
-            css, signed = _build_foreign(foreign, {key: given[key] for key in given if key != "x_checks"}, n)
+            parts = build_foreign(foreign, {key: given[key] for key in given if key != "x_checks"}, n)
         else:
-            css, signed = _build(given, n)
-        _fill(self, css, signed, str(name), coordinates)
+            parts = build(given, n)
+        _fill(self, parts, str(name), coordinates)
 
     @property
     def n(self) -> int:
@@ -103,19 +103,22 @@ class Code:
         return self._css.z_logicals
 
     @property
+    def blocks(self) -> tuple[Code, ...]:
+        """The codes that ``stack`` put side by side, or else this code alone."""
+        return self._blocks or (self,)
+
+    @property
+    def _parts(self) -> Parts:
+        return Parts(self._css, self._signed, self._stated)
+
+    @property
     def _flips(self) -> Support:
         return self._signed.flips if self._signed else ()
 
     def pauli_strings(self) -> dict[str, list[str]]:
         """The ``stabilizers``, ``x_logicals`` and ``z_logicals`` of the user's code, as Pauli strings."""
-        if self._signed:
-            groups = [self._signed.stabilizers, self._signed.x_logicals, self._signed.z_logicals]
-        else:
-            xs = [tuple(Pauli(pack(row), 0) for row in rows) for rows in (self.x_checks, self.x_logicals)]
-            zs = [tuple(Pauli(0, pack(row)) for row in rows) for rows in (self.z_checks, self.z_logicals)]
-            groups = [xs[0] + zs[0], xs[1], zs[1]]
         names = "stabilizers", "x_logicals", "z_logicals"
-        return {name: [pauli.text(self.n) for pauli in group] for name, group in zip(names, groups)}
+        return {name: [pauli.text(self.n) for pauli in group] for name, group in zip(names, self._parts.paulis())}
 
     def reduction(self) -> Reduction:
         """The code as D Q C', for a CSS code C'."""
@@ -125,16 +128,11 @@ class Code:
         return Reduction(assemble(css), self._flips, self._signed.diagonal_clifford())
 
     def copies(self, count: int) -> Code:
-        """Copy b holds the qubits from b n and the logical qubits from b k."""
+        """Copy b holds the qubits from b n and the logical qubits from b k. A single block's copies are one block."""
         if whole_number("copies", count, 1, max(1, MAX_QUBITS // self.n)) == 1:
             return self
-        points = None
-        if self.coordinates:
-            across = [point[0] for point in self.coordinates]
-            step = 1.25 * (max(across) - min(across)) + 1
-            points = [(x + copy * step, *rest) for copy in range(count) for x, *rest in self.coordinates]
-        signed = self._signed.copies(count, self.n) if self._signed else None
-        return assemble(Stacked([self._css] * count), signed, f"{count} x {self.name}" if self.name else "", points)
+        whole = stacked([self] * count)
+        return whole if self._blocks else assemble(*whole._parts, name=whole.name, coordinates=whole.coordinates)
 
     def to_dict(self) -> dict[str, Any]:
         """The ``code`` of an instance file. For a very large code it leaves out what was not given."""
@@ -144,16 +142,18 @@ class Code:
         else:
             known = ["z_checks"] * self._css.has_z_checks + ["x_logicals"] * self._css.has_x_logicals
             data |= {name: [list(row) for row in getattr(self, name)] for name in ("x_checks", *known)}
+        if self._blocks:
+            data["blocks"] = [{"n": block.n, "name": block.name} for block in self._blocks]
         return data
 
     def __eq__(self, other: object) -> bool:
-        """The same checks and logical basis, row for row; names do not count."""
+        """The same checks and logical basis, row for row; names and blocks do not count."""
         return isinstance(other, Code) and (
             self is other or (hash(self) == hash(other) and self._rows() == other._rows())
         )
 
     def _rows(self) -> object:
-        return assemble(self._css.with_x_logicals(), self._signed).to_dict()
+        return assemble(self._css.with_x_logicals(), self._signed, self._stated).to_dict()
 
     def __hash__(self) -> int:
         return hash((self.n, self.x_checks))
@@ -172,60 +172,53 @@ class Reduction:
     d: Polynomial
 
 
-def assemble(css: Css, signed: SignedCode | None = None, name: str = "", coordinates: Any = None) -> Code:
+def assemble(
+    css: Css,
+    signed: SignedCode | None = None,
+    stated: Stated | None = None,
+    *,
+    name: str = "",
+    coordinates: Any = None,
+    blocks: Sequence[Code] = (),
+) -> Code:
     """A Code from parts that are known to be consistent."""
     code = object.__new__(Code)
-    _fill(code, css, signed, name, coordinates)
+    _fill(code, Parts(css, signed, stated), name, coordinates, tuple(blocks))
     return code
 
 
-def _fill(code: Code, css: Css, signed: SignedCode | None, name: str, coordinates: Any) -> None:
+def stacked(codes: Sequence[Code]) -> Code:
+    """The codes side by side, as one that remembers its blocks. Equal blocks share what is derived from them."""
+    whole_number("the number of qubits in all blocks", sum(code.n for code in codes), 1, MAX_QUBITS)
+    if len(codes) == 1:
+        return codes[0]
+    shared: dict[tuple[Code, Stated | None], Parts] = {}
+    blocks = []
+    for block in (block for code in codes for block in code.blocks):
+        parts = shared.setdefault((block, block._stated), block._parts._replace(css=block._css.with_x_logicals()))
+        blocks.append(assemble(*parts, name=block.name, coordinates=block.coordinates))
+    names = [code.name for code in codes]
+    name = f"{len(names)} x {names[0]}" if len(set(names)) == 1 else " + ".join(names)
+    parts = joined([block._parts for block in blocks])
+    return assemble(*parts, name=name * all(names), coordinates=_in_a_row(blocks), blocks=blocks)
+
+
+def _in_a_row(blocks: Sequence[Code]) -> list[list[float]] | None:
+    if not all(block.coordinates for block in blocks):
+        return None
+    shapes = [np.array(block.coordinates) for block in blocks]
+    start, dimensions = shapes[0][:, 0].min(), max(points.shape[1] for points in shapes)
+    for points in shapes:
+        points[:, 0] += start - points[:, 0].min()
+        start += 1.25 * np.ptp(points[:, 0]) + 1
+    return np.vstack([np.pad(points, ((0, 0), (0, dimensions - points.shape[1]))) for points in shapes]).tolist()
+
+
+def _fill(code: Code, parts: Parts, name: str, coordinates: Any, blocks: tuple[Code, ...] = ()) -> None:
     """The one place that sets the fields of a frozen Code."""
-    for field, value in (
-        ("name", name),
-        ("coordinates", _points(coordinates, css.n)),
-        ("_css", css),
-        ("_signed", signed),
-    ):
+    fields = {"name": name, "coordinates": _points(coordinates, parts.css.n), "_blocks": blocks}
+    for field, value in (fields | {f"_{name}": part for name, part in parts._asdict().items()}).items():
         object.__setattr__(code, field, value)
-
-
-def _build_foreign(foreign: dict[str, Any], own: dict[str, Any], n: int | None) -> tuple[Css, SignedCode | None]:
-    """The object's logicals are kept if they can be: libraries also choose Z-logicals that are not diagonal."""
-    checks = {key: value for key, value in foreign.items() if "logicals" not in key}
-    if not own and len(checks) < len(foreign):
-        with suppress(DiagateError):
-            return _build(foreign, n)
-    return _build(checks | own, n)
-
-
-def _build(given: dict[str, Any], n: int | None) -> tuple[Css, SignedCode | None]:
-    kinds = {
-        "stabilizers": "stabiliser",
-        "x_checks": "X-check",
-        "z_checks": "Z-check",
-        "x_logicals": "X-logical",
-        "z_logicals": "Z-logical",
-    }
-    if not given:
-        raise DiagateError("a code needs x_checks or stabilizers")
-    if "stabilizers" in given:
-        if given.keys() & {"x_checks", "z_checks"}:
-            raise DiagateError("give either stabilizers or x_checks and z_checks, not both")
-        strings = {}
-        for key in (key for key in kinds if key in given):
-            is_matrix = getattr(getattr(given[key], "dtype", None), "kind", "O") in "biuf"
-            strings[kinds[key]] = (
-                from_symplectic(as_matrix(given[key])) if is_matrix else as_paulis(given[key], kinds[key])
-            )
-        return reduce_to_css(strings, n)
-    matrices = {}
-    for key, value in given.items():
-        with located(key):
-            matrices[kinds[key]] = matrix = as_matrix(value, n)
-            if n is not None and matrix.rows and matrix.width != n:
-                raise DiagateError(f"there are {matrix.width} columns, but n is {n}")
-    return validated(matrices), None
 
 
 def _points(coordinates: Any, n: int) -> Coordinates | None:

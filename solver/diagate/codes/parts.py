@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 from diagate.codes.code import Code, assemble
 from diagate.linalg.bits import Support
@@ -57,10 +59,19 @@ def has_logicals(code: Code) -> bool:
 
 def with_logicals(code: Code) -> Code:
     """The same code, with its logical basis written down, as a result needs it."""
-    return (
-        code if has_logicals(code) else assemble(code._css.with_x_logicals(), code._signed, code.name, code.coordinates)
-    )
+    if has_logicals(code):
+        return code
+    return assemble(code._css.with_x_logicals(), code._signed, name=code.name, coordinates=code.coordinates)
 
 
 def renamed(code: Code, name: str) -> Code:
-    return assemble(code._css, code._signed, name, code.coordinates)
+    return assemble(*code._parts, name=name, coordinates=code.coordinates, blocks=code._blocks)
+
+
+def block_ranges(code: Code) -> list[range]:
+    """Each block's qubits."""
+    return consecutive(block.n for block in code.blocks)
+
+
+def consecutive(sizes: Iterable[int]) -> list[range]:
+    return [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from diagate.codes.code import Code
@@ -32,10 +31,9 @@ class Presolve:
     words: Words
 
 
-def presolve(code: Code, blocks: Sequence[Code]) -> Presolve:
-    """For a code that is these blocks side by side."""
-    distinct = {key: _light(block) for key, block in {id(block): block for block in blocks}.items()}
-    parts = tuple(distinct[id(block)] for block in blocks)
+def presolve(code: Code) -> Presolve:
+    distinct = {key: _light(block) for key, block in {id(block._css): block for block in code.blocks}.items()}
+    parts = tuple(distinct[id(block._css)] for block in code.blocks)
     whole = Light(
         code.n,
         side_by_side((part.n, part.x_checks) for part in parts),

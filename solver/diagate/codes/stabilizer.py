@@ -15,7 +15,7 @@ from typing import Any
 from diagate.codes.css import Css
 from diagate.codes.pauli_objects import is_collection, library_of, pauli_text
 from diagate.codes.rows import Matrix
-from diagate.errors import DiagateError, brief, located, whole_number
+from diagate.errors import DiagateError, NotDiagonal, brief, located, whole_number
 from diagate.limits import MAX_DENSE_QUBITS
 from diagate.linalg import gf2
 from diagate.linalg.bits import Basis, Support, dependencies, express, pack, parity, unpack
@@ -48,13 +48,6 @@ class SignedCode:
     x_logicals: tuple[Pauli, ...]
     z_logicals: tuple[Pauli, ...]
     flips: Support
-
-    def copies(self, count: int, n: int) -> SignedCode:
-        def repeated(rows: Sequence[Pauli]) -> tuple[Pauli, ...]:
-            return tuple(Pauli(x << c * n, z << c * n, phase) for c in range(count) for x, z, phase in rows)
-
-        flips = tuple(copy * n + qubit for copy in range(count) for qubit in self.flips)
-        return SignedCode(repeated(self.stabilizers), repeated(self.x_logicals), repeated(self.z_logicals), flips)
 
     def diagonal_clifford(self) -> Polynomial:
         """D, read off the phases of the state that the stabilisers and X-logicals fix."""
@@ -105,9 +98,9 @@ def from_symplectic(matrix: Matrix, *, interleaved: bool = False, z_first: bool 
     return Paulis(n, tuple(rows), matrix.lines)
 
 
-def reduce_to_css(given: dict[str, Paulis], n: int | None) -> tuple[Css, SignedCode | None]:
-    """From a user's strings, under the keys stabiliser, X-logical and Z-logical."""
-    n = _common_length(given, n)
+def reduce_to_css(given: dict[str, Paulis], n: int, keep_strings: bool = False) -> tuple[Css, SignedCode | None]:
+    """From a user's strings, under the keys stabiliser, X-logical and Z-logical. A CSS code with positive signs
+    becomes plain matrices, unless ``keep_strings``."""
     _require_commutation(given, n)
     stabilizers = given["stabiliser"].rows
     diagonal = _subgroup(stabilizers, [pauli.x for pauli in stabilizers])
@@ -132,13 +125,14 @@ def reduce_to_css(given: dict[str, Paulis], n: int | None) -> tuple[Css, SignedC
     flips = _fixed_string([*diagonal, *z_logicals], n)
     pure_x = _subgroup(stabilizers, [pauli.z for pauli in stabilizers])
     x_checks = [unpack(pauli.x) for pauli in pure_x]
-    if not flips and not any(pauli.phase for pauli in pure_x) and gf2.rank(x_checks, n) == gf2.rank(x_parts, n):
+    is_positive = not flips and not any(pauli.phase for pauli in pure_x)
+    if is_positive and not keep_strings and gf2.rank(x_checks, n) == gf2.rank(x_parts, n):
         return Css(n, x_checks, z_checks, css.x_logicals, css.z_logicals), None
     x_logicals = given["X-logical"].rows if "X-logical" in given else _completed(css, stabilizers)
     return css, SignedCode(stabilizers, tuple(x_logicals), tuple(z_logicals), flips)
 
 
-def _common_length(given: dict[str, Paulis], n: int | None) -> int:
+def common_length(given: dict[str, Paulis], n: int | None) -> int:
     lengths = {paulis.width for paulis in given.values() if paulis.width} | ({n} if n else set())
     ends = [(pauli.x | pauli.z).bit_length() for paulis in given.values() for pauli in paulis.rows]
     reach = max(ends + [paulis.reach for paulis in given.values()])
@@ -183,15 +177,25 @@ def _fixed_string(diagonal: Sequence[Pauli], n: int) -> Support:
     return string
 
 
+def not_diagonal(kind: str, index: int) -> NotDiagonal:
+    return NotDiagonal(
+        f"{kind}-logical {index} is not diagonal in the {kind} basis, even times stabilisers, so such gates are not "
+        "diagonal on these logical qubits. Leave the logicals out (--ignore-logicals) to have a basis chosen"
+    )
+
+
+def first_not_diagonal(kind: str, logicals: Sequence[Pauli], stabilizers: Sequence[Pauli]) -> int | None:
+    """The first logical that no stabiliser turns into a product of Xs, or of Zs."""
+    strays = ([pauli.z if kind == "X" else pauli.x for pauli in rows] for rows in (stabilizers, logicals))
+    return next((index for index, choice in enumerate(express(*strays)) if choice is None), None)
+
+
 def _made_diagonal(logicals: Sequence[Pauli], stabilizers: Sequence[Pauli]) -> list[Pauli]:
     diagonal = []
     choices = express((pauli.x for pauli in stabilizers), (logical.x for logical in logicals))
     for index, (logical, choice) in enumerate(zip(logicals, choices)):
         if choice is None:
-            raise DiagateError(
-                f"Z-logical {index} is not diagonal, even times stabilisers, so diagonal gates are not "
-                "diagonal in this basis. Leave the logicals out (--ignore-logicals) to have a basis chosen"
-            )
+            raise not_diagonal("Z", index)
         diagonal.append(logical.times(_product(stabilizers, choice)))
     return diagonal
 

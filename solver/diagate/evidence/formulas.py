@@ -72,7 +72,7 @@ def export_model(task: Task, path: PathLike, kind: str | None) -> Exported:
         for literal, orbit in zip(row, encoding.orbits)
     ]
     if isinstance(model, Cnf):
-        question = json.dumps(Instance(task.block, task.question.as_search()).to_dict())
+        question = json.dumps(Instance(task.frame.given, task.question.as_search()).to_dict())
         comments = (f"cell {literal} {layer} {' '.join(map(str, cell))}" for literal, layer, cell in cells)
         write_text(path, model.dimacs([f"diagate {question}", *comments]))
     else:

@@ -15,6 +15,7 @@ from diagate.io.documents import parse_json
 from diagate.io.source import read_text
 from diagate.results.answers import Result
 from diagate.results.findings import Verdict
+from diagate.results.report import code_data
 from diagate.search.complete.proving import FORMULA, PROOF
 from diagate.search.problem.circuits import too_close
 from diagate.search.problem.task import Task
@@ -42,10 +43,10 @@ def check_proof(folder: Path) -> Verdict:
     claim = f"that no circuit gives {task.question}, by a DRAT proof of the formula that this question encodes to"
 
     def verdict(reason: str) -> Verdict:
-        return Verdict(ok=not reason, code=task.code, claim=claim, reason=reason)
+        return Verdict(ok=not reason, code=task.frame.solved, claim=claim, reason=reason, basis=task.frame.basis)
 
     if not isinstance(saved, dict) or (saved.get("code"), saved.get("search")) != (
-        task.code.to_dict(),
+        code_data(task.frame.solved, task.frame.basis),
         task.question.to_dict(),
     ):
         return verdict(f"{RESULT} and {INSTANCE} state different questions")

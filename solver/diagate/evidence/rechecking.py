@@ -1,4 +1,4 @@
-"""``check``: a circuit against a code, or a saved result against its own claims."""
+"""A saved result against its own claims."""
 
 from __future__ import annotations
 
@@ -8,40 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from diagate.checker.action import ActionChecker
-from diagate.checker.question import Question, level_and_target, pose
-from diagate.checker.rules import broken_check, disjoint_in_basis, judge
-from diagate.codes.code import Code
-from diagate.codes.parts import with_logicals
+from diagate.checker.question import Question, sizes_of
+from diagate.checker.rules import disjoint_in_basis, judge
+from diagate.codes.frames import Frame
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, whole_number
-from diagate.evidence.layers import Untrue, saved_group, saved_layers
+from diagate.evidence.layers import Untrue, saved_frame, saved_group, saved_layers, saved_question
 from diagate.evidence.proofs import RESULT, check_proof
+from diagate.evidence.verdicts import verdict_on
 from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.codes.instances import is_layer_group, read_instance
 from diagate.io.documents import mapping, parse_json, required
 from diagate.io.source import decode, opened
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
-from diagate.options.records import Asked
 from diagate.results.answers import Result
 from diagate.results.findings import Verdict
 from diagate.search.complete.proving import PROOF
-
-
-def check_circuit(code: Code, circuit: Circuit, target: Any = None) -> Verdict:
-    _, wanted = level_and_target(code.k, None, target)
-    claim = "that the circuit is logical" + ("" if wanted is None else f", with action {wanted}")
-    return _verdict(code, ActionChecker(code), circuit, wanted, claim)
-
-
-def _verdict(code: Code, checker: ActionChecker, circuit: Circuit, wanted: Polynomial | None, claim: str) -> Verdict:
-    action = checker.action(circuit.polynomial)
-    if isinstance(action, int):
-        return Verdict(
-            ok=False, code=code, claim=claim, logical=False, failed_check=action, reason=broken_check(code, action)
-        )
-    reason = "" if wanted is None or action == wanted else f"its action is not {wanted}"
-    return Verdict(ok=not reason, code=code, claim=claim, logical=True, action=action, reason=reason)
 
 
 def check_saved(source: Any) -> Verdict:
@@ -78,10 +61,11 @@ def saved_result(path: str, generator: int | None = None) -> Result:
             chosen = fields["generators"][whole_number("generator", generator, 0, len(fields["generators"]) - 1)]
             circuit, action = circuit_of(chosen["circuit"]), polynomial_of(chosen["action"])
         if generator is None and "layers" not in fields:
-            question = _question(verdict.code, fields)
+            question = saved_question(verdict.code, fields)
         else:
             width = max((len(cell) for layer in circuit.cells() for cell in layer), default=1)
             question = Question(max(1, circuit.polynomial.level), action, "any", width, max(1, circuit.depth))
+            question = replace(question, basis=verdict.basis, sizes=sizes_of(verdict.code))
     return Result(
         status="found",
         code=verdict.code,
@@ -92,11 +76,6 @@ def saved_result(path: str, generator: int | None = None) -> Result:
     )
 
 
-def _question(code: Code, fields: dict[str, Any]) -> Question:
-    search = mapping(required(fields, "search", "the result"), "search")
-    return pose(code, Asked(**{name: search.get(name) for name in Asked.names()}))
-
-
 def _check_document(document: Any) -> Verdict:
     fields = mapping(document, "a result")
     if "generators" not in fields and fields.get("status") != "found":
@@ -104,33 +83,20 @@ def _check_document(document: Any) -> Verdict:
             'it holds no circuit to check. Pass a circuit after the code or, for an "impossible", '
             "the folder that solve --proof writes"
         )
-    code = with_logicals(read_instance(document).code)
+    frame = saved_frame(read_instance(document).code, fields)
+    code = frame.code
+    if is_layer_group(fields) or "layers" in fields:
+        return _check_layers(frame, fields)
     checker = ActionChecker(code)
-    if is_layer_group(fields):
-        claim = (
-            "that each generator is a layer as asked, with the action stated, and the order; not that it is complete"
-        )
-        try:
-            saved_group(code, fields)
-        except Untrue as error:
-            return Verdict(ok=False, code=code, claim=claim, reason=str(error))
-        return Verdict(ok=True, code=code, claim=claim, logical=True)
-    if "layers" in fields:
-        _, verdict = _stated(code, checker, fields, "that each layer is logical and as asked, and their action")
-        try:
-            saved_layers(code, fields)
-        except Untrue as error:
-            return replace(verdict, ok=False, reason=str(error))
-        return verdict
     if "generators" in fields:
         claim = "that each generator is logical, with the action stated"
         for index, generator in enumerate(listed(fields["generators"], "a list of generators")):
             with located(f"generator {index}"):
-                if not (verdict := _stated(code, checker, mapping(generator, "a generator"), claim)[1]):
+                if not (verdict := _stated(frame, checker, mapping(generator, "a generator"), claim)[1]):
                     return replace(verdict, reason=f"generator {index}: {verdict.reason}")
-        return Verdict(ok=True, code=code, claim=claim, logical=True)
-    question = _question(code, fields)
-    circuit, verdict = _stated(code, checker, fields, f"that the circuit has the action stated, and gives {question}")
+        return Verdict(ok=True, code=frame.shown, claim=claim, logical=True, basis=frame.basis)
+    question = saved_question(code, fields)
+    circuit, verdict = _stated(frame, checker, fields, f"that the circuit has the action stated, and gives {question}")
     if not verdict:
         return verdict
     if fields.get("cells") is not None:
@@ -147,8 +113,26 @@ def _check_document(document: Any) -> Verdict:
     return replace(verdict, ok=False, reason=answer) if isinstance(answer, str) else verdict
 
 
-def _stated(code: Code, checker: ActionChecker, fields: dict[str, Any], claim: str) -> tuple[Circuit, Verdict]:
+def _check_layers(frame: Frame, fields: dict[str, Any]) -> Verdict:
+    """Of a group of layers, or of a product."""
+    passed = Verdict(ok=True, code=frame.shown, claim="", logical=True, basis=frame.basis)
+    try:
+        if is_layer_group(fields):
+            claim = "each generator's cells and action, and the order; not that the group is complete"
+            saved_group(frame, fields)
+            return replace(passed, claim=claim)
+        claim = "that each layer is logical and as asked, and their action"
+        with located("action"):
+            stated = polynomial_of(required(fields, "action", "the result"))
+        if Polynomial.of(term for layer in saved_layers(frame, fields) for term in layer.action) != stated:
+            raise Untrue(f"its action is not {stated}")
+        return replace(passed, claim=claim, action=stated)
+    except Untrue as error:
+        return replace(passed, ok=False, claim=claim, logical=None, reason=str(error))
+
+
+def _stated(frame: Frame, checker: ActionChecker, fields: dict[str, Any], claim: str) -> tuple[Circuit, Verdict]:
     circuit = circuit_of(required(fields, "circuit", "the result"))
     with located("action"):
         action = polynomial_of(required(fields, "action", "the result"))
-    return circuit, _verdict(code, checker, circuit, action, claim)
+    return circuit, verdict_on(frame, checker, circuit, action, claim)

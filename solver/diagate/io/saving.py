@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from diagate.codes.code import Code
+from diagate.codes.frames import turned_qubits
 from diagate.errors import DiagateError, brief, one_of
 from diagate.files import PathLike, write_text
-from diagate.io.circuits.writing import CIRCUIT_FORMATS, SUFFIXES, export
 from diagate.io.codes.instances import Instance
-from diagate.operators.circuit import Circuit
-from diagate.operators.polynomial import Polynomial
+from diagate.results.exports import CIRCUIT_FORMATS, SUFFIXES, circuit_parts, export
 from diagate.results.report import shortened
 
 SAVE_FORMATS = "json", *CIRCUIT_FORMATS
@@ -22,21 +21,18 @@ def format_for(path: PathLike, named: str | None) -> str:
     return one_of("the output format", named or SUFFIXES.get(Path(path).suffix.lower(), "json"), SAVE_FORMATS)
 
 
-def circuit_parts(result: Any) -> tuple[Code, Circuit, Polynomial]:
-    if getattr(result, "circuit", None) is None or getattr(result, "code", None) is None:
-        raise DiagateError("there is no single circuit here: that takes a found result, or one generator of a group")
-    return result.code, result.circuit, result.action
-
-
 def as_text(result: Any, kind: str) -> str:
     if one_of("the output format", kind, SAVE_FORMATS) == "json":
         saved = Instance(result) if isinstance(result, Code) else result
         if not hasattr(saved, "to_dict"):
             raise DiagateError(f"only a code or a result can be saved, not {brief(result)}")
         return json_text(saved.to_dict())
-    code, circuit, action = circuit_parts(result)
-    comments = [f"{code.name} [[{code.n},{code.k}]]".strip(), f"logical action: {shortened(str(action).split(), 40)}"]
-    return export(circuit, code.n, kind, comments)
+    code, circuit, basis = circuit_parts(result)
+    comments = [
+        f"{code.name} [[{code.n},{code.k}]]".strip(),
+        f"logical action: {shortened(str(result.action).split(), 40)}",
+    ]
+    return export(circuit, code.n, kind, comments + [f"basis: {basis}"] * (basis != "z"), turned_qubits(code, basis))
 
 
 def json_text(data: dict[str, Any]) -> str:

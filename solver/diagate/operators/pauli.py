@@ -31,6 +31,10 @@ class Pauli(NamedTuple):
         phase = self.phase + other.phase + 2 * parity(self.z & other.x)
         return Pauli(self.x ^ other.x, self.z ^ other.z, phase % 4)
 
+    def turned(self) -> Pauli:
+        """Conjugated by a Hadamard on every qubit."""
+        return Pauli(self.z, self.x, (self.phase + 2 * parity(self.x & self.z)) % 4)
+
     def text(self, n: int) -> str:
         sign = "+" if (self.phase - (self.x & self.z).bit_count()) % 4 == 0 else "-"
         xs, zs = (f"{word:0{n}b}"[::-1] for word in (self.x, self.z))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import inspect
 import os
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any, Concatenate, NamedTuple, ParamSpec, Self, TypeVar, cast
@@ -40,6 +41,13 @@ def _instance_of(kinds: Any, description: str) -> Kind:
     return Kind(str, check)
 
 
+def _letters(name: str, value: object) -> str:
+    if not isinstance(value, str) or not re.fullmatch("[xzXZ]+", value):
+        raise DiagateError(f"{name} must be z or x, or one of these letters for each block, not {brief(value)}")
+    return value.lower()
+
+
+LETTERS = Kind(str, _letters)
 SECONDS = Kind(float, positive_number)
 SWITCH = Kind(bool, lambda name, value: bool(value))
 TEXT = _instance_of(str, "text")

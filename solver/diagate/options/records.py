@@ -12,6 +12,7 @@ from diagate.limits import MAX_CONSTRUCTED_QUBITS, MAX_DEPTH, MAX_LEVEL, MAX_SEE
 from diagate.options.declaring import (
     ADDRESS,
     GATES,
+    LETTERS,
     PATH,
     QUBIT_LISTS,
     SECONDS,
@@ -37,7 +38,6 @@ GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "r
 MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 _CONNECTIVITY = "Edges, one a line, through which cells must be connected."
-_COPIES = "Work on this many copies of the code."
 _CELL_DISTANCE = "No logical operator may fit inside fewer cells."
 
 
@@ -90,6 +90,23 @@ class Targeted(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Copied(Options):
+    copies: int | None = option(whole(), "Work on this many copies of the code.", "B")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Framed(Copied):
+    basis: str | None = option(
+        LETTERS, "Gates are diagonal in this basis, z (default) or x; or a letter for each block.", "z|x"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checking(Framed, Targeted):
+    up_to_paulis: bool = option(SWITCH, "Accept a circuit that lacks only its Pauli corrections.", default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Running(Options):
     time_limit: float | None = option(SECONDS, "Seconds for the whole run.", "S")
     workers: int | None = option(whole(1, MAX_WORKERS), "Processes to use. Default: all cores.", "N")
@@ -108,7 +125,7 @@ class Reporting(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Asked(Targeted, Levelled):
+class Asked(Framed, Targeted, Levelled):
     """What decides the answer of a search."""
 
     gates: str | None = option(
@@ -120,7 +137,6 @@ class Asked(Targeted, Levelled):
     partition: QubitLists | None = option(QUBIT_LISTS, "The cells, one a line.", "FILE")
     connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
     depth: int | None = option(whole(1, MAX_DEPTH), "Most layers. Default: 1.", "D")
-    copies: int | None = option(whole(), _COPIES, "B")
     min_cell_distance: int | None = option(whole(), _CELL_DISTANCE, "D")
     min_disjoint: int | None = option(
         whole(), "With no target: the action holds this many disjoint top-level gates.", "M"
@@ -149,7 +165,7 @@ class Solving(Reporting, Search):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Allowed(Levelled):
+class Allowed(Framed, Levelled):
     """The gates that linear algebra may combine."""
 
     supports: QubitLists | None = option(QUBIT_LISTS, "Also allow gates on these groups of qubits, one a line.", "FILE")
@@ -162,18 +178,17 @@ class Listing(Reporting, Running, Allowed, Targeted):
 
     width: int | None = option(whole(), "All layers with cells of at most this many qubits. Default: 1.", "W")
     connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
-    copies: int | None = option(whole(), _COPIES, "B")
     min_cell_distance: int | None = option(whole(), _CELL_DISTANCE, "D")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Canonical(Options):
+class Canonical(Framed):
     target: Gates = required_option(GATES, "The logical action, such as 'T[0]'.", "G")
     gates: str = option(choice(("cp", "rp")), "Controlled-phase gates (default) or rotations.", "cp|rp", "cp")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measuring(Options):
+class Measuring(Copied):
     time_limit: float | None = option(SECONDS, "Seconds to spend on distances. Default: 10.", "S", 10)
 
 

@@ -10,16 +10,20 @@ from diagate.checker.question import Question
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
+from diagate.codes.frames import letters_of
 from diagate.operators.circuit import Circuit
 from diagate.operators.disjoint import Disjoint
 from diagate.operators.polynomial import Polynomial
+from diagate.results.exports import Exportable
 from diagate.results.faults import FaultDistance
 from diagate.results.report import (
     FORMAT,
     Report,
     Row,
+    block_rows,
     circuit_data,
     circuit_rows,
+    code_data,
     code_row,
     gate_counts,
     gates_text,
@@ -74,7 +78,7 @@ class Maximum:
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result(Report):
+class Result(Report, Exportable):
     """``found`` comes with a checked circuit, ``impossible`` follows a complete search of ``search``, and
     ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits. An ``unknown`` may have
     the ``closest`` result: the best circuit found with too many layers."""
@@ -98,6 +102,10 @@ class Result(Report):
     statistics: tuple[tuple[str, float], ...] = ()
 
     @property
+    def basis(self) -> str:
+        return self.search.basis
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         distance = self.cell_distance or self.fault_distance
         if distance is None or distance.upper > 2:
@@ -114,7 +122,12 @@ class Result(Report):
         data: dict[str, Any] = {"format": FORMAT, "status": self.status}
         if self.code.name:
             data["name"] = self.code.name
-        data |= {"code": self.code.to_dict(), "search": self.search.to_dict(), "circuit": None, "action": None}
+        data |= {
+            "code": code_data(self.code, self.basis),
+            "search": self.search.to_dict(),
+            "circuit": None,
+            "action": None,
+        }
         if self.circuit is not None and self.action is not None:
             data |= circuit_data(self.circuit) | {"action": terms_data(self.action)}
         if self.cells is not None:
@@ -129,6 +142,7 @@ class Result(Report):
     def _rows(self) -> Iterable[Row]:
         """The facts come first, and the long lists after."""
         yield code_row(self.code)
+        yield from block_rows(self.code, self.basis)
         yield "Asked", str(self.search)
         yield "Answer", self.status
         yield "Reason", self.reason
@@ -146,10 +160,12 @@ class Result(Report):
         yield "Maximised", str(self.maximize or "")
         yield "How", f"{self.method or self.backend}, {self.seconds:.2f} s"
         if self.disjoint and len(self.action or ()) > 1:
-            sums = ["*".join(f"X{index}" for index in logical) for logical in self.disjoint.x_logicals]
-            yield "Basis", f"{gates_text(self.disjoint.gates, 8)} on the X-logicals {shortened(sums, 24)}"
+            blocks = zip(self.code.blocks, letters_of(self.code, self.basis))
+            kinds = "".join(("X" if letter == "z" else "Z") * block.k for block, letter in blocks)
+            sums = ["*".join(f"{kinds[index]}{index}" for index in logical) for logical in self.disjoint.x_logicals]
+            yield "Shows as", f"{gates_text(self.disjoint.gates, 8)} on the logicals {shortened(sums, 24)}"
         yield from circuit_rows(self.circuit) if self.circuit is not None else ()
-        yield from logical_rows(self.code, MOST_SHOWN_LOGICALS, most_qubits=16)
+        yield from logical_rows(self.code, self.basis, MOST_SHOWN_LOGICALS, most_qubits=16)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

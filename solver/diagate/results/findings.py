@@ -10,12 +10,14 @@ from diagate.codes.code import Code
 from diagate.codes.distance import Distance
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
-from diagate.operators.polynomial import Polynomial
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
+from diagate.results.exports import Exportable
 from diagate.results.report import (
     FORMAT,
     Report,
     Row,
     circuit_data,
+    code_data,
     code_rows,
     gates_text,
     numbered,
@@ -25,7 +27,7 @@ from diagate.results.report import (
 
 
 @dataclass(frozen=True)
-class Generator:
+class Generator(Exportable):
     """One that is a single layer from a search has its ``cells`` of two or more qubits, and its ``cell_distance``."""
 
     circuit: Circuit
@@ -33,6 +35,7 @@ class Generator:
     cells: tuple[Support, ...] = ()
     cell_distance: Distance | None = None
     code: Code | None = field(default=None, compare=False, repr=False)
+    basis: str = "z"
 
     def to_dict(self) -> dict[str, Any]:
         data = circuit_data(self.circuit) | {"action": terms_data(self.action)}
@@ -46,7 +49,7 @@ class Group(Report):
     """Generators of a group of diagonal gates, lowest level and lightest first.
 
     ``log2_order`` counts distinct logical actions or, for a group of ``identities``, distinct operators. It is a
-    lower bound unless the group is ``complete``.
+    lower bound unless the group is ``complete``. If it has only Paulis, ``richer_basis`` may name one that has more.
     """
 
     code: Code
@@ -55,6 +58,13 @@ class Group(Report):
     log2_order: int
     identities: bool = False
     complete: bool = True
+    basis: str = "z"
+    richer_basis: str = ""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = f"there are only Paulis in this basis, but the {self.richer_basis.upper()} basis has more"
+        return (f"{found}. Try --basis {self.richer_basis}",) * bool(self.richer_basis)
 
     def __iter__(self) -> Iterator[Generator]:
         return iter(self.generators)
@@ -67,15 +77,23 @@ class Group(Report):
 
     def to_dict(self) -> dict[str, Any]:
         generators = [one.to_dict() for one in self]
-        data = {"format": FORMAT, "code": self.code.to_dict(), "level": self.level, "generators": generators}
+        data = {
+            "format": FORMAT,
+            "code": code_data(self.code, self.basis),
+            "level": self.level,
+            "generators": generators,
+        }
+        data |= {} if self.basis == "z" else {"search": {"basis": self.basis}}
+        data |= {"warnings": list(self.warnings)} if self.warnings else {}
         if self.identities:
             return data | {"log2_order": 0, "log2_identities": self.log2_order}
         return data | {"log2_order": self.log2_order, "complete": self.complete}
 
     def _rows(self) -> Iterable[Row]:
-        yield from code_rows(self.code)
+        yield from code_rows(self.code, self.basis)
         counted = "logical identities" if self.identities else "logical actions"
         yield "Group", f"2^{self.log2_order} {counted} at level {self.level}, from {len(self)} generator(s)"
+        yield from (("Warning", warning) for warning in self.warnings)
         texts = [f"{gates_text(one.action)}  by  {gates_text(one.circuit.gates)}" for one in self]
         yield from numbered("Gate", texts)
 
@@ -83,7 +101,11 @@ class Group(Report):
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Verdict(Report):
     """True if what was checked holds. If not, ``reason`` says why, and ``failed_check`` names the X-check
-    (or stabiliser) that the circuit does not preserve, if there is one."""
+    (or stabiliser) that the circuit does not preserve, if there is one.
+
+    If Z gates make the circuit logical, or make its action the target, ``correction`` has their qubits, and ``action``
+    is the corrected circuit's.
+    """
 
     ok: bool
     code: Code
@@ -92,19 +114,26 @@ class Verdict(Report):
     action: Polynomial | None = None
     failed_check: int | None = None
     reason: str = ""
+    correction: Support | None = None
+    basis: str = "z"
 
     def __bool__(self) -> bool:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
         action = None if self.action is None else terms_data(self.action)
-        return {"format": FORMAT, **vars(self), "code": self.code.to_dict(), "action": action}
+        correction = None if self.correction is None else list(self.correction)
+        code = code_data(self.code, self.basis)
+        return {"format": FORMAT, **vars(self), "code": code, "action": action, "correction": correction}
 
     def _rows(self) -> Iterable[Row]:
-        yield from code_rows(self.code)
+        yield from code_rows(self.code, self.basis)
         yield "Checked", self.claim
         yield "Answer", "yes" if self.ok else f"no: {self.reason}"
-        yield "Action", "" if self.action is None else gates_text(self.action)
+        if self.correction:
+            yield "Correction", gates_text(Gate((qubit,), HALF_TURN) for qubit in self.correction)
+        if self.action is not None:
+            yield "Action", gates_text(self.action) + ", after the correction" * bool(self.correction)
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,7 +12,7 @@ from diagate.operators.polynomial import Gate
 from diagate.operators.span import Span, largest_log2_order
 from diagate.results.answers import MOST_SHOWN_LOGICALS, Result
 from diagate.results.findings import Generator, Group
-from diagate.results.report import Row, code_row, gate_counts, gates_text, logical_rows, numbered
+from diagate.results.report import Row, block_rows, code_row, gate_counts, gates_text, logical_rows, numbered
 
 MOST_SHOWN_TERMS, MOST_SHOWN_LAYERS = 6, 24
 
@@ -39,18 +39,19 @@ class LayerGroup(Group):
     def warnings(self) -> tuple[str, ...]:
         unsafe = sum(layer.cell_distance is not None and layer.cell_distance.upper == 1 for layer in self)
         advice = "so they are not fault-tolerant. Ask for --min-cell-distance 2"
-        return (f"{unsafe} generator(s) have cell distance 1, {advice}",) * bool(unsafe)
+        return super().warnings + (f"{unsafe} generator(s) have cell distance 1, {advice}",) * bool(unsafe)
 
     def to_dict(self) -> dict[str, Any]:
         data = super().to_dict() | {"name": self.code.name, "search": self.search.to_dict()}
         data["largest_log2_order"] = largest_log2_order(self.code.k, self.level)
         data["lone_gates"] = [gates_text([gate]) for gate in self.lone_gates]
-        notes = {"method": self.method, "reason": self.reason, "warnings": list(self.warnings)}
+        notes = {"method": self.method, "reason": self.reason}
         return data | {"seconds": round(self.seconds, 4)} | {key: value for key, value in notes.items() if value}
 
     def _rows(self) -> Iterable[Row]:
         k, least = self.code.k, "" if self.complete else "at least "
         yield code_row(self.code)
+        yield from block_rows(self.code, self.basis)
         yield "Asked", f"every product of logical layers; {self.search.layer_text()}"
         beyond = f"; {least}2^{self.log2_order - k} beyond the Paulis" if self.generators else ""
         yield "Group", f"{least}2^{self.log2_order} of the 2^{largest_log2_order(k, self.level)} actions{beyond}"
@@ -64,7 +65,7 @@ class LayerGroup(Group):
         paulis = sum(layer.action.level == 1 for layer in self)
         yield "Generators", f"{len(self)}" + f", of which the first {paulis} are Paulis" * bool(paulis)
         yield from numbered("Gate", _described(self.generators[paulis:]), MOST_SHOWN_LAYERS, paulis)
-        yield from logical_rows(self.code, MOST_SHOWN_LOGICALS, most_qubits=16)
+        yield from logical_rows(self.code, self.basis, MOST_SHOWN_LOGICALS, most_qubits=16)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

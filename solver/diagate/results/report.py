@@ -9,14 +9,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from diagate.codes.code import Code
-from diagate.codes.parts import has_logicals
+from diagate.codes.parts import block_ranges, consecutive, has_logicals
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Gate, Polynomial, gate_name, spell
 
 FORMAT = 1
 LINE_WIDTH = 100
 # Longer lists are cut short for reading; the JSON is always whole.
-MOST_SHOWN_ROWS = 64
+MOST_SHOWN_ROWS, MOST_SHOWN_BLOCKS = 64, 8
 MOST_SHOWN_ITEMS = 2000
 
 Row = tuple[str, str]
@@ -58,6 +58,12 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def code_data(code: Code, basis: str) -> dict[str, Any]:
+    """Actions in the X basis are about the Z-logicals."""
+    data = code.to_dict()
+    return data if basis == "z" or not code.is_css else data | {"z_logicals": list(map(list, code.z_logicals))}
+
+
 def code_row(code: Code) -> Row:
     name = f"{code.name}  " if code.name else ""
     if not has_logicals(code):
@@ -65,19 +71,44 @@ def code_row(code: Code) -> Row:
     return "Code", f"{name}[[{code.n},{code.k}]] {'CSS' if code.is_css else 'stabiliser'} code"
 
 
-def logical_rows(code: Code, most: int = MOST_SHOWN_ROWS, most_qubits: int = 80) -> Iterable[Row]:
+def block_rows(code: Code, basis: str) -> Iterable[Row]:
+    def spanned(kind: str, indices: range) -> str:
+        ends = " to ".join(map(str, dict.fromkeys([indices.start, indices.stop - 1])))
+        return f"{kind}{'s' * (len(indices) > 1)} {ends}" if indices else f"no {kind}s"
+
+    if len(blocks := code.blocks) > 1:
+        places = zip(blocks, block_ranges(code), consecutive(block.k for block in blocks))
+        texts = [f"{code_row(b)[1]}; {spanned('qubit', qs)}; {spanned('logical', ls)}" for b, qs, ls in places]
+        yield from numbered("Block", texts, MOST_SHOWN_BLOCKS)
+    yield "Basis", basis_text(basis)
+
+
+def basis_text(basis: str) -> str:
+    if basis == "z":
+        return ""
+    if basis == "x":
+        return "x: every gate stands for its conjugate by Hadamards, so Z is X and S is the square root of X"
+    return f"{basis}: gates are conjugated by Hadamards on the x blocks, so a CZ from a z block to one is a CNOT"
+
+
+def logical_rows(code: Code, basis: str, most: int = MOST_SHOWN_ROWS, most_qubits: int = 80) -> Iterable[Row]:
+    def on(kind: str, logical: Sequence[int]) -> str:
+        return f"{kind} on {shortened([str(qubit) for qubit in logical], most_qubits)}"
+
     if not has_logicals(code):
         return []
-    if code.is_css:
-        basis = [f"X on {shortened([str(qubit) for qubit in logical], most_qubits)}" for logical in code.x_logicals]
-    else:
+    if not code.is_css:
         strings = code.pauli_strings()
-        basis = [f"X = {x}  Z = {z}" for x, z in zip(strings["x_logicals"], strings["z_logicals"])]
-    return numbered("Logical", basis, most)
+        texts = [f"X = {x}  Z = {z}" for x, z in zip(strings["x_logicals"], strings["z_logicals"])]
+    elif basis == "z":
+        texts = [on("X", logical) for logical in code.x_logicals]
+    else:
+        texts = [f"{on('X', x)}; {on('Z', z)}" for x, z in zip(code.x_logicals, code.z_logicals)]
+    return numbered("Logical", texts, most)
 
 
-def code_rows(code: Code) -> Iterable[Row]:
-    return [code_row(code), *logical_rows(code)]
+def code_rows(code: Code, basis: str = "z") -> Iterable[Row]:
+    return [code_row(code), *block_rows(code, basis), *logical_rows(code, basis)]
 
 
 def numbered(label: str, texts: Sequence[str], most: int = MOST_SHOWN_ROWS, first: int = 0) -> Iterable[Row]:

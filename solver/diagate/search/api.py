@@ -13,6 +13,7 @@ from diagate.codes.parts import has_logicals, with_logicals
 from diagate.errors import DiagateError, one_of
 from diagate.options.records import Asked, Solving
 from diagate.results.answers import Result
+from diagate.results.presenting import presented
 from diagate.safety.assessing import assessed
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.descent import INTERRUPTED
@@ -38,7 +39,9 @@ def solve(code: Code, options: Solving, deadline: Deadline) -> tuple[Result, dic
     prepared = code if has_logicals(code) else latest_value(Job("logicals", with_logicals, (code,)), deadline)
     if prepared is None:
         reason = "finding the logicals failed" if deadline.left else deadline.reason
-        question = pose(code, replace(Asked().over(options), copies=None, partition=None, connectivity=None))
+        question = pose(
+            code, replace(Asked().over(options), copies=None, basis=None, partition=None, connectivity=None)
+        )
         return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed), {}
     task = make_task(prepared, options, options.seed or 0)
     if options.maximize and (options.minimize or task.question.depth > 1 or not task.code.k):
@@ -64,6 +67,10 @@ def solve(code: Code, options: Solving, deadline: Deadline) -> tuple[Result, dic
 
 
 def result_of(task: Task, outcome: Outcome, deadline: Deadline, least_distance: int = 1) -> Result:
+    return presented(_result(task, outcome, deadline, least_distance), task.frame, task.frame.solved)
+
+
+def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: int = 1) -> Result:
     result = Result(
         status=outcome.status,
         code=task.code,
@@ -85,7 +92,7 @@ def result_of(task: Task, outcome: Outcome, deadline: Deadline, least_distance: 
         )
         result = assessed(found, measuring, max(least_distance, task.question.min_cell_distance))
     elif isinstance(outcome, Unknown) and (closest := outcome.closest):
-        result = replace(result, closest=result_of(task.at_depth(closest.candidate.circuit.depth), closest, measuring))
+        result = replace(result, closest=_result(task.at_depth(closest.candidate.circuit.depth), closest, measuring))
     return replace(result, seconds=deadline.elapsed)
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from diagate.backends.messages import DONE, FAILED, PROGRESS, Event, Job, report
-from diagate.backends.running import Deadline, Pool
+from diagate.backends.running import Deadline, run_jobs
 from diagate.checker.rules import CheckerRefusal
 from diagate.errors import TooLargeError
 from diagate.operators.polynomial import Polynomial
@@ -46,7 +48,7 @@ def run_step(step: str, task: Task, layers: Sequence[Generator]) -> Ending:
         return layer
 
     if step == MATCHINGS:
-        task, layers = replace(task, question=replace(task.question, level=2, width=2)), ()
+        task, layers = task.as_matching(), ()
     collection, whole = Collection(task, keep, layers), None
     if step == OPENING:
         collection.open()
@@ -72,24 +74,22 @@ class Growth:
     progress: Callable[[str], None]
     target: Polynomial | None = None
     layers: list[Generator] = field(default_factory=list)
-    _waiting: list[Job] = field(default_factory=list)
+    _waiting: deque[Job] = field(default_factory=deque)
     _reasons: list[str] = field(default_factory=list)
     _whole: RuledOut | None = None
 
     def __post_init__(self) -> None:
         self._span = Span(self.task.question.level)
-        self._waiting = [Job(OPENING, run_step, (OPENING, self.task, ()))]
+        self._waiting.append(Job(OPENING, run_step, (OPENING, self.task, ())))
         self._end = self.deadline.extended(0)
 
     def group(self) -> LayerGroup:
         try:
-            with Pool(self._end) as pool:
-                while self._end.left and self._whole is None and (self._waiting or pool.jobs):
-                    idle = self.workers - len(pool.jobs)
-                    pool.start(self._waiting[:idle])
-                    del self._waiting[:idle]
-                    for event in pool.events():
-                        self._take(event)
+            with closing(run_jobs(self._waiting, self.workers, self._end)) as events:
+                for event in events:
+                    self._take(event)
+                    if self._whole:
+                        break
         except KeyboardInterrupt:
             self._reasons.insert(0, INTERRUPTED)
         if not self.deadline.left:
@@ -138,11 +138,10 @@ class Growth:
             self._end.limit = min(self._end.limit, self._end.elapsed + GRACE_SECONDS)
 
     def _steps(self) -> list[str]:
-        task, question = self.task, self.task.question
+        task = self.task
         if task.is_matching:
             return ["probing", *["sat"] * (task.code.n <= MOST_UNPRUNED_QUBITS)]
         if cell_count(task) <= FEW_CELLS:
             return ["sat", "cpsat"]
-        narrower = replace(task, question=replace(question, level=2, width=2))
         # Probing may not end, so with one worker it would keep the complete search from starting.
-        return [ORBITS, *[MATCHINGS] * (narrower.is_matching and self.workers > 1), "sat", "cpsat"]
+        return [ORBITS, *[MATCHINGS] * (task.as_matching().is_matching and self.workers > 1), "sat", "cpsat"]

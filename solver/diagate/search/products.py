@@ -13,6 +13,7 @@ from diagate.checker.question import level_and_target, pose
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.code import Code
 from diagate.codes.distance import least_of
+from diagate.codes.frames import Frame, plain_basis
 from diagate.errors import DiagateError, TooLargeError
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
@@ -26,7 +27,7 @@ from diagate.search.finders.layers.collecting import Ruler
 from diagate.search.finders.layers.compiling import compiled
 from diagate.search.finders.layers.shaping import Shaper
 from diagate.search.group import Growth
-from diagate.search.problem.task import Task, make_task
+from diagate.search.problem.task import Task
 from diagate.search.steps import Checked
 from diagate.search.strategy import Strategy
 
@@ -36,12 +37,12 @@ ONE_LAYER_SECONDS = 5.0
 SAVED_DISTANCE_SECONDS = 0.0
 
 
-def search_layers(code: Code, options: Listing, deadline: Deadline) -> LayerGroup | Product:
+def search_layers(frame: Frame, options: Listing, deadline: Deadline) -> LayerGroup | Product:
     if options.supports is not None:
         raise DiagateError(
             "supports fix the gates, while width and min_cell_distance search among cells. Give one kind"
         )
-    asked = make_task(code, Asked(width=options.width or 1).over(options), options.seed or 0)
+    asked = Task(frame, pose(frame.code, Asked(width=options.width or 1).over(options)), options.seed or 0)
     workers, target = worker_count(options.workers), asked.question.target
     growth = Growth(asked.for_any_layer(), workers, deadline, options.say, target)
     group = growth.group()
@@ -73,6 +74,8 @@ def answers(group: LayerGroup, options: Listing) -> bool:
     stated, edges = group.search, options.connectivity
     if edges is not None and pose(group.code, Asked(connectivity=edges)).connectivity != group.search.connectivity:
         return False
+    if options.basis and plain_basis(options.basis, len(group.code.blocks)) != group.basis:
+        return False
     # The default of gates cannot be told from a choice, so it counts as one only beside a width.
     names = [
         "level",
@@ -99,7 +102,7 @@ def in_time(
     return nothing if question.target is None else _outside(nothing, question.target, deadline)
 
 
-def from_saved(group: LayerGroup, options: Listing, deadline: Deadline) -> LayerGroup | Product:
+def from_saved(frame: Frame, group: LayerGroup, options: Listing, deadline: Deadline) -> LayerGroup | Product:
     """With no search. That the group is complete is taken on trust."""
     _, target = level_and_target(group.code.k, None, options.target)
     if target is None:
@@ -112,8 +115,7 @@ def from_saved(group: LayerGroup, options: Listing, deadline: Deadline) -> Layer
     group = replace(group, method="a saved group" + ", which states that it is complete" * group.complete)
     if target not in group.span:
         return _outside(replace(group, reason="" if group.complete else "it is not complete"), target, deadline)
-    # The copies are one code now, and all its automorphisms serve.
-    task = Task(group.code, group.code, replace(group.search, copies=1), options.seed or 0)
+    task = Task(frame, group.search, options.seed or 0)
     layers = map(Ruler(task, SAVED_DISTANCE_SECONDS).measured, _compiled(task, group.generators, target, deadline))
     return _product(group, target, list(layers), 1, deadline)
 

@@ -15,6 +15,7 @@ from diagate.operators.polynomial import Polynomial
 from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.complete.solver import probe_then_solve, rule_out_any_gates
+from diagate.search.finders.aligned import find_aligned
 from diagate.search.finders.canonical import find_canonical
 from diagate.search.finders.decoding.decoder import decode
 from diagate.search.finders.decoding.record import Goal
@@ -70,7 +71,7 @@ def run_opening(task: Task) -> Outcome:
         answer = on_fixed_cells(task)
     if answer is None and task.question.partition is None:
         with suppress(TooLargeError, Undecided):
-            answer = find_by_duality(task) or find_by_duality(task := task.presolved())
+            answer = find_aligned(task) or find_by_duality(task) or find_by_duality(task := task.presolved())
             answer = answer or (find_canonical if allows_every_gate(task) else on_overlapping_cells)(task)
     return _outcome(task, answer or Unknown(task=task), started)
 

@@ -18,11 +18,13 @@ def automorphisms(n: int, families: Sequence[Rows]) -> list[Array]:
     return [generator for generator in generators if (generator != np.arange(n)).any()]
 
 
-def duality(n: int, x_checks: Rows, z_checks: Rows) -> Array | None:
-    """A permutation that exchanges the X-checks with the Z-checks, if there is one."""
-    if sorted(map(len, set(x_checks))) != sorted(map(len, set(z_checks))):
+def isomorphism(n: int, families: Sequence[Rows], images: Sequence[Rows]) -> Array | None:
+    """A permutation that maps each family of supports to its image, if there is one. The identity, if that does."""
+    if any(sorted(map(len, set(rows))) != sorted(map(len, set(others))) for rows, others in zip(families, images)):
         return None
-    (first, colours), (second, _) = (tanner_graph(n, [x_checks, z_checks]), tanner_graph(n, [z_checks, x_checks]))
+    if all(set(rows) == set(others) for rows, others in zip(families, images)):
+        return np.arange(n)
+    (first, colours), (second, _) = tanner_graph(n, families), tanner_graph(n, images)
     same, mapping, _ = first.isomorphic_bliss(second, return_mapping_12=True, color1=colours, color2=colours)
     return np.array(mapping[:n]) if same else None
 

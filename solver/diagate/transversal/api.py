@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 
 from diagate.checker.action import ActionChecker
-from diagate.checker.question import Question, level_and_target
+from diagate.checker.question import Question, level_and_target, sizes_of
 from diagate.checker.rules import certified
 from diagate.codes import rows
 from diagate.codes.code import Code
@@ -53,7 +53,7 @@ def gate_for_target(code: Code, options: Listing) -> Result:
     if powers is not None:
         return _found(code, level, action, model, system.gates(powers), "linear algebra", started)
     given = None if options.supports is None else tuple(cells[code.n :])
-    question = Question(level, action, model, width=max(map(len, cells)), supports=given)
+    question = Question(level, action, model, width=max(map(len, cells)), supports=given, sizes=sizes_of(code))
     return Result(
         status="impossible",
         code=code,
@@ -88,7 +88,7 @@ def _found(
     return Result(
         status="found",
         code=code,
-        search=Question(level, target, model, width, max(circuit.depth, 1)),
+        search=Question(level, target, model, width, max(circuit.depth, 1), sizes=sizes_of(code)),
         circuit=circuit,
         action=certified(ActionChecker(code), circuit, target),
         cells=circuit.cells(),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from diagate.codes.parts import Words
 from diagate.linalg import gf2
+from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 
@@ -17,12 +18,10 @@ def pauli_corrections(words: Words, wrong_signs: Rows) -> list[list[Gate]]:
     return [[Gate((qubit,), HALF_TURN) for qubit in solution or ()] for solution in solutions]
 
 
-def mended(words: Words, gates: Sequence[Gate], target: Polynomial | None) -> Polynomial:
-    """Add Z gates to a circuit that is logical, with the target's action, up to signs."""
-    circuit = Polynomial.of(gates)
+def wrong_signs(words: Words, circuit: Polynomial, target: Polynomial | None) -> Support:
+    """The generators on which the circuit's phase is off by half a turn or more."""
     touching: dict[int, list[Gate]] = {}
-    shifted = circuit.conjugated(words.flips) if words.flips else circuit
-    for term in shifted:
+    for term in circuit.conjugated(words.flips) if words.flips else circuit:
         touching.setdefault(term.qubits[0], []).append(term)
     wrong = []
     for bit, row in enumerate(words.generators):
@@ -31,4 +30,10 @@ def mended(words: Words, gates: Sequence[Gate], target: Polynomial | None) -> Po
             phase = (phase - target.phase([bit])) % 1
         if phase >= HALF_TURN:
             wrong.append(bit)
-    return Polynomial.of([*circuit, *pauli_corrections(words, [tuple(wrong)])[0]])
+    return tuple(wrong)
+
+
+def mended(words: Words, gates: Sequence[Gate], target: Polynomial | None) -> Polynomial:
+    """Add Z gates to a circuit that is logical, with the target's action, up to signs."""
+    circuit = Polynomial.of(gates)
+    return Polynomial.of([*circuit, *pauli_corrections(words, [wrong_signs(words, circuit, target)])[0]])

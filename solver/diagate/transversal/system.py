@@ -32,10 +32,10 @@ class System:
         *,
         level: int,
         target: Polynomial | None = None,
-        copies: int = 1,
+        blocks: Sequence[range] = (),
         free_signs: bool = False,
     ) -> None:
-        self.words, self.columns, self.level, self.target, self.copies = words, columns, level, target, copies
+        self.words, self.columns, self.level, self.target, self.blocks = words, columns, level, target, blocks
         self.free_signs = free_signs and level > 1
         self.pullback = pull_back(words, columns, level=level, also=[term.qubits for term in target or ()])
         scales = np.where(self.free_signs & (self.pullback.degrees == 1), 2, 1)
@@ -66,10 +66,11 @@ class System:
 
     @cached_property
     def _across(self) -> list[int]:
-        per_copy = self.words.k // self.copies
-        return [
-            at for at, bits in enumerate(self.action_monomials) if len({bit // per_copy for bit in bits}) == self.copies
-        ]
+        if len(self.blocks) < 2:
+            return list(range(len(self.action_monomials)))
+        block_of = [index for index, block in enumerate(self.blocks) for _ in block]
+        touched = (len({block_of[bit] for bit in bits}) for bits in self.action_monomials)
+        return [at for at, count in enumerate(touched) if count == len(self.blocks)]
 
     @property
     def top_level_terms(self) -> list[Support]:
@@ -77,7 +78,7 @@ class System:
         return [self.action_monomials[at] for at in self._across]
 
     def top_level_forms(self) -> SparseMatrix:
-        """Forms that are non-zero just when the action has a term of the full level on every copy."""
+        """Forms that are non-zero just when the action has a term of the full level on every block."""
         rows = self._logical_rows[self._across]
         factors = 2 ** (self.level - self.pullback.degrees[rows])
         return self.pullback.matrix.take(rows).scaled(factors, bits=self.level)

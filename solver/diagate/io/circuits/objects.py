@@ -12,7 +12,7 @@ from diagate.io.circuits.steps import Flip, Phase, Step
 from diagate.limits import MAX_NESTING
 
 
-def converted(given: Any) -> Any:
+def converted(given: Any, turned: frozenset[int]) -> Any:
     """An object of stim, tsim or Qiskit as a Circuit or as text. Anything else is returned as it is."""
     library = library_of(given)
     if library not in ("stim", "tsim", "qiskit"):
@@ -24,7 +24,7 @@ def converted(given: Any) -> Any:
         return f"{circuit}\nTICK"  # so that even an empty circuit looks like stim's
     if not hasattr(circuit, "find_bit"):
         raise DiagateError(f"expected a QuantumCircuit, not a {type(circuit).__name__}")
-    paths = PathSum()
+    paths = PathSum(turned)
     for index, instruction in enumerate(circuit.data):
         with located(f"instruction {index}, {brief(instruction.name)}"):
             paths.apply(

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import reduce
 from operator import xor
 
-from diagate.errors import DiagateError, TooLargeError, whole_number
-from diagate.io.circuits.steps import Flip, Phase, Step
+from diagate.errors import DiagateError, NotDiagonal, TooLargeError, whole_number
+from diagate.io.circuits.steps import Flip, Hadamard, Phase, Step
 from diagate.limits import MAX_LEVEL, MAX_TERMS
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Gate, turn
@@ -51,9 +51,13 @@ def units_of(angle: float) -> int:
 
 
 class PathSum:
-    """Phases are in units of 1/TURN of a turn. A qubit that is not in ``_held`` holds its own bit."""
+    """Phases are in units of 1/TURN of a turn. A qubit that is not in ``_held`` holds its own bit.
 
-    def __init__(self) -> None:
+    The circuit is seen through Hadamards on the ``turned`` qubits.
+    """
+
+    def __init__(self, turned: frozenset[int] = frozenset()) -> None:
+        self._turned = turned
         self._layers: list[list[Gate]] = []
         self._held: dict[int, Boolean] = {}
         self._phases: dict[Monomial, int] = {}
@@ -67,7 +71,7 @@ class PathSum:
             raise TooLargeError(f"it expands to over {MAX_TERMS:,} gates or terms")
 
     def apply(self, steps: Iterable[Step]) -> None:
-        for step in steps:
+        for step in self._conjugated(steps) if self._turned else steps:
             self.spend(3)
             if isinstance(step, Phase):
                 if step.controls or step.parity:
@@ -77,6 +81,19 @@ class PathSum:
                 self._hold(step.target, self._value(step.target) ^ self._product(map(self._value, step.controls)))
             else:
                 self._hadamard(step.target)
+
+    def _conjugated(self, steps: Iterable[Step]) -> Iterator[Step]:
+        """Step by step, so that a layer's end can be seen. Hadamards wait, since most of them cancel."""
+        waiting: set[int] = set()
+        for step in steps:
+            if isinstance(step, Hadamard):
+                waiting ^= {step.target}
+                continue
+            qubits = {*step.controls, *(step.parity if isinstance(step, Phase) else [step.target])}
+            yield from map(Hadamard, sorted(qubits & waiting ^ qubits & self._turned))
+            yield step
+            waiting = waiting - qubits | qubits & self._turned
+        yield from map(Hadamard, sorted(waiting))
 
     def end_layer(self) -> None:
         """Only where the circuit so far is diagonal."""
@@ -89,7 +106,7 @@ class PathSum:
         self._settle()
         if self._held or self._terms_with:
             place = f" on qubit {min(self._held)}" if self._held else ""
-            raise DiagateError(f"it is not diagonal, as far as diagate can tell: H, X or CX gates{place} do not cancel")
+            raise NotDiagonal(f"it is not diagonal, as far as diagate can tell: H, X or CX gates{place} do not cancel")
         self.end_layer()
         circuit = Circuit.of(self._layers)
         whole_number("the circuit's level", max((gate.level for gate in circuit.gates), default=0), 0, MAX_LEVEL)

@@ -149,11 +149,11 @@ def looks_like_qasm(text: str) -> bool:
     return bool(re.search(r"(?mi)^[ \t]*(OPENQASM|qreg|qubit|include)\b|^[^#\n]*\$[0-9]+ *;", text))
 
 
-def read_qasm(text: str) -> Circuit:
+def read_qasm(text: str, turned: frozenset[int] = frozenset()) -> Circuit:
     text = re.sub(r"//[^\n]*|/\*.*?(?:\*/|\Z)", lambda c: "\n" * c[0].count("\n") or " ", text, flags=re.DOTALL)
     # Version 2 must say so, and version 3 need not. Still, qreg with no version is taken for 2.
     stated = re.search(r"(?i)\bOPENQASM\s+([23])", text)
-    program = _Program(int(stated[1]) if stated else 2 if re.search(r"\bqreg\b", text) else 3)
+    program = _Program(int(stated[1]) if stated else 2 if re.search(r"\bqreg\b", text) else 3, paths=PathSum(turned))
     at, line = 0, 1
     while match := _STATEMENT.match(text, at):
         line += text.count("\n", at, match.start(1))

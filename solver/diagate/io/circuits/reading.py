@@ -6,62 +6,107 @@ import os
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
+from diagate.codes.code import Code
+from diagate.codes.frames import plain_basis, turned_qubits
 from diagate.codes.rows import listed
-from diagate.errors import DiagateError, brief, located
+from diagate.errors import DiagateError, NotDiagonal, TooLargeError, brief, located
 from diagate.io.circuits.objects import converted
 from diagate.io.circuits.qasm import looks_like_qasm, read_qasm
 from diagate.io.circuits.stim import looks_like_stim, read_stim
 from diagate.io.documents import mapping, parse_json, required
 from diagate.io.source import decode, opened, plain_characters
-from diagate.linalg.bits import unpack
+from diagate.linalg.bits import pack, unpack
 from diagate.operators import notation
 from diagate.operators.circuit import Circuit
 from diagate.operators.pauli import parse_pauli
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, checked_gate
+from diagate.options.records import Framed
 
+# With more blocks, only the same basis on all is tried.
+MOST_MIXED_BLOCKS = 4
+_JSON = re.compile(r"(?:\s*+(?:#|//).*+)*+\s*[\[{]")
 _PAULI_STRING = re.compile(r"[+-]?(?:[IXYZ_ *⊗]+|i?(?:[IXYZ]_?[0-9]++[ *]*+)+)", re.IGNORECASE)
 
 
-def load_circuit(given: Any, n: int) -> Circuit:
-    """For a code on n qubits: a circuit, a result that has one, another library's circuit, a file, or text."""
-    with located("the circuit"):
-        given = converted(given)
-    given = getattr(given, "circuit", None) or given
+def load_circuit(given: Any, code: Code, basis: str | None = None) -> tuple[Circuit, str]:
+    """A circuit, a result that has one, another library's circuit, a file, or text; and the basis of its gates.
+
+    Other libraries' gates are real ones, so with no ``basis`` the first is taken in which they are diagonal.
+    """
     if isinstance(given, os.PathLike) or (
         isinstance(given, str) and (os.path.exists(given) or re.fullmatch(r"-|[\w/.~-]*[./][\w/.-]+", given))
     ):
         with opened(given) as data:
-            return parse_circuit(decode(data), n)
-    if not isinstance(given, str):
-        return notation.as_circuit(given)
+            return _in_some_basis(decode(data), code, basis)
     with located("the circuit"):
-        return parse_circuit(given, n)
+        return _in_some_basis(given, code, basis)
 
 
-def parse_circuit(text: str, n: int | None = None) -> Circuit:
-    if re.match(r"(?:\s*+(?:#|//).*+)*+\s*[\[{]", text):
+def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Circuit, str]:
+    count = len(code.blocks)
+    bases = [plain_basis(one, count) for one in (basis, _stated_basis(given)) if one]
+    if len(set(bases)) > 1:
+        raise DiagateError(f"it says that its basis is {bases[1]}, not {bases[0]}")
+    mixed = map("".join, product("zx", repeat=count)) if count <= MOST_MIXED_BLOCKS else ()
+    refusals = []
+    for tried in bases[:1] or dict.fromkeys(["z", "x", *(plain_basis(one, count) for one in mixed)]):
+        try:
+            return _read(given, code.n, turned_qubits(code, tried)), tried
+        except (NotDiagonal, TooLargeError) as refusal:
+            refusals.append(refusal)
+    if isinstance(refusals[0], TooLargeError):
+        raise refusals[0]
+    where = f"That is in the basis {bases[0]}" if bases else "Nor is it diagonal in the X basis, on all or some blocks"
+    raise NotDiagonal(f"{refusals[0]}. {where}")
+
+
+def _stated_basis(given: Any) -> str | None:
+    if not isinstance(given, str):
+        return getattr(given, "basis", None) if hasattr(given, "action") else None
+    if _JSON.match(given):
+        document = parse_json(given)
+        return None if isinstance(document, list) else basis_of(mapping(document, "it"))
+    comment = re.search(r"(?m)^# basis: ([xz]+)[ \t]*$", given)
+    return comment[1] if comment and not looks_like_stim(given) else None
+
+
+def basis_of(result: dict[str, Any]) -> str:
+    """Of a result file."""
+    return Framed(basis=mapping(result.get("search") or {}, "search").get("basis")).basis or "z"
+
+
+def _read(given: Any, n: int, turned: frozenset[int]) -> Circuit:
+    given = converted(given, turned)
+    given = getattr(given, "circuit", None) or given
+    return parse_circuit(given, n, turned) if isinstance(given, str) else notation.as_circuit(given, "it")
+
+
+def parse_circuit(text: str, n: int | None = None, turned: frozenset[int] = frozenset()) -> Circuit:
+    if _JSON.match(text):
         document = parse_json(text)
         return circuit_of(
             document if isinstance(document, list) else required(mapping(document, "it"), "circuit", "it")
         )
     if looks_like_qasm(text):
-        return read_qasm(text)
+        return read_qasm(text, turned)
     text = plain_characters(text)
     bare = re.sub(r"#.*", "", text).strip()
     if _PAULI_STRING.fullmatch(bare) and bare.upper().strip("I "):
-        return _z_string(bare, n)
-    return read_stim(text) if looks_like_stim(text) else notation.parse(text)
+        return _pauli_string(bare, n, pack(turned))
+    return read_stim(text, turned) if looks_like_stim(text) else notation.parse(text)
 
 
-def _z_string(text: str, n: int | None) -> Circuit:
+def _pauli_string(text: str, n: int | None, turned: int) -> Circuit:
     pauli, length = parse_pauli(re.sub(r"^[+-]?(i(?=[IXYZ_]))?", "", text))  # the sign is a global phase
-    if pauli.x:
-        raise DiagateError(f"the Pauli string is not diagonal: it has X or Y on qubit {unpack(pauli.x)[0]}")
     if length is not None and n is not None and length != n:
         raise DiagateError(f"the Pauli string has {length} letters, but the code has {n} qubits")
-    return Circuit.of([[Gate((qubit,), HALF_TURN) for qubit in unpack(pauli.z)]])
+    if strays := unpack(pauli.x & ~turned | pauli.z & turned):
+        letter = "Z" if turned >> strays[0] & 1 else "X"
+        raise NotDiagonal(f"the Pauli string is not diagonal: it has {letter} or Y on qubit {strays[0]}")
+    return Circuit.of([[Gate((qubit,), HALF_TURN) for qubit in unpack(pauli.x | pauli.z)]])
 
 
 def circuit_of(layers: Any) -> Circuit:

@@ -70,7 +70,7 @@ def looks_like_stim(text: str) -> bool:
     return bool(_LOOKS_LIKE.search(text))
 
 
-def read_stim(text: str) -> Circuit:
+def read_stim(text: str, turned: frozenset[int] = frozenset()) -> Circuit:
     """
     >>> print(read_stim("H 1\\nCX[a tag] 0 1\\nH 1\\nREPEAT 3 {\\nT 0\\n}"))
     T^3[0] CZ[0,1]
@@ -81,7 +81,7 @@ def read_stim(text: str) -> Circuit:
             _read_line(line.strip(), number, blocks)
     if len(blocks) > 1:
         raise DiagateError("a REPEAT block is never closed")
-    blocks[0].run(paths := PathSum())
+    blocks[0].run(paths := PathSum(turned))
     return paths.circuit()
 
 

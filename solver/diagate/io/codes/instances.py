@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
-from diagate.codes.code import Code
+from diagate.codes.code import Code, stacked
 from diagate.codes.foreign import subsystem_refusal
+from diagate.codes.parts import renamed
 from diagate.codes.rows import Matrix, supports
 from diagate.errors import DiagateError, brief, located, one_of, whole_number
+from diagate.io.codes.blocks import split_fields
 from diagate.io.documents import mapping, required
 from diagate.io.qubit_lists import qubit_lists
 from diagate.limits import MAX_QUBITS
@@ -17,7 +19,7 @@ from diagate.options.declaring import Record
 from diagate.options.records import Search
 from diagate.results.report import FORMAT
 
-CODE_FIELDS = "n", "k", "x_checks", "z_checks", "x_logicals", "z_logicals", "stabilizers", "coordinates"
+CODE_FIELDS = "n", "k", "x_checks", "z_checks", "x_logicals", "z_logicals", "stabilizers", "coordinates", "blocks"
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Instance:
 
 
 def is_layer_group(fields: dict[str, Any]) -> bool:
-    return "generators" in fields and "search" in fields
+    return "generators" in fields and "width" in mapping(fields.get("search") or {}, "search")
 
 
 def require_format(fields: dict[str, Any]) -> None:
@@ -82,14 +84,21 @@ def _code(document: Any, name: str, keep_logicals: bool) -> Code:
     if "stabilisers" in fields:
         fields = mapping({"stabilizers": fields.pop("stabilisers"), **fields}, "code")
     fields = {key: value for key, value in mapping(fields, "code", CODE_FIELDS).items() if value is not None}
-    stated = fields.pop("k", None)
+    stated, blocks = fields.pop("k", None), fields.pop("blocks", None)
     if "stabilizers" not in fields:
         n = whole_number("n", required(fields, "n", "code"), 1, MAX_QUBITS)
         required(fields, "x_checks", "code")
         for key in fields.keys() & CODE_FIELDS[2:6]:
             with located(key):
                 fields[key] = Matrix(n, supports(fields[key], n))
-    return with_stated_k(code_of(fields | {"name": name}, keep_logicals), stated)
+    if blocks is None:
+        return with_stated_k(code_of(fields | {"name": name}, keep_logicals), stated)
+    codes = []
+    for index, own in enumerate(split_fields(fields, blocks)):
+        with located(f"block {index}"):
+            codes.append(code_of(own, keep_logicals))
+    whole = stacked(codes)
+    return with_stated_k(renamed(whole, name or whole.name), stated)
 
 
 def code_of(parts: dict[str, Any], keep_logicals: bool) -> Code:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
 from diagate.codes import families
-from diagate.codes.code import Code
+from diagate.codes.code import Code, stacked
 from diagate.codes.parts import renamed
 from diagate.codes.rows import Matrix
 from diagate.codes.stabilizer import from_symplectic
@@ -56,6 +56,14 @@ def load_instance(source: Any, reading: Loading = PLAIN) -> Instance:
     return replace(instance, search=search, code=renamed(instance.code, name))
 
 
+def load_blocks(sources: Sequence[Any] | None, reading: Loading = PLAIN) -> Instance:
+    """Several codes side by side, with no search; or one with its file's. The options of reading are for files."""
+    if not sources or len(sources) == 1 or reading.matrix_files:
+        return load_instance(sources[0] if sources else None, reading)
+    for_others = Loading(ignore_logicals=reading.ignore_logicals) if any(map(_is_file, sources)) else reading
+    return Instance(stacked([load_instance(one, reading if _is_file(one) else for_others).code for one in sources]))
+
+
 def _is_file(source: Any) -> bool:
     if not isinstance(source, str):
         return isinstance(source, os.PathLike)
@@ -64,6 +72,8 @@ def _is_file(source: Any) -> bool:
 
 
 def _with_chosen_basis(code: Code) -> Code:
+    if len(code.blocks) > 1:
+        return stacked(list(map(_with_chosen_basis, code.blocks)))
     parts = {"x_checks": code.x_checks, "z_checks": code.z_checks}
     checks: dict[str, Any] = parts if code.is_css else {"stabilizers": code.pauli_strings()["stabilizers"]}
     return Code(**checks, n=code.n, name=code.name, coordinates=code.coordinates)

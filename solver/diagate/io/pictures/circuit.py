@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from diagate.codes.code import Code
+from diagate.codes.frames import letters_of
 from diagate.codes.parts import sparse_x_checks, sparse_z_checks
 from diagate.errors import whole_number
 from diagate.io.pictures.figures import new_figure
@@ -27,17 +28,20 @@ FILLS = "#E69F00", "#56B4E9", "#F0E442", "#CC79A7", "#009E73", "#D55E00", "#9999
 STROKES = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"
 
 
-def draw(code: Code, circuit: Circuit, action: Polynomial) -> Any:
-    """A matplotlib figure with a panel for each layer, or for each run of layers if they are many."""
+def draw(code: Code, circuit: Circuit, action: Polynomial, basis: str = "z", copies: int = 1) -> Any:
+    """A matplotlib figure with a panel for each layer, or for each run of layers if they are many.
+
+    A code of a single block may be so many ``copies``.
+    """
     whole_number("the number of qubits in a picture", code.n, 1, MOST_DRAWN_QUBITS)
     figure = new_figure(1, 1)
-    points = _positions(code)
+    points, labels = _in_a_row(code, basis, copies)
     per_panel = max(1, math.ceil(circuit.depth / MOST_PANELS))
     spans = [
         range(first, min(first + per_panel, circuit.depth)) for first in range(0, max(circuit.depth, 1), per_panel)
     ]
     layers = [tuple(gate for number in span for gate in circuit.layers[number]) for span in spans]
-    width, height = np.maximum(np.ptp(points, axis=0) + 1.5, 3)
+    width, height = np.maximum(np.ptp(points, axis=0) + np.array([1.5, 1.5 + bool(labels)]), 3)
     across = min(len(layers), max(1, round(math.sqrt(len(layers) * height / width))))
     down = math.ceil(len(layers) / across)
     inches = min(
@@ -52,11 +56,15 @@ def draw(code: Code, circuit: Circuit, action: Polynomial) -> Any:
     for index, (span, layer) in enumerate(zip(spans, layers)):
         axes = figure.add_subplot(down, across, index + 1)
         _draw_layer(axes, points, _shown(layer), fills, strokes, 72 * inches)
+        for x, label in labels:
+            axes.text(x, points[:, 1].min() - 0.9, label, ha="center", va="top", fontsize=10, parse_math=False)
         if circuit.depth > 1:
             axes.set_title(f"layers {span[0]} to {span[-1]}" if len(span) > 1 else f"layer {span[0]}", fontsize=12)
     _legend(figure, fills, strokes)
     title = f"{printable(code.name)[:70]}  [[{code.n},{code.k}]]".strip()
-    effect = textwrap.fill(f"logical {shortened(str(action).split(), 12)}", 70)
+    effect = textwrap.fill(
+        f"logical {shortened(str(action).split(), 12)}" + f", in the basis {basis}" * (basis != "z"), 70
+    )
     figure.suptitle(f"{title}\n{effect}", fontsize=11, parse_math=False)
     return figure
 
@@ -66,25 +74,44 @@ def _shown(layer: tuple[Gate, ...]) -> list[Gate]:
     return [*Polynomial.of(gate for gate in layer if len(gate.qubits) == 1), *(g for g in layer if len(g.qubits) > 1)]
 
 
-def _positions(code: Code) -> Array:
-    """Points whose nearest neighbours are about 1 apart."""
+def _in_a_row(code: Code, basis: str, copies: int) -> tuple[Array, list[tuple[float, str]]]:
+    """Each block is laid out by itself. If there are several, each gets a label, and a place across for it."""
+    if len(code.blocks) > 1:
+        shapes = [_positions(block, block.n) for block in code.blocks]
+        names = [f"{printable(block.name)[:30]} [[{block.n},{block.k}]]".strip() for block in code.blocks]
+        if basis != "z":
+            names = [f"{name}, {letter.upper()} basis" for name, letter in zip(names, letters_of(code, basis))]
+    else:
+        shapes, names = [_positions(code, code.n // copies)] * copies, [f"copy {index}" for index in range(copies)]
+    placed, labels, start = [], [], 0.0
+    for points, name in zip(shapes, names):
+        room = max(np.ptp(points[:, 0]), 3)
+        placed.append(points - (points.min(axis=0) + points.max(axis=0)) / 2 + [start + room / 2, 0])
+        labels.append((start + room / 2, name))
+        start += room + 2.5
+    return np.vstack(placed), labels * (len(labels) > 1)
+
+
+def _positions(code: Code, n: int) -> Array:
+    """For the first n qubits, points whose nearest neighbours are about 1 apart."""
     from scipy.spatial import KDTree
 
-    if code.n == 1:
+    if n == 1:
         return np.zeros((1, 2))
-    points = np.pad(np.array(code.coordinates), ((0, 0), (0, 1))) if code.coordinates else _tanner_layout(code)
+    points = np.pad(np.array(code.coordinates[:n]), ((0, 0), (0, 1))) if code.coordinates else _tanner_layout(code, n)
     # Further dimensions recede obliquely, each at its own angle.
     extra = np.arange(points.shape[1] - 2)
     points = points[:, :2] + points[:, 2:] @ (0.37 * np.stack([np.cos(0.6 + extra), np.sin(0.6 + extra)], axis=1))
     gaps = KDTree(points).query(points, 2)[0][:, 1]
     spacing = np.median(gaps)
-    crowded = gaps.min() <= 0.55 * spacing or np.ptp(points, axis=0).max() > code.n * spacing
+    crowded = gaps.min() <= 0.55 * spacing or np.ptp(points, axis=0).max() > n * spacing
     return _on_grid(points) if crowded or not code.coordinates else points / spacing
 
 
-def _tanner_layout(code: Code) -> Array:
-    graph, _ = tanner_graph(code.n, [sparse_x_checks(code), sparse_z_checks(code)])
-    return np.array(graph.layout_kamada_kawai(maxiter=min(50 * graph.vcount(), 50_000)).coords)[: code.n]
+def _tanner_layout(code: Code, n: int) -> Array:
+    families = sparse_x_checks(code), sparse_z_checks(code)
+    graph, _ = tanner_graph(n, [[row for row in rows if row and row[-1] < n] for rows in families])
+    return np.array(graph.layout_kamada_kawai(maxiter=min(50 * graph.vcount(), 50_000)).coords)[:n]
 
 
 def _on_grid(points: Array) -> Array:

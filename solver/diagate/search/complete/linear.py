@@ -17,13 +17,12 @@ MOST_OVERLAPPING_CELLS = 20_000
 def on_fixed_cells(task: Task) -> Found | RuledOut | None:
     """On the given cells or else on single qubits, which is complete where the question allows no others."""
     question, code = task.question, task.code
-    if question.target is None and (not code.k or question.copies > question.level):
-        reason = f"a term of level {question.level} cannot touch {question.copies} copies" if code.k else "k is 0"
-        return RuledOut("linear", "counting", reason=reason)
-    if question.target is None and question.min_disjoint > task.block.k:
-        return RuledOut(
-            "linear", "counting", reason=f"each gate needs a logical qubit of its own, and k is {task.block.k}"
-        )
+    fewest = min(map(len, task.logical_blocks))
+    if question.target is None and (not fewest or question.block_count > question.level):
+        reason = f"a term of level {question.level} cannot touch {question.block_count} {question.block_word}"
+        return RuledOut("linear", "counting", reason=reason if fewest else "k is 0" + " in a block" * bool(code.k))
+    if question.target is None and question.min_disjoint > fewest:
+        return RuledOut("linear", "counting", reason=f"each gate needs a logical qubit of its own, and k is {fewest}")
     if too_close(task, ()) is not None:
         return RuledOut("linear", "a distance search", reason="a logical operator fits inside fewer cells")
     if question.partition is not None:

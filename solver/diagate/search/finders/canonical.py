@@ -57,8 +57,8 @@ def _action(task: Task, z_logicals: Sequence[Support]) -> Polynomial | None:
     if question.target is not None:
         return question.target
     count = question.min_disjoint
-    if count > task.block.k or question.copies > question.level:
+    if count > min(map(len, task.logical_blocks)) or question.block_count > question.level:
         return None
     lightest = (islice(sorted(block, key=lambda qubit: len(z_logicals[qubit])), count) for block in task.logical_blocks)
-    phase = turn(1, question.level + 1 - question.copies)
+    phase = turn(1, question.level + 1 - question.block_count)
     return Polynomial.of(Gate(qubits, phase) for qubits in zip(*lightest))

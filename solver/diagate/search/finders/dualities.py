@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from diagate.backends.messages import report
 from diagate.checker.question import disconnected
 from diagate.codes.distance import likely_distance
-from diagate.codes.parts import has_z_checks
+from diagate.codes.parts import block_ranges, has_z_checks
 from diagate.linalg.bits import Support
-from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
 from diagate.search.problem.circuits import acceptable_on
 from diagate.search.problem.found import Found
@@ -27,6 +26,8 @@ SAMPLING_WORK = 600_000
 SOLVING_WORK = 4000
 # The same for those whose cell distance is estimated.
 WEIGHING_WORK = 1500
+# A block's X-checks and Z-checks.
+Checks = tuple[tuple[Support, ...], tuple[Support, ...]]
 
 
 def find_by_duality(task: Task) -> Found | None:
@@ -41,16 +42,16 @@ def find_by_duality(task: Task) -> Found | None:
 
 def safest_dualities(task: Task) -> list[list[Support]]:
     """Of the checks as they were given or, once the task is presolved, of the light ones if those differ."""
-    block, edges = task.block, task.question.connectivity
-    if not has_z_checks(block):
+    blocks, edges = task.code.blocks, task.question.connectivity
+    if not all(map(has_z_checks, blocks)):
         return []
-    checks = given = tuple(filter(None, block.x_checks)), tuple(filter(None, block.z_checks))
+    checks = given = [(tuple(filter(None, block.x_checks)), tuple(filter(None, block.z_checks))) for block in blocks]
     if task.presolve:
-        checks = task.presolve.blocks[0].x_checks, task.presolve.blocks[0].z_checks
-        if list(map(set, checks)) == list(map(set, given)):
+        checks = [(light.x_checks, light.z_checks) for light in task.presolve.blocks]
+        if [list(map(set, pair)) for pair in checks] == [list(map(set, pair)) for pair in given]:
             return []
     report("dualities")
-    connected = (cells for cells in duality_partitions(task, *checks) if not disconnected(cells, edges))
+    connected = (cells for cells in duality_partitions(task, checks) if not disconnected(cells, edges))
     return _safest_first(task, list(islice(connected, max(4, SOLVING_WORK // task.code.n))))
 
 
@@ -69,31 +70,39 @@ def _safest_first(task: Task, partitions: list[list[Support]]) -> list[list[Supp
     return sorted(partitions, key=estimate, reverse=True) if len(partitions) > 1 and task.code.k else partitions
 
 
-def duality_partitions(task: Task, x_checks: Rows, z_checks: Rows) -> Iterator[list[Support]]:
-    """Distinct partitions of all copies into pairs, from the given checks of one copy."""
-    n, copies = task.block.n, task.question.copies
-    first = tanner.duality(n, x_checks, z_checks)
-    if first is None:
-        return
-    seen: set[bytes] = set()
-    elements = random_elements(tanner.automorphisms(n, [x_checks, z_checks]), n, task.seed)
-    sampled = set()
-    for element in islice(elements, max(20, min(2000, SAMPLING_WORK // n))):
-        if element.tobytes() in sampled:
-            continue
-        sampled.add(element.tobytes())
-        for involution in _involutions(first[element], copies):
+def duality_partitions(task: Task, checks: Sequence[Checks]) -> Iterator[list[Support]]:
+    """Distinct partitions into pairs, from each block's checks: between two blocks, and within each."""
+    ranges, seen = block_ranges(task.code), set()
+    streams = {own: _dualities(task, len(qubits), own, own) for qubits, own in zip(ranges, checks)}
+    if len(ranges) == 2 and len(ranges[0]) == len(ranges[1]):
+        between = _dualities(task, len(ranges[0]), *checks)
+    else:
+        between = iter(())
+    for across, *drawn in zip_longest(between, *streams.values()):
+        involutions = [] if across is None else [np.concatenate([len(across) + across, np.argsort(across)])]
+        folds = {own: _involution(duality) for own, duality in zip(streams, drawn) if duality is not None}
+        if any(fold is not None for fold in folds.values()):
+            involutions.append(within := np.arange(task.code.n))
+            for qubits, fold in zip(ranges, map(folds.get, checks)):
+                within[qubits] = qubits if fold is None else qubits.start + fold
+        for involution in involutions:
             if involution.tobytes() not in seen:
                 seen.add(involution.tobytes())
                 yield [(q,) if q == image else (q, image) for q, image in enumerate(involution.tolist()) if q <= image]
 
 
-def _involutions(duality: Array, copies: int) -> Iterator[Array]:
-    n = len(duality)
-    if copies == 2:  # any duality pairs one copy with the other
-        yield np.concatenate([n + duality, np.argsort(duality)])
-    # An odd power of a duality is a duality.
+def _dualities(task: Task, n: int, own: Checks, other: Checks) -> Iterator[Array]:
+    """Distinct permutations that take one block's X-checks to another's Z-checks, and its Z-checks to the X-checks."""
+    if (first := tanner.isomorphism(n, own, other[::-1])) is None:
+        return
+    elements, sampled = random_elements(tanner.automorphisms(n, own), n, task.seed), set()
+    for element in islice(elements, max(20, min(2000, SAMPLING_WORK // n))):
+        if element.tobytes() not in sampled:
+            sampled.add(element.tobytes())
+            yield first[element]
+
+
+def _involution(duality: Array) -> Array | None:
+    """An odd power of a duality is a duality."""
     order = math.lcm(*cycle_lengths(duality))
-    if order % 4:
-        involution = power(duality, order if order % 2 else order // 2)
-        yield np.concatenate([copy * n + involution for copy in range(copies)])
+    return power(duality, order if order % 2 else order // 2) if order % 4 else None

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 
 from diagate.backends.messages import report
 from diagate.backends.solvers import PySatSolver
+from diagate.codes.parts import block_ranges
 from diagate.errors import TooLargeError, Undecided
 from diagate.linalg.bits import Support
-from diagate.linalg.gf2 import PACKED_COLUMNS
+from diagate.linalg.gf2 import PACKED_COLUMNS, columns_of
 from diagate.linalg.jit import Array
+from diagate.search.finders.overlays import Overlay, Overlays
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import connected_sets, neighbours, widest_cell
 from diagate.search.problem.choosing import solve_encoded
 from diagate.search.problem.circuits import solve_for
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
-from diagate.symmetry import tanner
-from diagate.symmetry.groups import free_subgroups
 
 CONFLICTS = 30_000, 300_000
 # Bounds on an attempt, in cells before and after they are tied together.
@@ -64,50 +64,43 @@ def find_on_orbits(task: Task) -> Found | None:
 
 def _attempts(task: Task) -> Iterator[_Attempt]:
     """Smallest neighbourhoods first, and for each the most promising groups."""
-    question, n = task.question, task.block.n
-    if n > PACKED_COLUMNS:
+    question = task.question
+    if max(block.n for block in task.code.blocks) > PACKED_COLUMNS:
         return
-    light = task.light.blocks[0]
-    generators = tanner.automorphisms(n, [light.x_checks, light.z_checks])
-    groups = free_subgroups(generators, n, task.seed)[:4] or [np.arange(n)[None]]
-    step = neighbours([*light.x_checks, *((qubit,) for qubit in range(n))])
-    # One controlled-Z across all copies is the commonest need, and has far fewer gates to choose from.
+    choices = Overlays(task, keep_question=False)
+    overlays = choices.tied(4)
+    # Unlike blocks may share a group that no circuit has.
+    overlays += [choices.untied()] * (not overlays or len(set(task.light.blocks)) > 1)
+    # One controlled-Z across all blocks is the commonest need, and has far fewer gates to choose from.
     crossing = task.is_across and question.gates != "rp"
     for across in (True, False) if crossing else (False,):
-        near, before = step, None
-        for radius in range(1, n):
-            if near == before:
-                break
-            fitting = False
-            for group in groups:
-                cells = _cells(task, np.unique(group.min(axis=0)).tolist(), near, across, len(group))
-                if cells is not None:
-                    fitting = True
-                    everywhere = np.hstack([copy * n + group for copy in range(question.copies)])
-                    yield _Attempt(everywhere, radius, cells, "cp" if across else question.gates)
-            if not fitting:
-                break
-            near, before = (
-                {qubit: set().union(*(step[other] for other in reach)) for qubit, reach in near.items()},
-                near,
-            )
+        widening = [_widening(task, overlay, across) for overlay in overlays]
+        yield from filter(None, chain.from_iterable(zip_longest(*widening)))
 
 
-def _cells(task: Task, roots: list[int], near: dict[int, set[int]], across: bool, order: int) -> list[Support] | None:
-    """Cells that meet every orbit of the connected ones, or None if they are too many."""
-    question, n = task.question, task.block.n
-    width = question.copies if across else min(widest_cell(task), question.level)
-    degree = max(map(len, near.values())) * (1 if across else question.copies)
-    if len(roots) * degree ** (width - 1) // (1 if across else width) > min(MOST_ORBITS, MOST_CELLS // order):
+def _widening(task: Task, overlay: Overlay, across: bool) -> Iterator[_Attempt]:
+    step = neighbours([*overlay.checks(task), *((site,) for site in overlay.site.tolist())])
+    near, before, radius = step, None, 1
+    while near != before and (cells := _cells(task, overlay, near, across)) is not None:
+        yield _Attempt(overlay.elements, radius, cells, "cp" if across else task.question.gates)
+        wider = {site: set().union(*(step[other] for other in reach)) for site, reach in near.items()}
+        near, before, radius = wider, near, radius + 1
+
+
+def _cells(task: Task, overlay: Overlay, near: dict[int, set[int]], across: bool) -> list[Support] | None:
+    """Cells that meet every orbit of those with connected sites, or None if they are too many."""
+    question, ranges, site = task.question, block_ranges(task.code), overlay.site.tolist()
+    roots, at_site = np.unique(overlay.elements.min(axis=0)).tolist(), columns_of(([one] for one in site), len(site))
+    roots = [root for root in roots if root in min(ranges, key=len)] if across else roots
+    width = question.block_count if across else min(widest_cell(task), question.level)
+    degree = max(sum(len(at_site[other]) for other in near[site[root]]) for root in roots)
+    count = len(roots) * (degree / width) ** (width - 1) if across else len(roots) * degree ** (width - 1) / width
+    if count > min(MOST_ORBITS, MOST_CELLS // len(overlay.elements)) * (1 if across else question.block_count):
         return None
+    by_site = {one: {qubit for other in reach for qubit in at_site[other]} for one, reach in near.items()}
+    wide = {qubit: by_site[one] for qubit, one in enumerate(site)}
     if across:
-        places = [*((root,) for root in roots), *connected_sets(roots, near, width)]
-        orders = (
-            chosen for place in places for chosen in product(place, repeat=width) if len(set(chosen)) == len(place)
-        )
-        return [tuple(copy * n + qubit for copy, qubit in enumerate(chosen)) for chosen in orders]
-    starts = range(0, task.code.n, n)
-    wide = {start + q: {other + r for other in starts for r in near[q]} for start in starts for q in near}
-    all_roots = [start + root for start in starts for root in roots]
-    singles = [] if question.gates == "any" else [(root,) for root in all_roots]
-    return [*singles, *connected_sets(all_roots, wide, width)]
+        block_of = [index for index, qubits in enumerate(ranges) for _ in qubits]
+        return [cell for cell in connected_sets(roots, wide, width, apart=block_of) if len(cell) == width]
+    singles = [] if question.gates == "any" else [(root,) for root in roots]
+    return [*singles, *connected_sets(roots, wide, width)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from math import comb
 
@@ -64,14 +64,19 @@ def neighbours(groups: Rows) -> dict[int, set[int]]:
     return near
 
 
-def connected_sets(roots: Iterable[int], near: dict[int, set[int]], width: int, depth: int = 1) -> list[Support]:
-    """The connected sets of 2 to ``width`` qubits that hold a root."""
+def connected_sets(
+    roots: Iterable[int], near: dict[int, set[int]], width: int, depth: int = 1, apart: Sequence[int] = ()
+) -> list[Support]:
+    """The connected sets of 2 to ``width`` qubits that hold a root, and whose labels in ``apart`` all differ."""
     found: list[Support] = []
     layer: set[Support] = {(root,) for root in roots}
     for size in range(2, width + 1):
         smaller, layer = layer, set()
         for cell in smaller:
             reach = set().union(*(near[qubit] for qubit in cell)).difference(cell)
+            if apart:
+                taken = {apart[qubit] for qubit in cell}
+                reach = {qubit for qubit in reach if apart[qubit] not in taken}
             layer.update(tuple(sorted((*cell, qubit))) for qubit in reach)
             require_room(len(found) + len(layer) * _cell_size(size), size, depth)
         found += sorted(layer)

@@ -35,7 +35,7 @@ def system_on(task: Task, columns: Sequence[Sequence[Gate]], model: str) -> Syst
         columns,
         level=question.level,
         target=question.target,
-        copies=question.copies,
+        blocks=task.logical_blocks,
         free_signs=model == "any",
     )
 
@@ -107,10 +107,10 @@ def circuit_on(
     return Candidate(Circuit.of(own for own, _ in used), trimmed)
 
 
-def acceptable_on(task: Task, cells: Rows) -> Candidate | None:
+def acceptable_on(task: Task, cells: Rows, model: str | None = None) -> Candidate | None:
     """For a finder, to which a circuit that cannot be shown is as good as none."""
     with suppress(Undecided):
-        if (candidate := circuit_on(task, [cells])) and acceptable(task, candidate):
+        if (candidate := circuit_on(task, [cells], model)) and acceptable(task, candidate):
             return candidate
     return None
 

@@ -7,7 +7,8 @@ from functools import cached_property
 
 from diagate.checker.question import Question, pose
 from diagate.codes.code import Code
-from diagate.codes.parts import Words, flips_of, words_of
+from diagate.codes.frames import Frame, framed
+from diagate.codes.parts import Words, block_ranges, flips_of, words_of
 from diagate.codes.presolve import Presolve, presolve
 from diagate.linalg import gf2
 from diagate.linalg.jit import Array
@@ -20,15 +21,14 @@ from diagate.symmetry.groups import moved, stabilizer
 
 @dataclass(frozen=True)
 class Task:
-    """``code`` is all copies of ``block``. ``most_gates`` bounds the cells of two or more qubits.
+    """``most_gates`` bounds the cells of two or more qubits.
 
     A ``cube`` (i, m) keeps the i-th of m parts into which the complete search is split.
     With a ``known`` group, which must hold the Paulis and be closed under ``symmetries``, the wanted action is any
     outside it.
     """
 
-    block: Code
-    code: Code
+    frame: Frame
     question: Question
     seed: int = 0
     threads: int = 1
@@ -36,6 +36,11 @@ class Task:
     cube: tuple[int, int] | None = None
     presolve: Presolve | None = None
     known: Span | None = None
+
+    @property
+    def code(self) -> Code:
+        """All blocks, as seen in the Z basis."""
+        return self.frame.code
 
     @property
     def is_matching(self) -> bool:
@@ -50,18 +55,21 @@ class Task:
 
     @property
     def logical_blocks(self) -> list[range]:
-        """Each copy's logical qubits."""
+        """Each block's logical qubits."""
         return self.question.blocks(self.code.k)
 
     @property
     def is_across(self) -> bool:
-        """Whether a controlled-Z with one qubit in each copy is a gate of the full level, and may be used."""
+        """Whether a controlled-Z with one qubit in each block is a gate of the full level, and may be used."""
         q = self.question
-        return 1 < q.copies == q.level <= q.width
+        return 1 < q.block_count == q.level <= q.width
 
     def relaxed(self) -> Task:
         """With any gates, and any number of them disjoint."""
         return replace(self, question=replace(self.question, gates="any", min_disjoint=1))
+
+    def as_matching(self) -> Task:
+        return replace(self, question=replace(self.question, level=2, width=2))
 
     def at_depth(self, depth: int) -> Task:
         return replace(self, question=replace(self.question, depth=depth))
@@ -75,7 +83,7 @@ class Task:
     @property
     def light(self) -> Presolve:
         """Found afresh each time, unless the task is presolved."""
-        return self.presolve or presolve(self.code, [self.block] * self.question.copies)
+        return self.presolve or presolve(self.code)
 
     @property
     def words(self) -> Words:
@@ -88,9 +96,9 @@ class Task:
         # Without CSS form, distance depends on more than the X parts that the graph shows.
         if question.partition is not None or (question.min_cell_distance > 1 and not code.is_css):
             return []
-        copies = [tuple(range(start, start + self.block.n)) for start in range(0, code.n, self.block.n)]
+        blocks = list(map(tuple, block_ranges(code)))
         light = self.light.whole
-        families = light.x_checks, light.z_checks, copies, [flips_of(code)], question.connectivity or ()
+        families = light.x_checks, light.z_checks, blocks, [flips_of(code)], question.connectivity or ()
         return self.keeping_target(tanner.automorphisms(code.n, families))
 
     def keeping_target(self, generators: list[Array]) -> list[Array]:
@@ -106,6 +114,6 @@ class Task:
         return stabilizer(generators, code.n, question.target, moved_action, 200 if code.k <= 32 else 10)
 
 
-def make_task(block: Code, asked: Asked, seed: int = 0) -> Task:
-    code = block.copies(asked.copies or 1)
-    return Task(block, code, pose(code, asked), seed)
+def make_task(code: Code, asked: Asked, seed: int = 0) -> Task:
+    frame = framed(code, asked.copies, asked.basis, keep_logicals=asked.target is not None)
+    return Task(frame, pose(frame.code, asked), seed)

@@ -178,8 +178,8 @@ class Remaining:
     def _goal(self) -> Array:
         k, question = self.task.code.k, self.task.question
         if question.target is None:
-            copy = np.arange(k) * question.copies // max(k, 1)
-            return (1 + (copy[:, None] != copy) == question.copies).astype(np.int64)
+            block = np.repeat(np.arange(question.block_count), list(map(len, self.task.logical_blocks)))
+            return (1 + (block[:, None] != block) == question.block_count).astype(np.int64)
         goal = np.zeros((k, k), np.int64)
         for term in question.target:
             if term.level == 2:

@@ -94,9 +94,9 @@ class Columns:
         return np.vstack([rows, np.bitwise_xor.reduce(goal)])
 
     def _top_level(self) -> Array:
-        """The difference along random logicals, one for each level, and one at least in each copy."""
+        """The difference along random logicals, one for each level, and one at least in each block."""
         question, k = self._task.question, self._task.code.k
-        slots = [*self._task.logical_blocks, *[range(k)] * (question.level - question.copies)]
+        slots = [*self._task.logical_blocks, *[range(k)] * (question.level - question.block_count)]
         directions = [self._on_qubits(self._bits(1, slot)) for slot in slots]
         return _differences(self._supports, self._group.elements, 0 * directions[0], directions)[:, 0]
 

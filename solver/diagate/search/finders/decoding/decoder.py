@@ -74,7 +74,9 @@ def _walking(task: Task, shared: Method) -> Iterator[Method]:
     fits = widest_cell(task) >= min(question.level, 2) and (question.target is None or is_binary(question.target))
     if fits and (question.target is not None or widest_cell(task) >= question.level):
         first = None
-        for group, tied in tying_groups(task):
+        for overlay, group, tied in tying_groups(task):
             first = first or group
             doubt = 1 if group is first else 4 * max(1, first.order / group.order) ** 0.5
-            yield Walking(shared, Sampler(task, group, tied), doubt * (1 if task.question.target is None else 4))
+            yield Walking(
+                shared, Sampler(task, overlay, group, tied), doubt * (1 if task.question.target is None else 4)
+            )

@@ -132,7 +132,7 @@ class Walking(Method):
         self._best: Polynomial | None = None
         self._scant: list[list[Support]] = []
         plain = self.task.is_across and self.task.question.connectivity is None
-        self._moves_copies = plain and sampler.tied is sampler.group and sampler.group.is_abelian
+        self._moves_blocks = plain and sampler.tied is sampler.group and sampler.group.is_abelian
 
     def attempt(self) -> Iterator[Found]:
         sampler, record = self._sampler, self.record
@@ -217,12 +217,12 @@ class Walking(Method):
                     yield chosen
 
     def _shifted(self, chosen: list[Support]) -> list[Support]:
-        """Where the group is abelian, each copy may be moved on its own."""
-        group, n = self._sampler.group, self.task.block.n
-        if not self._moves_copies:
+        """Where the group is abelian, each block may be moved on its own."""
+        group, block_of = self._sampler.group, self._sampler.block_of
+        if not self._moves_blocks:
             return chosen
-        elements = [self.chance.choice(group.elements) for _ in range(self.task.question.copies)]
-        moved = np.array([[elements[qubit // n][qubit] for qubit in support] for support in chosen])
+        elements = [self.chance.choice(group.elements) for _ in range(self.task.question.block_count)]
+        moved = np.array([[elements[block_of[qubit]][qubit] for qubit in support] for support in chosen])
         return list(map(tuple, self._sampler.tied.leaders(moved).tolist()))
 
     @staticmethod

@@ -12,15 +12,17 @@ from itertools import combinations, combinations_with_replacement, permutations,
 
 import numpy as np
 
+from diagate.codes.parts import block_ranges
 from diagate.linalg.bits import Support
 from diagate.linalg.jit import Array
+from diagate.search.finders.overlays import Overlay
 from diagate.search.problem.cells import connected_sets, neighbours
 from diagate.search.problem.task import Task
 from diagate.symmetry.quotient import Quotient
 from diagate.symmetry.tanner import tanner_graph
 
 Kind = tuple[int, ...]
-# With more orbits of qubits than this in a copy, kinds go by the copy alone.
+# With more orbits of qubits than this in a block, kinds go by the block alone.
 MOST_SECTORS = 6
 FEWEST_COLUMNS, MOST_COLUMNS = 150, 9000
 FAR = 60
@@ -35,30 +37,35 @@ class Shape:
 
 
 class Sampler:
-    """Columns are orbits under ``tied``. Kinds and distances go by its subgroup ``group``, which keeps each copy."""
+    """Columns are orbits under ``tied``. Kinds and distances go by its subgroup ``group``, which keeps each block."""
 
-    def __init__(self, task: Task, group: Quotient, tied: Quotient) -> None:
-        self._task, self.group, self.tied = task, group, tied
-        n, copies = task.block.n, task.question.copies
-        self._class_of = group.sector if len(group.roots) <= MOST_SECTORS * copies else np.arange(task.code.n) // n
-        self._by_copy = [sorted(set(self._class_of[start : start + n].tolist())) for start in range(0, task.code.n, n)]
-        # Distances are in steps through an X-check, between the qubits' places in one copy.
-        graph, _ = tanner_graph(n, [task.light.blocks[0].x_checks])
-        roots = group.roots[group.roots < n]
-        self._steps = np.minimum(np.array(graph.distances(roots.tolist(), range(n))) / 2, FAR).astype(np.int16)
+    def __init__(self, task: Task, overlay: Overlay, group: Quotient, tied: Quotient) -> None:
+        self._task, self.group, self.tied, self._site = task, group, tied, overlay.site
+        ranges = block_ranges(task.code)
+        self.block_of = np.repeat(np.arange(len(ranges)), list(map(len, ranges)))
+        self._class_of = group.sector if len(group.roots) <= MOST_SECTORS * len(ranges) else self.block_of
+        # Orbits on the same sites have the same place in their blocks' lists.
+        self._by_block = [
+            list(dict.fromkeys(self._class_of[qubits][np.argsort(self._site[qubits])].tolist())) for qubits in ranges
+        ]
+        self._place = {part: (block, at) for block, parts in enumerate(self._by_block) for at, part in enumerate(parts)}
+        sites = int(self._site.max()) + 1
+        graph, _ = tanner_graph(sites, [overlay.checks(task)])
+        origins, self._origin_of = np.unique(self._site[group.roots], return_inverse=True)
+        self._steps = np.minimum(np.array(graph.distances(origins.tolist(), range(sites))) / 2, FAR).astype(np.int16)
 
     def kinds(self) -> list[Kind]:
         level = self._task.question.level
         if self._task.is_across:
-            return list(product(*self._by_copy))
+            return list(product(*self._by_block))
         return list(
-            combinations_with_replacement(sorted(set().union(*self._by_copy)), min(level, self._task.question.width))
+            combinations_with_replacement(sorted(set().union(*self._by_block)), min(level, self._task.question.width))
         )
 
     def first_shapes(self) -> Iterator[Shape]:
         """A cup product joins different orbits. After that, each pair of orbits, and each one alone."""
-        kinds, sectors = self.kinds(), len(self._by_copy[0])
-        local = {kind: {part % sectors for part in kind} for kind in kinds}
+        kinds, sectors = self.kinds(), max(map(len, self._by_block))
+        local = {kind: {self._place[part][1] for part in kind} for kind in kinds}
         if mixed := frozenset(kind for kind in kinds if len(local[kind]) == len(kind)):
             yield Shape(mixed, 1200)
         yield Shape(frozenset(kinds), 600)
@@ -71,7 +78,7 @@ class Sampler:
     def random_shape(self, chance: random.Random) -> Shape:
         kinds = self.kinds()
         if chance.random() < 0.5:
-            allowed = {part for parts in self._by_copy for part in chance.sample(parts, chance.randint(1, len(parts)))}
+            allowed = {part for parts in self._by_block for part in chance.sample(parts, chance.randint(1, len(parts)))}
             chosen = [kind for kind in kinds if allowed.issuperset(kind)]
         else:
             chosen = chance.sample(kinds, chance.randint(1, min(len(kinds), 6)))
@@ -103,7 +110,7 @@ class Sampler:
         widest = widest[np.argsort(self._spread(widest) + random.random(len(widest)))[: shape.size]]
         if self._task.is_across:
             return widest
-        # Gates within one copy mostly need narrower ones beside them.
+        # Gates within one block mostly need narrower ones beside them.
         width = widest.shape[1]
         narrower = [np.repeat(self.tied.roots[:, None], width, axis=1)]
         for size in range(2, width):
@@ -113,13 +120,15 @@ class Sampler:
         return np.vstack([*narrower, widest])
 
     def _rearranged(self, kind: Kind) -> set[Kind]:
-        sectors = len(self._by_copy[0])
-        copies, places = zip(*(divmod(part, sectors) for part in kind))
-        return {tuple(sorted(copy * sectors + at for copy, at in zip(copies, order))) for order in permutations(places)}
+        blocks, places = zip(*map(self._place.__getitem__, kind))
+        lists = [self._by_block[block] for block in blocks]
+        return {tuple(sorted(own[at % len(own)] for own, at in zip(lists, order))) for order in permutations(places)}
 
     def _distance(self, first: Array, second: Array) -> Array:
-        n, group = self._task.block.n, self.group
-        return self._steps[group.sector[first % n], group.elements[group.to_root[first % n], second % n]]
+        group = self.group
+        return self._steps[
+            self._origin_of[group.sector[first]], self._site[group.elements[group.to_root[first], second]]
+        ]
 
     def _spread(self, supports: Array) -> Array:
         pairs = combinations(supports.T, 2)

@@ -6,6 +6,7 @@ import random
 from collections.abc import Iterator
 from contextlib import suppress
 
+from diagate.codes.css import side_by_side
 from diagate.errors import TooLargeError, Undecided
 from diagate.linalg.bits import Basis, Support, combine, pack, transposed
 from diagate.linalg.least_weight import lightest_walked, tableau_of
@@ -36,14 +37,16 @@ def starting_circuits(task: Task, chance: random.Random) -> Iterator[Polynomial]
 
 
 def _any_z_logicals(task: Task, chance: random.Random) -> list[Support]:
-    """A basis of each copy's, with the lightest that a short walk finds in any class."""
-    block, light = task.block, task.light.blocks[0]
-    known = list(block.z_logicals)
-    tableau = tableau_of(light.x_checks, light.x_logicals, block.n)
-    known += (tuple(sorted(found.tolist())) for found in tableau.walk(WALKING_WORK, chance.getrandbits(40)))
-    classes, spanned = transposed([pack(logical) for logical in light.x_logicals], block.n), Basis()
-    basis = [logical for logical in sorted(known, key=len) if spanned.add(combine(classes, pack(logical)))]
-    return [tuple(start + qubit for qubit in logical) for start in range(0, task.code.n, block.n) for logical in basis]
+    """A basis of each block's, with the lightest that a short walk finds in any class."""
+    bases = {}
+    for light, block in dict(zip(task.light.blocks, task.code.blocks)).items():
+        known = list(block.z_logicals)
+        if known:
+            tableau = tableau_of(light.x_checks, light.x_logicals, block.n)
+            known += (tuple(sorted(found.tolist())) for found in tableau.walk(WALKING_WORK, chance.getrandbits(40)))
+        classes, spanned = transposed([pack(logical) for logical in light.x_logicals], block.n), Basis()
+        bases[light] = [logical for logical in sorted(known, key=len) if spanned.add(combine(classes, pack(logical)))]
+    return list(side_by_side((light.n, bases[light]) for light in task.light.blocks))
 
 
 def _same_z_logicals(task: Task, chance: random.Random) -> list[Support]:

@@ -14,6 +14,7 @@ from diagate.linalg.gf2 import Rows
 from diagate.operators.polynomial import Polynomial
 from diagate.operators.span import Span
 from diagate.results.findings import Generator
+from diagate.search.finders.aligned import aligned_cells
 from diagate.search.finders.dualities import safest_dualities
 from diagate.search.finders.layers.shaping import Shaper, used_cells
 from diagate.search.problem.cells import widest_cell
@@ -61,16 +62,16 @@ class Collection:
         self._keep, self._shaper = keep, Shaper(task.code, task.question)
 
     def open(self) -> None:
-        """What needs no search: single qubits, dualities, and gates between the same qubits of copies."""
-        task, n = self.task, self.task.block.n
+        """What needs no search: single qubits, dualities, and gates between the same qubits of blocks."""
+        task = self.task
         if not task.code.k or too_close(task, ()) is not None:
             return
         for layer in self._shaper.paulis():
             self._take(layer)
         self.widen(())
         if widest_cell(task) > 1:
-            across = range(0, n * min(task.question.copies, widest_cell(task)), n)
-            alike = [[tuple(start + qubit for start in across) for qubit in range(n)]] * (len(across) > 1)
+            across = tuple(range(min(task.question.block_count, widest_cell(task))))
+            alike = [aligned_cells(task, across)] * (len(across) > 1)
             for cells in (*alike, *safest_dualities(replace(self._given, presolve=None)), *safest_dualities(task)):
                 if not disconnected(cells, task.question.connectivity):
                     self.widen(cells)

@@ -1,0 +1,49 @@
+"""An answer about the code that the algorithms saw, as an answer about the user's."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+from diagate.codes.code import Code
+from diagate.codes.distance import Distance
+from diagate.codes.frames import Frame
+from diagate.linalg.bits import Support
+from diagate.results.answers import Result
+from diagate.results.faults import Fault, FaultDistance
+from diagate.results.findings import Generator, Group
+
+Answer = TypeVar("Answer", bound=Result | Group | Generator)
+
+
+def presented(answer: Answer, frame: Frame, code: Code | None = None) -> Answer:
+    """Circuits and actions stay as they are, while errors change their letters. With ``frame.code`` as the ``code``,
+    this is the way back."""
+    code = code or frame.shown
+    if frame.basis == "z" and answer.code is code:
+        return answer
+    changes: dict[str, Any] = {"code": code}
+    for name, value in ((field.name, getattr(answer, field.name)) for field in fields(answer)):
+        if name == "basis":
+            changes[name] = frame.basis
+        elif name == "search":
+            changes[name] = replace(value, basis=frame.basis)
+        elif name in ("generators", "layers"):
+            changes[name] = tuple(presented(one, frame, code) for one in value)
+        elif isinstance(value, Result):
+            changes[name] = presented(value, frame, code)
+        elif isinstance(value, Distance) and frame.turned:
+            changes[name] = _turned_distance(value, frame.turned)
+    return replace(answer, **changes)
+
+
+def _turned_distance(distance: Distance, turned: frozenset[int]) -> Distance:
+    def swapped(x: Support, z: Support) -> tuple[Support, Support]:
+        moved = (set(x) ^ set(z)) & turned
+        return tuple(sorted(moved.symmetric_difference(x))), tuple(sorted(moved.symmetric_difference(z)))
+
+    x, z = swapped(distance.witness_x, distance.witness_z)
+    if isinstance(distance, FaultDistance):
+        faults = (Fault(one.layer, one.cell, *swapped(one.x, one.z), one.spread) for one in distance.faults)
+        distance = replace(distance, faults=tuple(faults))
+    return replace(distance, witness_x=x, witness_z=z)
