@@ -1,6 +1,7 @@
 """The command line in a process of its own, as users run it."""
 
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -25,7 +26,9 @@ def run_json(*arguments, **options):
 
 def start(*arguments, **options):
     words = [*COMMAND, *map(str, arguments)]
-    return psutil.Popen(words, text=True, **({"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options))
+    # A shell's background job ignores Ctrl-C, and so would its children.
+    defaults = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    return psutil.Popen(words, text=True, **(defaults | {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options))
 
 
 def eventually(condition, seconds=120):
