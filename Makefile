@@ -36,7 +36,7 @@ bench: .venv/installed-dev .venv/warm
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
-	$(BIN)/python -m compileall -q solver encodings
+	$(BIN)/python -m compileall -q solver encodings verifier
 	touch $@
 
 .venv/warm: .venv/installed

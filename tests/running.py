@@ -28,7 +28,9 @@ def start(*arguments, **options):
     words = [*COMMAND, *map(str, arguments)]
     # A shell's background job ignores Ctrl-C, and so would its children.
     defaults = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-    return psutil.Popen(words, text=True, **(defaults | {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options))
+    return psutil.Popen(
+        words, text=True, **(defaults | {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options)
+    )
 
 
 def eventually(condition, seconds=120):

@@ -62,8 +62,9 @@ def test_imports_run_one_way():
             assert HEIGHT[part] < HEIGHT[part_of(module)], f"{module} imports {part}"
         graph[module] = {name if name in FILES else name.rpartition(".")[0] for name in names}
     assert list(TopologicalSorter(graph).static_order())
-    for path in (ROOT / "encodings").rglob("*.py"):
-        assert not any(name.partition(".")[0] == "diagate" for name in imports_of(path))
+    for root, package in ("encodings", "diagate_encodings"), ("verifier", "diagate_verifier"):
+        used = {name.partition(".")[0] for path in (ROOT / root).rglob("*.py") for name in imports_of(path)}
+        assert {name for name in used if name.startswith("diagate")} == {package}
 
 
 @pytest.mark.parametrize(

@@ -14,10 +14,11 @@ from diagate.codes.frames import Frame, copied, framed, plain_basis
 from diagate.codes.parts import with_logicals
 from diagate.construct import api as construction
 from diagate.errors import DiagateError, located
-from diagate.evidence import proofs, rechecking
+from diagate.evidence import rechecking
+from diagate.evidence.certificates import drafts_in, keep_certificate
 from diagate.evidence.layers import saved_frame, saved_group
 from diagate.evidence.verdicts import check_circuit
-from diagate.files import PathLike, make_folder
+from diagate.files import PathLike
 from diagate.io import saving
 from diagate.io.circuits.reading import load_circuit
 from diagate.io.codes.instances import Instance
@@ -106,11 +107,9 @@ def solve(code: Any, *, options: Solving) -> Result:
 def solve_instance(instance: Instance, given: Solving, started: float) -> Result:
     """``solve`` for a file that has been read, with the time limit counted from ``started``."""
     options = instance.under(given)
-    if options.proof is not None:
-        make_folder(options.proof)
-    result, files = search.solve(instance.code, options, Deadline(options.time_limit, started))
-    if options.proof is not None and files:
-        proofs.save_proof(options.proof, Instance(instance.code, result.search.as_search()), result, files)
+    with drafts_in(options.proof) as drafts:
+        result = search.solve(instance.code, options, Deadline(options.time_limit, started), drafts)
+        keep_certificate(drafts, result, instance.code)
     return result
 
 
@@ -138,9 +137,13 @@ def gates_of(source: Instance | LayerGroup, given: Listing, deadline: Deadline) 
     if isinstance(source, Instance) and source.group is not None:
         with located("the saved group"):
             source = saved_group(saved_frame(source.code, source.group), source.group)
-    if isinstance(source, LayerGroup):
-        return listing.from_saved(source, options, deadline)
-    return listing.list_gates(_frame(source.code, options, options.target), options, deadline)
+    with drafts_in(options.proof) as drafts:
+        if isinstance(source, LayerGroup):
+            answer = listing.from_saved(source, options, deadline, drafts)
+        else:
+            answer = listing.list_gates(_frame(source.code, options, options.target), options, deadline, drafts)
+        keep_certificate(drafts, answer)
+    return answer
 
 
 @with_keywords(Allowed)

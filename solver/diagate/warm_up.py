@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import tempfile
+
 import numba  # noqa: F401 - once it is loaded, even small problems use the compiled kernels
 
 import diagate
@@ -15,6 +17,7 @@ from diagate.search.complete.solver import probe_then_solve
 from diagate.search.finders.decoding.decoder import decode
 from diagate.search.finders.decoding.record import Goal
 from diagate.search.problem.task import make_task
+from diagate_verifier.tables import Lister
 
 
 def main() -> None:
@@ -22,6 +25,11 @@ def main() -> None:
     distance_within(diagate.load("bicycle:144"), rounds=3)
     probe_then_solve(make_task(diagate.load("rotated-surface:7"), Asked()).presolved())
     few_colours([(0, 1), (2, 3), (3, 4), (1, 2), (4, 5), (5, 6), (0, 6)], 1e6)
+    with tempfile.TemporaryDirectory() as folder:
+        diagate.solve("toric:4", target="S[0]", proof=folder, workers=1)
+        diagate.check(folder)
+    for by_sums in False, True:
+        Lister([3], 2).vectors([], 1, 2, 1, by_sums=by_sums, size=2, work=10_000)
     fault_in_proof([[1], [-1]], ["0"])
     for _ in decode(make_task(diagate.load("toric:3,3"), Asked(copies=3, level=3)).presolved(), Goal(1, patience=0.5)):
         pass

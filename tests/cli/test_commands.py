@@ -104,34 +104,6 @@ def test_progress_shows_on_a_terminal():
     assert b"sat: " in shown
 
 
-def test_a_proof_is_verified_and_tied_to_its_question(tmp_path):
-    run("solve", "toric:4", "--target", "S[0]", "--proof", tmp_path, status=20)
-    assert "Claim: no circuit gives logical S[0]" in (tmp_path / "assumptions.txt").read_text()
-    assert run_json("check", tmp_path)["ok"]
-    formula = (tmp_path / "formula.cnf").read_text()
-    # A last line with no closing 0 must not hide a literal from the comparison.
-    (tmp_path / "formula.cnf").write_text(formula.removesuffix("0\n") + "0 -1\n")
-    assert "does not justify" in diagate.check(tmp_path).reason
-    (tmp_path / "formula.cnf").write_text(formula)
-    (tmp_path / "proof.drat").write_text("0\n")
-    assert "is no proof" in diagate.check(tmp_path).reason
-    (tmp_path / "formula.cnf").write_text("p cnf 1 2\n1 0\n-1 0\n")
-    assert "not the formula" in diagate.check(tmp_path).reason
-
-
-@pytest.mark.parametrize(
-    ("source", "options"),
-    [
-        ("five-qubit", {}),
-        ("steane", {"level": 3, "width": 2, "min_cell_distance": 3}),
-        ("steane", {"copies": 2, "width": 1}),
-    ],
-)
-def test_proofs_of_other_questions(source, options, tmp_path):
-    assert diagate.solve(source, **options, proof=tmp_path).status == "impossible"
-    assert diagate.check(tmp_path / "result.json")
-
-
 def test_an_outside_solver_by_hand_and_as_a_back_end(outside, tmp_path):
     formula = tmp_path / "toric.cnf"
     run("encode", "toric:3", "-o", formula)

@@ -77,3 +77,12 @@ def test_a_proof_that_is_cut_off_or_garbled_is_rejected(tmp_path):
     for damaged in b"", whole[:200], whole[:200].rpartition(b"\n")[0] + b"\n0\n", b"\xff\x00" + whole:
         (folder / "proof.drat").write_bytes(damaged)
         assert "is no proof" in diagate.check(folder).reason
+
+
+def test_a_formula_that_is_not_the_question_s_is_rejected(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/released/format-1/proof-matching", tmp_path / "proof")
+    # A last line with no closing 0 must not hide a literal from the comparison.
+    (folder / "formula.cnf").write_text((folder / "formula.cnf").read_text().removesuffix("0\n") + "0 -1\n")
+    assert "does not justify" in diagate.check(folder).reason
+    (folder / "formula.cnf").write_text("p cnf 1 2\n1 0\n-1 0\n")
+    assert "not the formula" in diagate.check(folder).reason

@@ -6,9 +6,13 @@ import os
 import re
 import shlex
 import shutil
+import socket
 import subprocess
+import sys
 import tempfile
+from collections.abc import Iterable
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, Protocol
 
 from diagate.errors import DiagateError, Undecided, brief, one_of
@@ -33,39 +37,58 @@ class Solver(Protocol):
 
 
 class PySatSolver:
-    """With ``proof``, the clauses are kept, and after a refutation ``proof`` holds its DRAT lines."""
-
-    def __init__(self, name: str = DEFAULT_SAT, seed: int = 0, proof: bool = False) -> None:
+    def __init__(self, name: str = DEFAULT_SAT, seed: int = 0) -> None:
         self._name, self._seed = (name := sat_solver_name(name)), seed
-        self.proof: list[str] | None = [] if proof else None
-        # Kissat takes no clause after a solve, and a proof must start from the whole formula.
-        self._live = None if proof or name != DEFAULT_SAT else self._start()
+        # Kissat takes no clause after a solve.
+        self._live = self._start() if name == DEFAULT_SAT else None
         self.model = Cnf(self._live.add_clause if self._live else None)
 
     def solve(self, conflicts: int | None = None) -> set[int] | None:
         solver = self._live or self._start()
-        for clause in self.model.clauses:
-            solver.add_clause(clause)
-        if conflicts is not None:
-            solver.conf_budget(conflicts)
-        answer = solver.solve() if conflicts is None else solver.solve_limited()
-        if answer is None:
-            raise Undecided(f"{self._name} reached its limit")
-        if answer:
-            return {literal for literal in solver.get_model() if literal > 0}
-        if self.proof is not None:
-            self.proof = [*solver.get_proof(), "0"]
-        return None
+        return _model_of(solver, self.model.clauses, conflicts)
 
     def _start(self) -> Any:
         from pysat.solvers import Solver as AnySolver
 
-        solver = AnySolver(name=_sat_solvers()[self._name][-1], **({} if self.proof is None else {"with_proof": True}))
+        solver = AnySolver(name=_sat_solvers()[self._name][-1])
         if self._seed and self._name in ("cadical153", "cadical195", "cadical300"):
             solver.configure({"seed": self._seed % 10**9, "shuffle": 1, "shufflerandom": 1})
         elif self._seed and self._name == "glucose42":
             solver.configure({"rnd-seed": self._seed, "rnd-init-act": True})
         return solver
+
+
+def _model_of(solver: Any, clauses: Iterable[list[int]], conflicts: int | None) -> set[int] | None:
+    for clause in clauses:
+        solver.add_clause(clause)
+    if conflicts is not None:
+        solver.conf_budget(conflicts)
+    answer = solver.solve() if conflicts is None else solver.solve_limited()
+    if answer is None:
+        raise Undecided("the solver reached its limit")
+    return {literal for literal in solver.get_model() if literal > 0} if answer else None
+
+
+def solve_with_proof(clauses: Iterable[list[int]], path: Path, conflicts: int | None = None) -> set[int] | None:
+    """CaDiCaL's LRAT proof streams to a gzip file, through a process of its own since the solver holds this one."""
+    import pysolvers
+    from pysat.solvers import Cadical195
+
+    # PySAT opens the file for reading too, so a pipe would not do.
+    near, far = socket.socketpair()
+    with path.open("wb") as file, far:
+        packer = subprocess.Popen([sys.executable, "-I", "-S", "-m", "gzip", "--fast"], stdin=far.fileno(), stdout=file)
+    with packer, near, Cadical195() as solver:
+        solver.configure({"lrat": 1, "binary": 0})
+        stream = pysolvers.cadical195_tracepr(solver.cadical, near)
+        try:
+            true = _model_of(solver, clauses, conflicts)
+        finally:
+            solver.delete()
+            pysolvers.flushpr(stream)
+    if packer.returncode:
+        raise Undecided("the proof could not be written. Is the disk full?")
+    return true
 
 
 class CpSatSolver:

@@ -11,12 +11,13 @@ import time
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import psutil
 
 from diagate import __version__
-from diagate.bench.planning import Run
+from diagate.bench.planning import PROOF, Run
 from diagate.bench.relabelling import relabelled
 from diagate.results.report import FORMAT
 
@@ -28,18 +29,41 @@ OVERTIME_SECONDS = 5
 def measure(run: Run) -> dict[str, Any]:
     if run.broken:
         return row_of(run, {"status": "error", "reason": run.broken})
+    if run.backend != PROOF:
+        return _measured(run, ["--backend", run.backend])
+    with tempfile.TemporaryDirectory() as folder:
+        row = _measured(run, ["--proof", folder])
+        if row["status"] != "impossible":
+            return row
+        size = sum(path.stat().st_size for path in Path(folder).iterdir())
+        verdict, checking = _timed(run, ["check", folder])
+    row |= {"certificate_bytes": size, "check_seconds": checking["seconds"]}
+    row["seconds"] = round(row["seconds"] + checking["seconds"], 3)
+    row["peak_memory_mib"] = max(row["peak_memory_mib"], checking["peak_memory_mib"])
+    failure = {"status": verdict.get("status", "error"), "reason": f"the certificate: {verdict.get('reason')}"}
+    return row if verdict.get("ok") else row | failure
+
+
+def _measured(run: Run, solving: list[str]) -> dict[str, Any]:
     command, *options = run.case.command
     if command == "solve":
-        options += ["--backend", run.backend, "--time-limit", str(run.limits.seconds)]
+        options += [*solving, "--time-limit", str(run.limits.seconds)]
     elif "--width" in options:
         options += ["--time-limit", str(run.limits.seconds)]
     if command != "gates" or "--width" in options:
         options += ["--seed", str(run.seed), *(["--workers", str(run.limits.workers)] if run.limits.workers else [])]
+    instance = relabelled(run.instance, run.seed, run.case.mix) if run.instance else None
+    result, measured = _timed(run, [command, *["-"] * bool(instance), *options], instance)
+    return row_of(run, result) | measured
+
+
+def _timed(run: Run, arguments: list[str], instance: object = None) -> tuple[dict[str, Any], dict[str, float]]:
+    """What the command prints, and what it takes."""
     with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as printed:
-        if run.instance:
-            json.dump(relabelled(run.instance, run.seed, run.case.mix), given)
+        if instance:
+            json.dump(instance, given)
             given.seek(0)
-        words = [sys.executable, "-P", "-m", "diagate", command, *["-"] * bool(run.instance), *options, "--json"]
+        words = [sys.executable, "-P", "-m", "diagate", *arguments, "--json"]
         started = time.perf_counter()
         process = subprocess.Popen(words, stdin=given, stdout=printed, stderr=subprocess.DEVNULL)
         peak, stopped = _watch(process, (run.limits.seconds or 0) + OVERTIME_SECONDS, run.limits.memory_mib)
@@ -50,7 +74,7 @@ def measure(run: Run) -> dict[str, Any]:
         except ValueError:
             crash = f"the run crashed with status {process.returncode}"
             result = {"status": "unknown" if stopped else "error", "reason": stopped or crash}
-    return row_of(run, result) | measured
+    return result, measured
 
 
 def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:

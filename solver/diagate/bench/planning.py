@@ -20,6 +20,8 @@ from diagate.search.api import backend_name
 from diagate.search.problem.task import make_task
 
 DEFAULT_SECONDS = 60.0
+# In place of a back end: auto with a certificate, which is then checked.
+PROOF = "proof"
 # What else lies in a folder of instances.
 NOT_CODES = ".md", ".tsv", ".jsonl", ".svg", ".png", ".pdf", ".py", ".log", ".rst"
 NOT_CODE_NAMES = "license", "licence", "notice", "readme"
@@ -63,7 +65,7 @@ class Run:
 def backend_names(given: Sequence[str] | None) -> list[str]:
     """A command may hold commas, so dimacs:COMMAND takes the rest of its option."""
     names = [name.strip() for text in given or ["auto"] for name in re.findall(r"\s*dimacs:.*|[^,]+", text)]
-    return list(dict.fromkeys(map(backend_name, names or [""])))
+    return list(dict.fromkeys(name if name == PROOF else backend_name(name) for name in names or [""]))
 
 
 def seed_list(listed: str | None, count: int | None) -> list[int]:

@@ -1,37 +1,22 @@
-"""Proof folders, for whoever doubts a "no"."""
+"""The proof folders of format 1, which hold a formula and a DRAT proof."""
 
 from __future__ import annotations
 
-import json
 from itertools import groupby
 from pathlib import Path
 
 from diagate.errors import DiagateError, located
 from diagate.evidence.formulas import encoded, task_of
 from diagate.evidence.refutation import fault_in_proof
-from diagate.files import PathLike, make_folder, write_text
-from diagate.io.codes.instances import Instance
 from diagate.io.documents import parse_json
 from diagate.io.source import read_text
-from diagate.results.answers import Result
 from diagate.results.findings import Verdict
 from diagate.results.report import code_data
-from diagate.search.complete.proving import FORMULA, PROOF
 from diagate.search.problem.circuits import too_close
 from diagate.search.problem.task import Task
 from diagate_encodings.cnf import Cnf
 
-INSTANCE, RESULT = "instance.json", "result.json"
-
-
-def save_proof(folder: PathLike, block: Instance, result: Result, evidence: dict[str, str]) -> None:
-    """The result goes last, so that a folder that has one is complete."""
-    where = make_folder(folder)
-    (where / RESULT).unlink(missing_ok=True)
-    for name, text in evidence.items():
-        write_text(where / name, text)
-    write_text(where / INSTANCE, json.dumps(block.to_dict()) + "\n")
-    write_text(where / RESULT, json.dumps(result.to_dict()) + "\n")
+INSTANCE, RESULT, FORMULA, PROOF = "instance.json", "result.json", "formula.cnf", "proof.drat"
 
 
 def check_proof(folder: Path) -> Verdict:

@@ -13,8 +13,9 @@ from diagate.checker.rules import disjoint_in_basis, judge
 from diagate.codes.frames import Frame
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, whole_number
+from diagate.evidence.certificates import CERTIFICATE, check_certificate
 from diagate.evidence.layers import Untrue, saved_frame, saved_group, saved_layers, saved_question
-from diagate.evidence.proofs import RESULT, check_proof
+from diagate.evidence.proofs import PROOF, RESULT, check_proof
 from diagate.evidence.verdicts import verdict_on
 from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.codes.instances import is_layer_group, read_instance
@@ -24,7 +25,6 @@ from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.answers import Result
 from diagate.results.findings import Verdict
-from diagate.search.complete.proving import PROOF
 
 
 def check_saved(source: Any) -> Verdict:
@@ -33,14 +33,20 @@ def check_saved(source: Any) -> Verdict:
         return _check_document(source.to_dict() if hasattr(source, "to_dict") else source)
     path = Path(source) / RESULT if os.path.isdir(source) else Path(source)
     with opened(path) as data:
-        document = parse_json(decode(data))
-        if (
-            mapping(document, "the file").get("status") != "impossible"
-            or path.name != RESULT
-            or not (path.parent / PROOF).exists()
-        ):
-            return _check_document(document)
-    return check_proof(path.parent)
+        fields = mapping(document := parse_json(decode(data)), "the file")
+        is_no, beside = fields.get("status") == "impossible", path.parent if path.name == RESULT else None
+        if beside is None or not (beside / CERTIFICATE).exists():
+            if not (is_no and beside and (beside / PROOF).exists()):
+                return _check_document(document)
+            verdict = None
+        elif is_no:
+            frame = saved_frame(read_instance(document).code, fields)
+            verdict = Verdict(ok=True, code=frame.shown, claim="", basis=frame.basis)
+        else:
+            verdict = _check_document(document)
+    if verdict is None:
+        return check_proof(path.parent)
+    return check_certificate(path.parent, fields, verdict) if verdict else verdict
 
 
 def saved_result(path: str, generator: int | None = None) -> Result:

@@ -158,8 +158,12 @@ class Search(Running, Asked):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solving(Reporting, Search):
-    proof: PathLike | None = option(PATH, "If the answer is no, save a DRAT proof in this folder.", "DIR")
+class Proving(Options):
+    proof: PathLike | None = option(PATH, "Save a certificate here, of a no, a least depth or a complete group.", "DIR")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solving(Reporting, Proving, Search):
     cubes: int | None = option(whole(1, MAX_WORKERS), "Split the complete search into this many parts.", "N")
     scheduler: str | None = option(ADDRESS, "Run on the Dask cluster at this address.", "ADDRESS")
 
@@ -173,7 +177,7 @@ class Allowed(Framed, Levelled):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Listing(Reporting, Running, Allowed, Targeted):
+class Listing(Reporting, Proving, Running, Allowed, Targeted):
     """The options of ``gates``."""
 
     width: int | None = option(whole(), "All layers with cells of at most this many qubits. Default: 1.", "W")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import Path
 
 from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, latest_value, worker_count
@@ -15,7 +16,7 @@ from diagate.options.records import Asked, Solving
 from diagate.results.answers import Result
 from diagate.results.presenting import presented
 from diagate.safety.assessing import assessed
-from diagate.search.complete.ruling import RuledOut
+from diagate.search.certificates import certify_result, require_certifiable
 from diagate.search.descent import INTERRUPTED
 from diagate.search.objectives import at_any_depth, maximize_distance, minimize
 from diagate.search.problem.task import Task, make_task
@@ -32,9 +33,9 @@ def backend_name(name: str) -> str:
     return one_of("backend", name, ("auto", *BACKENDS))
 
 
-def solve(code: Code, options: Solving, deadline: Deadline) -> tuple[Result, dict[str, str]]:
-    """The result, and the files that prove it if ``proof`` was asked for and the answer is no."""
-    strategy = _strategy(options, deadline)
+def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None = None) -> Result:
+    """A certificate is left among the ``drafts``, if the answer calls for one."""
+    strategy = replace(_strategy(options, deadline), drafts=drafts)
     # On a large code even finding the logicals must keep to the time limit.
     prepared = code if has_logicals(code) else latest_value(Job("logicals", with_logicals, (code,)), deadline)
     if prepared is None:
@@ -42,28 +43,30 @@ def solve(code: Code, options: Solving, deadline: Deadline) -> tuple[Result, dic
         question = pose(
             code, replace(Asked().over(options), copies=None, basis=None, partition=None, connectivity=None)
         )
-        return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed), {}
+        return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed)
     task = make_task(prepared, options, options.seed or 0)
     if options.maximize and (options.minimize or task.question.depth > 1 or not task.code.k):
         raise DiagateError("maximize is for depth one, without minimize, on a code with a logical qubit")
     if options.proof is not None and task.question.min_disjoint > 1:
         raise DiagateError("a proof cannot state min_disjoint. Leave one of them out")
+    if drafts:
+        require_certifiable(task.code)
     if options.minimize == "depth" and options.depth is None and task.question.min_cell_distance == 1:
-        task, outcome = at_any_depth(strategy, task)
+        task, outcome = at_any_depth(replace(strategy, drafts=None), task)
     else:
         outcome = strategy.settle(task)
     minimum = maximum = None
     # An objective uses all the time there is, so the last moments are kept for measuring the circuit.
-    improving = replace(strategy, proof=False, deadline=deadline.extended(-min(1.5, 0.12 * deadline.limit)))
+    improving = replace(strategy, drafts=None, deadline=deadline.extended(-min(1.5, 0.12 * deadline.limit)))
     if options.minimize and isinstance(outcome, Checked):
         outcome, minimum = minimize(improving, task, outcome, options.minimize)
     if options.maximize and isinstance(outcome, Checked):
         outcome, maximum = maximize_distance(improving, task, outcome)
     outcome = replace(outcome, reason=outcome.reason.replace(improving.deadline.reason, deadline.reason))
-    evidence = outcome.evidence if isinstance(outcome, RuledOut) else {}
     closing = deadline.extended(-min(0.6, 0.06 * deadline.limit)) if minimum or maximum else deadline
     result = result_of(task, outcome, closing, maximum.value if maximum else 1)
-    return replace(result, minimize=minimum, maximize=maximum), evidence
+    result = replace(result, minimize=minimum, maximize=maximum)
+    return certify_result(strategy, task, outcome, result) if drafts else result
 
 
 def result_of(task: Task, outcome: Outcome, deadline: Deadline, least_distance: int = 1) -> Result:
@@ -105,4 +108,4 @@ def _strategy(options: Solving, deadline: Deadline) -> Strategy:
         raise DiagateError("a proof needs the back end sat or auto, in one piece: no cubes and no scheduler")
     if split and backend == "residue":
         raise DiagateError("residue backtracking cannot be split into cubes. Use sat or cpsat")
-    return Strategy(backend, worker_count(options.workers), deadline, options.say, proof, cubes, scheduler)
+    return Strategy(backend, worker_count(options.workers), deadline, options.say, None, cubes, scheduler)

@@ -74,9 +74,9 @@ class Growth:
     progress: Callable[[str], None]
     target: Polynomial | None = None
     layers: list[Generator] = field(default_factory=list)
+    whole: RuledOut | None = None
     _waiting: deque[Job] = field(default_factory=deque)
     _reasons: list[str] = field(default_factory=list)
-    _whole: RuledOut | None = None
 
     def __post_init__(self) -> None:
         self._span = Span(self.task.question.level)
@@ -88,13 +88,13 @@ class Growth:
             with closing(run_jobs(self._waiting, self.workers, self._end)) as events:
                 for event in events:
                     self._take(event)
-                    if self._whole:
+                    if self.whole:
                         break
         except KeyboardInterrupt:
             self._reasons.insert(0, INTERRUPTED)
         if not self.deadline.left:
             self._reasons.insert(0, self.deadline.reason)
-        code, question, whole = self.task.code, self.task.question, self._whole
+        code, question, whole = self.task.code, self.task.question, self.whole
         return LayerGroup(
             code,
             question.level,
@@ -127,7 +127,7 @@ class Growth:
         if ending.whole:
             if ending.log2_order != self._span.log2_order:
                 raise CheckerRefusal("one search found a layer that another ruled out, which is a fault in diagate")
-            self._whole = ending.whole
+            self.whole = ending.whole
         elif job.name == OPENING:
             self.task, opening = ending.task, tuple(self.layers)
             self._waiting += [Job(step, run_step, (step, self.task, opening)) for step in self._steps()]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, latest_value
@@ -19,9 +20,11 @@ from diagate.results.findings import Group
 from diagate.results.layers import LayerGroup
 from diagate.results.presenting import presented
 from diagate.search import products
+from diagate.search.certificates import certify, require_certifiable
 from diagate.search.problem.circuits import system_of_cells
 from diagate.search.problem.outside import solutions_outside
 from diagate.search.problem.task import Task
+from diagate.search.strategy import Strategy
 from diagate.transversal import api as transversal
 from diagate.transversal.gate_sets import single_qubits
 
@@ -31,8 +34,8 @@ LEAST_GLANCE_SECONDS, MOST_GLANCE_SECONDS = 2.0, 5.0
 MOST_INLINE_QUBITS = 1000
 
 
-def list_gates(frame: Frame, options: Listing, deadline: Deadline) -> Group | Result:
-    answer = _listed(frame, options, deadline)
+def list_gates(frame: Frame, options: Listing, deadline: Deadline, drafts: Path | None) -> Group | Result:
+    answer = _listed(frame, options, deadline, drafts)
     if isinstance(answer, Group) and _has_only_paulis(answer) and len(frame.basis) == 1 and has_z_checks(frame.shown):
         other = "z" if frame.basis == "x" else "x"
         glance = min(max(deadline.elapsed, LEAST_GLANCE_SECONDS), MOST_GLANCE_SECONDS, deadline.left)
@@ -42,7 +45,7 @@ def list_gates(frame: Frame, options: Listing, deadline: Deadline) -> Group | Re
     return presented(answer, frame)
 
 
-def from_saved(group: LayerGroup, options: Listing, deadline: Deadline) -> Group | Result:
+def from_saved(group: LayerGroup, options: Listing, deadline: Deadline, drafts: Path | None) -> Group | Result:
     frame = framed(group.code, basis=group.basis)
     if products.answers(group, options):
         return presented(products.from_saved(frame, presented(group, frame, frame.code), options, deadline), frame)
@@ -51,20 +54,27 @@ def from_saved(group: LayerGroup, options: Listing, deadline: Deadline) -> Group
     # Its code is all its copies already.
     copies = None if options.copies == group.search.copies else options.copies
     options = replace(options, copies=copies, basis=options.basis or group.basis)
-    return list_gates(framed(group.code, copies, options.basis, options.target is not None), options, deadline)
+    return list_gates(framed(group.code, copies, options.basis, options.target is not None), options, deadline, drafts)
 
 
 def _searches(options: Listing) -> bool:
     return (options.width or 1) > 1 or (options.min_cell_distance or 1) > 1
 
 
-def _listed(frame: Frame, options: Listing, deadline: Deadline) -> Group | Result:
-    if _searches(options):
-        return products.search_layers(frame, options, deadline)
+def _listed(frame: Frame, options: Listing, deadline: Deadline, drafts: Path | None) -> Group | Result:
+    if drafts:
+        require_certifiable(frame.code)
+    if _searches(options) or (drafts and options.target is None):
+        return products.search_layers(frame, options, deadline, drafts)
     listing = transversal.logical_gates if options.target is None else transversal.gate_for_target
-    if options.time_limit is None:
-        return listing(frame.code, options)
-    return products.in_time(listing, frame.code, options, deadline)
+    code = frame.code
+    answer = (
+        listing(code, options) if options.time_limit is None else products.in_time(listing, code, options, deadline)
+    )
+    if drafts and isinstance(answer, Result) and answer.status == "impossible":
+        task = Task(frame, replace(answer.search, basis=frame.basis))
+        return certify(Strategy("auto", 1, deadline, options.say, drafts), task, answer, linear=True)
+    return answer
 
 
 def _has_only_paulis(group: Group) -> bool:

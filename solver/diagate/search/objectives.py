@@ -26,11 +26,11 @@ def at_any_depth(strategy: Strategy, task: Task) -> tuple[Task, Outcome]:
         outcome = strategy.settle(unbounded)
         if isinstance(outcome, Unknown):
             return unbounded, outcome
-    if isinstance(outcome, RuledOut) and not strategy.proof:
+    if isinstance(outcome, RuledOut):
         return unbounded, outcome
     if isinstance(outcome, Checked):
         return task.at_depth(max(1, outcome.candidate.circuit.depth)), outcome
-    while isinstance(outcome := strategy.settle(task), RuledOut) and not strategy.proof:
+    while isinstance(outcome := strategy.settle(task), RuledOut):
         task = task.at_depth(task.question.depth + 1)
     return task, outcome
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
+from pathlib import Path
 
 from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, latest_value, worker_count
@@ -21,6 +22,7 @@ from diagate.options.records import Asked, Listing
 from diagate.results.answers import Minimum, Result
 from diagate.results.findings import Generator, Group
 from diagate.results.layers import LayerGroup, Product
+from diagate.search.certificates import certify
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.descent import INTERRUPTED
 from diagate.search.finders.layers.collecting import Ruler
@@ -37,15 +39,22 @@ ONE_LAYER_SECONDS = 5.0
 SAVED_DISTANCE_SECONDS = 0.0
 
 
-def search_layers(frame: Frame, options: Listing, deadline: Deadline) -> LayerGroup | Product:
+def search_layers(
+    frame: Frame, options: Listing, deadline: Deadline, drafts: Path | None = None
+) -> LayerGroup | Product:
     if options.supports is not None:
         raise DiagateError(
-            "supports fix the gates, while width and min_cell_distance search among cells. Give one kind"
+            "supports fix the gates, while width, min_cell_distance and a group's proof are for cells. Give one kind"
         )
     asked = Task(frame, pose(frame.code, Asked(width=options.width or 1).over(options)), options.seed or 0)
     workers, target = worker_count(options.workers), asked.question.target
     growth = Growth(asked.for_any_layer(), workers, deadline, options.say, target)
     group = growth.group()
+    if drafts and growth.whole and (target is None or target not in group.span):
+        strategy, circuits = Strategy("auto", workers, deadline, options.say, drafts), [one.circuit for one in group]
+        group = certify(
+            strategy, replace(growth.task, known=group.span), group, growth.whole.backend == "linear", circuits
+        )
     if target is None:
         return group
     if target not in group.span:
@@ -69,7 +78,7 @@ def search_layers(frame: Frame, options: Listing, deadline: Deadline) -> LayerGr
 
 def answers(group: LayerGroup, options: Listing) -> bool:
     """Whether each option that is given is the one that the group was found with. A width asks for a complete one."""
-    if options.width and not group.complete:
+    if options.proof is not None or (options.width and not group.complete):
         return False
     stated, edges = group.search, options.connectivity
     if edges is not None and pose(group.code, Asked(connectivity=edges)).connectivity != group.search.connectivity:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
+from pathlib import Path
 
 from diagate.backends.messages import Job, report
 from diagate.checker.rules import CheckerRefusal, judge
 from diagate.errors import TooLargeError, Undecided
+from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
+from diagate.search.complete.forms.searching import search_forms
 from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.complete.solver import probe_then_solve, rule_out_any_gates
+from diagate.search.complete.solver import first_cube, probe_then_solve, rule_out_any_gates
 from diagate.search.finders.aligned import find_aligned
 from diagate.search.finders.canonical import find_canonical
 from diagate.search.finders.decoding.decoder import decode
@@ -23,7 +26,7 @@ from diagate.search.finders.dualities import find_by_duality
 from diagate.search.finders.layers.compiling import find_as_product
 from diagate.search.problem.cells import all_cells, allows_every_gate
 from diagate.search.problem.found import Account, Finder, Found
-from diagate.search.problem.task import Task
+from diagate.search.problem.task import Cube, Task
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,8 @@ class Unknown(Account):
 Outcome = Checked | RuledOut | Unknown
 # A complete search, or one that is complete for only some questions and gives None for the others.
 Decider = Callable[[Task], Found | RuledOut | None]
-# These list only the cells that probing leaves.
-PRUNING = probe_then_solve, rule_out_any_gates
+# These never list all cells at once.
+PRUNING = probe_then_solve, rule_out_any_gates, search_forms
 
 
 def checked(task: Task, found: Found) -> Checked:
@@ -83,9 +86,28 @@ def run_finder(finder: Finder, task: Task) -> Outcome:
 
 def run_decider(decider: Decider, task: Task) -> Outcome:
     started = time.perf_counter()
-    if not (task.relaxed().is_matching and decider in PRUNING):
+    if decider not in PRUNING:
         all_cells(task)  # refuses a search that is too large, before any work is spent on it
     return _outcome(task, decider(task.presolved()) or Unknown(), started)
+
+
+def run_certifier(method: str, task: Task, drafts: Path, generators: Sequence[Circuit] | None) -> Outcome:
+    from diagate.search.complete.certifying.methods import certify  # it loads numba
+
+    started = time.perf_counter()
+    if method in ("formula", "tables"):
+        all_cells(task)  # refuses a search that is too large
+    answer = certify(method, task := task.presolved(), drafts, generators)
+    if isinstance(answer, Found) and generators is not None:
+        raise CheckerRefusal("there is a layer outside a complete group")
+    return _outcome(task, answer or Unknown(), started)
+
+
+def run_splitter(task: Task, count: int, probing: bool) -> Outcome:
+    """Unless it settles the question, the task comes back with its first cube."""
+    started = time.perf_counter()
+    answer = first_cube(task := task.presolved(), count, probing)
+    return _outcome(task, Unknown(task=replace(task, cube=answer)) if isinstance(answer, Cube) else answer, started)
 
 
 def run_decoder(task: Task, goal: Goal, first: bool) -> Outcome:

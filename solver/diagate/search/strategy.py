@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from diagate.backends.cluster import dispatch
 from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job
 from diagate.backends.running import Deadline, run_jobs
 from diagate.errors import DiagateError, TooLargeError
 from diagate.limits import MAX_CELLS
-from diagate.search.complete.proving import proving_search
+from diagate.operators.circuit import Circuit
+from diagate.search.complete.forms.searching import search_forms, suits_forms
 from diagate.search.complete.residue import residue_search
-from diagate.search.complete.ruling import CompleteSearch, RuledOut
+from diagate.search.complete.ruling import CompleteSearch
 from diagate.search.complete.solver import SolverSearch, probe_then_solve, rule_out_any_gates
 from diagate.search.descent import Descent
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.problem.cells import cell_count
 from diagate.search.problem.task import Task
-from diagate.search.steps import Checked, Outcome, Unknown, deciding, finding, run_opening
+from diagate.search.steps import Checked, Outcome, Unknown, deciding, finding, run_certifier, run_opening, run_splitter
 
 BACKENDS: dict[str, CompleteSearch] = {
     "sat": SolverSearch("sat"),
@@ -34,13 +36,16 @@ MOST_UNPRUNED_QUBITS = 300
 
 @dataclass
 class Strategy:
-    """Cheap and incomplete steps first, complete ones last, sharing the workers and the deadline."""
+    """Cheap and incomplete steps first, complete ones last, sharing the workers and the deadline.
+
+    With a folder for ``drafts``, the complete steps write certificates there.
+    """
 
     backend: str
     workers: int
     deadline: Deadline
     progress: Callable[[str], None]
-    proof: bool = False
+    drafts: Path | None = None
     cubes: int = 1
     scheduler: str | None = None
     _failures: list[str] = field(default_factory=list)
@@ -52,18 +57,18 @@ class Strategy:
         spent = 0.0
         if self.backend == "auto":
             outcome = self.without_search(task)
-            # Only the complete search can prove its "no".
-            if isinstance(outcome, Checked) or (isinstance(outcome, RuledOut) and not self.proof):
+            if not isinstance(outcome, Unknown):
                 return outcome
-            task = outcome.task or task if isinstance(outcome, Unknown) else task
+            task = outcome.task or task
             spent = self._statistics.get("search_seconds", 0.0)
         split = self.cubes > 1 or self.scheduler is not None
-        if self.can_decode(task) and (
-            task.question.depth > 1 or (cell_count(task) > MAX_CELLS and not task.is_matching)
-        ):
+        if self.can_decode(task) and task.question.depth > 1:
             return self._decoded(task, spent)
+        if self.can_decode(task) and cell_count(task) > MAX_CELLS and not task.is_matching:
+            jobs = [job for job in self._complete_jobs(task) if job.name in ("orbits", "forms")] * suits_forms(task)
+            return self._decoded(task, spent) if isinstance(outcome := self._race(jobs), Unknown) else outcome
         outcome = self._cubed(task) if split else self._race(self._complete_jobs(task))
-        if outcome.status == "unknown" and self.backend == "auto" and self._failures and not self.proof:
+        if outcome.status == "unknown" and self.backend == "auto" and self._failures and not self.drafts:
             refusal = self._refusal
             outcome = self._race([deciding("residue", residue_search, task)])
             self._refusal = refusal
@@ -72,12 +77,39 @@ class Strategy:
             return outcome
         if self._refusal and self.deadline.left:
             raise self._too_large(self._refusal)
+        return self._unknown()
+
+    def certify(self, task: Task, linear: bool, generators: Sequence[Circuit] | None = None) -> Outcome:
+        """For a "no" that is known already. The ``generators`` are those of the task's known group."""
+        self._failures, self._refusal = [], None
+        outcome = self._race(self._certifying_jobs(task, ["linear"] if linear else self._methods(task), generators))
+        return self._unknown() if isinstance(outcome, Unknown) else outcome
+
+    def _methods(self, task: Task) -> list[str]:
+        """Of certifying, the likeliest first."""
+        plain = ["tables" if task.is_matching else "formula"]
+        if self.backend != "auto":
+            return plain
+        if task.is_matching:
+            return ["probing", *plain * (task.code.n <= MOST_UNPRUNED_QUBITS)]
+        return [
+            *["probing"] * (task.relaxed().is_matching and self.workers > 1),
+            *["forms"] * suits_forms(task),
+            *plain,
+        ]
+
+    def _certifying_jobs(
+        self, task: Task, methods: list[str], generators: Sequence[Circuit] | None = None
+    ) -> list[Job]:
+        return [Job(method, run_certifier, (method, task, self.drafts, generators)) for method in methods]
+
+    def _unknown(self) -> Unknown:
         reasons = [*([] if self.deadline.left else [self.deadline.reason]), *self._failures]
         reasons += [str(self._refusal)] if self._refusal else []
         return Unknown(self.backend, reason="; ".join(dict.fromkeys(reasons)), statistics=self._statistics)
 
     def can_decode(self, task: Task) -> bool:
-        plain = self.backend == "auto" and not self.proof and self.cubes == 1 and self.scheduler is None
+        plain = self.backend == "auto" and self.cubes == 1 and self.scheduler is None
         return plain and task.question.partition is None and task.most_gates is None
 
     def descend(self, task: Task, objective: str | None, best: Checked | None = None, lower: int = 0) -> Descent:
@@ -103,23 +135,28 @@ class Strategy:
         return self._race([Job("linear algebra", run_opening, (task,))])
 
     def _complete_jobs(self, task: Task) -> list[Job]:
-        if self.proof:
-            return [deciding("sat", proving_search, task)]
-        if self.backend != "auto":
+        if self.backend != "auto" and not self.drafts:
             return [deciding(self.backend, self._named(), replace(task, threads=self.workers))]
-        jobs = [deciding("probing", probe_then_solve, task)] if task.is_matching else []
-        # Probing may not end, so with one worker it would keep the complete search from starting.
-        if not task.is_matching and task.relaxed().is_matching and self.workers > 1:
-            jobs.append(deciding("probing", rule_out_any_gates, task))
-        if task.question.partition is None:
-            jobs.append(finding("orbits", find_on_orbits, replace(task, threads=self.workers)))
-        if task.is_matching and task.code.n > MOST_UNPRUNED_QUBITS:
+        jobs = self._certifying_jobs(task, self._methods(task)) if self.drafts else self._pruning_jobs(task)
+        if task.question.partition is None and self.backend == "auto":
+            # At level 2 probing is the best finder too.
+            place = int(bool(jobs) and jobs[0].name == "probing")
+            jobs.insert(place, finding("orbits", find_on_orbits, replace(task, threads=self.workers)))
+        if self.drafts or (task.is_matching and task.code.n > MOST_UNPRUNED_QUBITS):
             return jobs
         jobs.append(deciding("sat", BACKENDS["sat"], task))
         spare = max(0, self.workers - len(jobs) - 1)
         reseeded = min(spare // 2, MOST_SAT_SEEDS)
         jobs.append(deciding("cpsat", BACKENDS["cpsat"], replace(task, threads=1 + spare - reseeded)))
         return jobs + [deciding("sat", BACKENDS["sat"], replace(task, seed=task.seed + 1 + i)) for i in range(reseeded)]
+
+    def _pruning_jobs(self, task: Task) -> list[Job]:
+        if task.is_matching:
+            return [deciding("probing", probe_then_solve, task)]
+        # Probing may not end, so with one worker it would keep the complete search from starting.
+        if task.relaxed().is_matching and self.workers > 1:
+            return [deciding("probing", rule_out_any_gates, task)]
+        return [deciding("forms", search_forms, task)] * suits_forms(task)
 
     def _named(self) -> CompleteSearch:
         return BACKENDS.get("sat" if self.backend == "auto" else self.backend) or SolverSearch(self.backend)
@@ -135,16 +172,24 @@ class Strategy:
 
     def _cubed(self, task: Task) -> Outcome:
         """The first circuit in any cube; impossible only when every cube is."""
-        cubes = [replace(task, cube=(index, self.cubes)) for index in range(self.cubes)]
-        jobs = [deciding(f"cube {index}", self._named(), cube) for index, cube in enumerate(cubes)]
-        empty = 0
+        shared = self._race([Job("splitting", run_splitter, (task, self.cubes, self.backend == "auto"))])
+        if not isinstance(shared, Unknown) or shared.task is None or (first := shared.task.cube) is None:
+            return shared
+        tasks = (replace(shared.task, cube=replace(first, index=index)) for index in range(self.cubes))
+        cubes = [deciding(f"cube {index}", self._named(), own) for index, own in enumerate(tasks)]
+        # One worker goes on as it would without cubes, so that they can only help.
+        has_room = self.backend == "auto" and (self.workers > 1 or self.scheduler is not None)
+        jobs, empty = self._pruning_jobs(replace(shared.task, cube=None)) * has_room + cubes, 0
         with closing(dispatch(jobs, self.workers, self.deadline, self.scheduler)) as events:
             for event in events:
-                if outcome := self._outcome(event):
-                    empty += outcome.status == "impossible"
-                    self.progress(f"{empty} of {self.cubes} cubes are empty")
-                    if outcome.status == "found" or empty == self.cubes:
-                        return replace(outcome, method=f"{outcome.method}, in {self.cubes} cubes")
+                if (outcome := self._outcome(event)) is None or isinstance(outcome, Unknown):
+                    continue
+                if event.job not in cubes:
+                    return outcome
+                empty += outcome.status == "impossible"
+                self.progress(f"{empty} of {self.cubes} cubes are empty")
+                if outcome.status == "found" or empty == self.cubes:
+                    return replace(outcome, method=f"{outcome.method}, in {self.cubes} cubes")
         return Unknown()
 
     def _outcome(self, event: Event) -> Outcome | None:

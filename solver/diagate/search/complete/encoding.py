@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 from diagate.codes.distance import holds_logical
 from diagate.linalg.bits import Support
-from diagate.linalg.gf2 import Rows
+from diagate.linalg.gf2 import Rows, columns_of
 from diagate.search.complete.matching.remaining import Remaining
 from diagate.search.complete.symmetry_breaking import break_symmetry
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import all_cells
 from diagate.search.problem.choosing import Encoding
 from diagate.search.problem.circuits import too_close
-from diagate.search.problem.task import Task
-from diagate_encodings.matching import encode_matching
+from diagate.search.problem.task import Cube, Task
+from diagate_encodings.matching import MatchingProblem, encode_matching
 from diagate_encodings.model import Model
 
 TABLE_WORK = 300_000_000
@@ -24,24 +24,28 @@ TABLE_SIZE = 4000
 def encode(model: Model, task: Task, *, symmetric: bool, remaining: Remaining | None = None) -> Encoding:
     """The whole question, but for disjoint gates and cell distances above 2, which are enforced lazily."""
     if task.is_matching:
-        remaining = remaining or tabulated(task, symmetric=symmetric)
-        cells = _safe(task, remaining.pairs())
-        encoding = Encoding([[cell] for cell in cells], encode_matching(model, remaining.problem(cells)), "any")
+        problem = task.cube.left if task.cube and task.cube.left else what_is_left(task, remaining, symmetric=symmetric)
+        cells = list(map(tuple, problem.layers.resources))
+        encoding = Encoding([[cell] for cell in cells], encode_matching(model, problem), "any")
     else:
         encoding = CellSystem(task, _safe(task, all_cells(task)), task.question.gates).encode(model)
         cells = [orbit[0] for orbit in encoding.orbits]
     if too_close(task, ()) is not None:
         model.clause([])
+    if symmetric:
+        break_symmetry(model, cells, encoding.literals[0], (task.cube or task).symmetries, task.code.n)
     if task.cube is not None:
-        _restrict_to_cube(model, task, cells, encoding.literals[0])
-    elif symmetric:
-        break_symmetry(model, cells, encoding.literals[0], task.symmetries, task.code.n)
+        _restrict_to_cube(model, task, task.cube, cells, encoding.literals[0])
     return encoding
 
 
-def tabulated(task: Task, *, symmetric: bool) -> Remaining:
+def what_is_left(task: Task, remaining: Remaining | None, *, symmetric: bool) -> MatchingProblem:
+    remaining = remaining or tabulate_quickly(Remaining(task, symmetric=symmetric))
+    return remaining.problem(_safe(task, remaining.pairs()))
+
+
+def tabulate_quickly(remaining: Remaining) -> Remaining:
     """The tables that are quick to list, with no probing."""
-    remaining = Remaining(task, symmetric=symmetric)
     while remaining.tabulate(work=TABLE_WORK, most=TABLE_SIZE):
         pass
     return remaining
@@ -54,13 +58,15 @@ def _safe(task: Task, cells: list[Support]) -> list[Support]:
     return [cell for cell in cells if not unsafe(cell)]
 
 
-def _restrict_to_cube(model: Model, task: Task, cells: Rows, literals: Sequence[int]) -> None:
-    """Cubes split on the cell of one qubit. The rule reads only the cell, so every machine splits alike."""
-    index, count = task.cube or (0, 1)
-    qubit = task.code.x_logicals[0][0] if task.code.k else 0
-    options = [(sum(cell) % count == index, literal) for cell, literal in zip(cells, literals) if qubit in cell]
-    for own, literal in options:
-        if not own:
-            model.clause([-literal])
-    if index:
-        model.clause([literal for own, literal in options if own])
+def _restrict_to_cube(model: Model, task: Task, cube: Cube, cells: Rows, literals: Sequence[int]) -> None:
+    """Cubes split on the cell of one qubit: a logical's, if that has enough. Each has the same cells, in order."""
+    on_qubit = columns_of(cells, task.code.n)
+    preferred = [
+        qubit for row in task.light.whole.x_logicals[:1] for qubit in row if len(on_qubit[qubit]) >= cube.count
+    ]
+    options = max((on_qubit[qubit] for qubit in preferred or range(task.code.n)), key=len)
+    own = options[cube.index :: cube.count]
+    for index in set(options) - set(own):
+        model.clause([-literals[index]])
+    if cube.index:
+        model.clause([literals[index] for index in own])

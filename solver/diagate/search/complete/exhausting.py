@@ -8,7 +8,7 @@ from collections.abc import Callable
 from diagate.checker.rules import CheckerRefusal
 from diagate.linalg.gf2 import Rows
 from diagate.operators.span import largest_log2_order
-from diagate.search.complete.encoding import tabulated
+from diagate.search.complete.encoding import tabulate_quickly
 from diagate.search.complete.linear import on_overlapping_cells
 from diagate.search.complete.matching.remaining import Remaining
 from diagate.search.complete.matching.rounds import prune
@@ -52,7 +52,7 @@ def exhaust(task: Task, widen: Widen, backend: str) -> RuledOut:
         require_room(remaining.pair_count(), 2, 1)
     elif task.is_matching:
         all_cells(task)  # refuses a search that is too large
-        remaining = tabulated(task, symmetric=True)
+        remaining = tabulate_quickly(Remaining(task, symmetric=True))
     elif task.question.connectivity is not None and isinstance(bound := on_overlapping_cells(task), RuledOut):
         return bound
     while (whole := plainly_whole(task)) is None:

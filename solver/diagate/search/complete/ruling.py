@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from pathlib import Path
 
 from diagate.search.problem.found import Account, Candidate, Found
 from diagate.search.problem.task import Task
@@ -11,10 +12,10 @@ from diagate.search.problem.task import Task
 
 @dataclass(frozen=True)
 class RuledOut(Account):
-    """``evidence`` maps the names of a proof's files to their text."""
+    """``evidence`` is the folder of a certificate, if one was written."""
 
     status = "impossible"
-    evidence: dict[str, str] = field(default_factory=dict)
+    evidence: Path | None = None
 
 
 CompleteSearch = Callable[[Task], Found | RuledOut]

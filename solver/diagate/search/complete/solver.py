@@ -9,15 +9,17 @@ from dataclasses import dataclass, replace
 from diagate.backends.messages import report
 from diagate.backends.solvers import open_solver
 from diagate.errors import Undecided
-from diagate.search.complete.encoding import encode
+from diagate.search.complete.encoding import encode, what_is_left
 from diagate.search.complete.matching.remaining import Remaining
-from diagate.search.complete.matching.rounds import prune
+from diagate.search.complete.matching.rounds import FEW_PAIRS_PER_QUBIT, prune
 from diagate.search.complete.ruling import RuledOut, ruling
-from diagate.search.problem.cells import require_room
+from diagate.search.problem.cells import all_cells, require_room
 from diagate.search.problem.choosing import solve_encoded
 from diagate.search.problem.circuits import acceptable_on
 from diagate.search.problem.found import Found
-from diagate.search.problem.task import Task
+from diagate.search.problem.task import Cube, Task
+
+QUICK_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,29 @@ class BriefSat:
 
 
 def probe_then_solve(task: Task) -> Found | RuledOut:
-    started = time.perf_counter()
-    pairs = next(prune(remaining := Remaining(task, symmetric=True)), None)
-    if pairs is not None and (candidate := acceptable_on(task, pairs)):
+    started, remaining = time.perf_counter(), Remaining(task, symmetric=True)
+    return _probed(remaining) or solve_remaining("sat", task, remaining, started)
+
+
+def _probed(remaining: Remaining, rounds: int | None = None) -> Found | None:
+    pairs = next(prune(remaining, rounds), None)
+    if pairs is not None and (candidate := acceptable_on(remaining.task, pairs)):
         return Found("probe", "growing a circuit from one check's image", candidate)
     require_room(remaining.pair_count(), 2, 1)
-    return solve_remaining("sat", task, remaining, started)
+    return None
+
+
+def first_cube(task: Task, count: int, probing: bool) -> Found | RuledOut | Cube:
+    """What all cubes share, unless the quick rounds of probing leave too little to split."""
+    if not (probing and task.is_matching):
+        all_cells(task)  # refuses a search that is too large
+        return Cube(0, count, task.symmetries, what_is_left(task, None, symmetric=True) if task.is_matching else None)
+    started, remaining = time.perf_counter(), Remaining(task, symmetric=True)
+    if found := _probed(remaining, QUICK_ROUNDS):
+        return found
+    if remaining.pair_count() <= FEW_PAIRS_PER_QUBIT * task.code.n:
+        return solve_remaining("sat", task, remaining, started)
+    return Cube(0, count, task.symmetries, what_is_left(task, remaining, symmetric=True))
 
 
 def rule_out_any_gates(task: Task) -> RuledOut | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice, zip_longest
 
 import numpy as np
@@ -18,9 +18,9 @@ from diagate.linalg.jit import Array
 from diagate.search.finders.overlays import Overlay, Overlays
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import connected_sets, neighbours, widest_cell
-from diagate.search.problem.choosing import solve_encoded
-from diagate.search.problem.circuits import solve_for
-from diagate.search.problem.found import Found
+from diagate.search.problem.choosing import Encoding, solve_encoded
+from diagate.search.problem.circuits import acceptable_on, solve_for
+from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
 
 CONFLICTS = 30_000, 300_000
@@ -28,6 +28,7 @@ CONFLICTS = 30_000, 300_000
 MOST_CELLS = 400_000
 MOST_ORBITS = 8000
 MOST_ATTEMPTS = 12
+MOST_FALSE_LEADS = 10
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class _Attempt:
     radius: int
     cells: list[Support]
     model: str
+    top_only: bool = False
 
 
 def find_on_orbits(task: Task) -> Found | None:
@@ -48,17 +50,29 @@ def find_on_orbits(task: Task) -> Found | None:
             report(method)
             try:
                 system = CellSystem(task, attempt.cells, attempt.model, attempt.group)
-                if solve_for(task.relaxed(), system.system) is None:
+                if not attempt.top_only and solve_for(task.relaxed(), system.system) is None:
                     continue
                 solver = PySatSolver(seed=task.seed)
-                encoding = system.encode(solver.model)
-                if candidate := solve_encoded(task, solver, encoding, conflicts):
+                encoding = system.encode(solver.model, top_only=attempt.top_only)
+                search = _completed if attempt.top_only else solve_encoded
+                if candidate := search(task, solver, encoding, conflicts):
                     return Found("orbits", method, candidate)
             except Undecided:
                 undecided.append(attempt)
             except TooLargeError:
                 continue
         attempts = iter(undecided)
+    return None
+
+
+def _completed(task: Task, solver: PySatSolver, encoding: Encoding, conflicts: int) -> Candidate | None:
+    """Cells that suit the top level mostly hold a circuit too."""
+    for _ in range(MOST_FALSE_LEADS):
+        if (true := solver.solve(conflicts)) is None:
+            break
+        if candidate := acceptable_on(task, encoding.layers(true)[0]):
+            return candidate
+        solver.model.clause([-literal for literal in encoding.literals[0] if literal in true])
     return None
 
 
@@ -73,6 +87,11 @@ def _attempts(task: Task) -> Iterator[_Attempt]:
     overlays += [choices.untied()] * (not overlays or len(set(task.light.blocks)) > 1)
     # One controlled-Z across all blocks is the commonest need, and has far fewer gates to choose from.
     crossing = task.is_across and question.gates != "rp"
+    # So is a code whose parities have transversal gates: one rotation on each cell, which mod 2 is quick to find.
+    if question.level > 2 and question.depth == 1 and question.gates == "any" and not crossing and task.known is None:
+        rotating = replace(task, question=replace(question, gates="rp"))
+        for attempt in islice(_widening(rotating, choices.untied(), across=False), 1):
+            yield replace(attempt, top_only=True)
     for across in (True, False) if crossing else (False,):
         widening = [_widening(task, overlay, across) for overlay in overlays]
         yield from filter(None, chain.from_iterable(zip_longest(*widening)))

@@ -71,7 +71,8 @@ class CellSystem:
         costs = [len(orbit) * (len(orbit[0]) > 1) for orbit in self.orbits]
         self.layers = Layers(resources, task.question.depth, costs, task.most_gates)
 
-    def encode(self, model: Model) -> Encoding:
+    def encode(self, model: Model, *, top_only: bool = False) -> Encoding:
+        """With ``top_only``, each equation is kept only mod 2, so the cells of a solution may hold no circuit."""
         system, level = self.system, self.system.level
         equations = list(congruences(system.checks, np.zeros(system.checks.height, int), level))
         one_of, terms, holders = None, [], self.holders
@@ -96,6 +97,8 @@ class CellSystem:
             )
         else:
             equations += congruences(system.actions, system.target_vector(), level)
+        if top_only:
+            equations = [Congruence(terms, value % 2, 1) for terms, value, _ in equations]
         literals, holding = encode_general(model, GeneralProblem(self.layers, holders, equations, one_of))
         return Encoding(self.orbits, literals, self._model, dict(zip(terms, holding)) if self._counts_gates else None)
 

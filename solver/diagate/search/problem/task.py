@@ -17,13 +17,23 @@ from diagate.operators.span import Span
 from diagate.options.records import Asked
 from diagate.symmetry import tanner
 from diagate.symmetry.groups import moved, stabilizer
+from diagate_encodings.matching import MatchingProblem
+
+
+@dataclass(frozen=True)
+class Cube:
+    """One of ``count`` parts of a complete search. All break the same ``symmetries``, in what probing has ``left``."""
+
+    index: int
+    count: int
+    symmetries: list[Array]
+    left: MatchingProblem | None = None
 
 
 @dataclass(frozen=True)
 class Task:
     """``most_gates`` bounds the cells of two or more qubits.
 
-    A ``cube`` (i, m) keeps the i-th of m parts into which the complete search is split.
     With a ``known`` group, which must hold the Paulis and be closed under ``symmetries``, the wanted action is any
     outside it.
     """
@@ -33,7 +43,7 @@ class Task:
     seed: int = 0
     threads: int = 1
     most_gates: int | None = None
-    cube: tuple[int, int] | None = None
+    cube: Cube | None = None
     presolve: Presolve | None = None
     known: Span | None = None
 

@@ -1,4 +1,7 @@
-"""Choosing a probe's next move: always one that a violated condition calls for, so that no circuit is missed."""
+"""Choosing a probe's next move: always one that a violated condition calls for, so that no circuit is missed.
+
+A dead end names a qubit that can get no partner, two rows whose parity cannot be mended, or nothing if it is useless.
+"""
 
 from __future__ import annotations
 
@@ -26,13 +29,18 @@ from diagate.search.complete.matching.state import (
 
 
 @helper
-def _can_reach(state: Array, rows: Array, starts: Array, rows_of: Array, qubit: int, partner: int) -> bool:
-    """Whether every table of a row with ``qubit`` allows ``partner`` in its image."""
+def barring_row(state: Array, rows: Array, starts: Array, rows_of: Array, qubit: int, partner: int) -> int:
+    """A row with ``qubit`` whose table does not allow ``partner`` in its image, or -1."""
     for at in range(starts[qubit], starts[qubit + 1]):
         tabled = state[live_count(rows_of[at]), 0] >= 0
         if tabled and not has_bit(state, may_hold(rows_of[at]), partner) and not has_bit(rows, rows_of[at], partner):
-            return False
-    return True
+            return rows_of[at]
+    return -1
+
+
+@helper
+def _can_reach(state: Array, rows: Array, starts: Array, rows_of: Array, qubit: int, partner: int) -> bool:
+    return barring_row(state, rows, starts, rows_of, qubit, partner) < 0
 
 
 @helper
@@ -88,7 +96,7 @@ def move_for_tables(p: Probe, mates: Array, pending: Array) -> tuple[int, int, i
                 ):
                     options, example = options + 1, mate
         if not options:
-            return DEAD_END, 0, 0
+            return DEAD_END, qubit, -1
         if options < fewest:
             kind, first, second, fewest = PAIR, qubit, example, options
     return kind, first, second
@@ -141,7 +149,7 @@ def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
         useful = useful or residue[0, word] != 0
     # Logical but useless: a circuit with these gates would work without them.
     if not useful and not 0 <= first < checks:
-        return DEAD_END, 0, 0
+        return DEAD_END, -1, -1
     if first < 0:
         return SOLVED, 0, 0
     return _move_between(p, first, second)
@@ -168,4 +176,4 @@ def _move_between(p: Probe, first: int, second: int) -> tuple[int, int, int]:
                     state, rows, starts, rows_of, qubit, mate
                 ):
                     return PAIR, qubit, mate
-    return DEAD_END, 0, 0
+    return DEAD_END, first, second

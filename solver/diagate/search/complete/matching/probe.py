@@ -16,13 +16,16 @@ from diagate.search.complete.matching.propagation import make_move
 from diagate.search.complete.matching.state import (
     DEAD_END,
     IMAGE,
+    NARROWED,
     SOLVED,
     TRAIL_END,
     WORK,
+    WRITTEN,
     Probe,
     live_count,
     undo,
 )
+from diagate.search.complete.matching.tracing import EMPTY, write_dead_end, write_node
 
 REFUTED, OUT_OF_WORK = -1, -2
 
@@ -42,12 +45,18 @@ def _probe(p: Probe, x: int, mates: Array, pending: Array, odd: Array) -> int:
         if taken:
             moves[depth, 0], moves[depth, 1], moves[depth, 2], moves[depth, 3] = kind, a, b, counters[TRAIL_END]
             depth += 1
+            write_node(p, kind, a, p.numbers[p.order[p.first[a]]] if kind == IMAGE else b)
         if make_move(p, kind, a, b, taken):
             kind, a, b = move_for_tables(p, mates, pending)
             if kind == SOLVED:
                 kind, a, b = move_for_parity(p, odd)
+            if kind == DEAD_END and len(p.nodes):
+                write_dead_end(p, a, b)
         else:
             kind = DEAD_END
+            write_node(p, EMPTY, counters[NARROWED], 0)
+        if 0 < len(p.nodes) == counters[WRITTEN]:
+            return OUT_OF_WORK
         if kind == SOLVED:
             return depth
         if kind == DEAD_END and depth == 1:
@@ -78,9 +87,11 @@ def probe_check(p: Probe, x: int, work: int, patience: int) -> int:
         if empty:  # it calls for no gate, so a probe could say nothing of it
             at += 1
             continue
-        p.counters[WORK] = work
+        p.counters[WORK], written = work, p.counters[WRITTEN]
         ending = _probe(p, x, mates, pending, odd)
         undo(state, p.trail, p.counters, 0)
+        if ending != REFUTED:
+            p.counters[WRITTEN] = written
         if ending >= 0:
             return ending
         if ending == OUT_OF_WORK:

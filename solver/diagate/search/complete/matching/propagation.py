@@ -6,6 +6,7 @@ from diagate.linalg.jit import helper
 from diagate.linalg.machine_words import has_bit, popcount
 from diagate.search.complete.matching.state import (
     IMAGE,
+    NARROWED,
     PAIR,
     PHASE_OPEN,
     TOUCHED,
@@ -32,7 +33,7 @@ def _keep_reachable(p: Probe, x: int, live: int, hint: int) -> bool:
     Most entries fail in the word of the qubit ``hint``, so that is tried first.
     """
     state, trail, counters, rows, entries, order = p.state, p.trail, p.counters, p.rows, p.entries, p.order
-    words, first = rows.shape[1], p.first[x]
+    words, first, counters[NARROWED] = rows.shape[1], p.first[x], x
     if not state[flags_of(x), 0] & TOUCHED:
         p.touched[state[TOUCHED_COUNT, 0]] = x
         put(state, trail, counters, TOUCHED_COUNT, 0, state[TOUCHED_COUNT, 0] + 1)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import combinations_with_replacement
 from operator import or_
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from diagate.linalg.machine_words import permuted
 from diagate.linalg.sparse import SparseMatrix
 from diagate.search.complete.matching.consistency import tighten
 from diagate.search.complete.matching.probe import probe_check
-from diagate.search.complete.matching.state import PAIR, PHASE_OPEN, UNPAIRED, Probe, live_count, partners
+from diagate.search.complete.matching.state import PAIR, PHASE_OPEN, UNPAIRED, WRITTEN, Probe, live_count, partners
 from diagate.search.complete.matching.tables import Tabulator
 from diagate.search.problem.cells import neighbours
 from diagate.search.problem.task import Task
@@ -27,12 +28,19 @@ from diagate_encodings.matching import MatchingProblem
 
 # Words of memory for all tables together.
 MOST_TABLE_WORDS = 20_000_000
+MOST_NODES = 20_000_000
+TABLE, TIGHTEN, PROBE, CARRY = range(4)
+Journal = Callable[[int, Any], object]
 
 
 class Remaining:
-    """Tables are made lazily: as pairs are ruled out, checks that had too many images come within reach."""
+    """Tables are made lazily: as pairs are ruled out, checks that had too many images come within reach.
 
-    def __init__(self, task: Task, *, symmetric: bool) -> None:
+    A ``journal`` is given each step, as a certificate has it.
+    """
+
+    def __init__(self, task: Task, *, symmetric: bool, journal: Journal | None = None) -> None:
+        self._journal: Journal = journal or (lambda kind, numbers: None)
         light, self.task, self.n = task.light.whole, task, task.code.n
         self.checks = sorted(light.x_checks, key=len)
         self.logicals = light.x_logicals
@@ -72,9 +80,11 @@ class Remaining:
             residue=np.zeros((1, 0), np.int64),
             state=state,
             trail=np.empty((3 * state.size + 2_000_000, 3), np.int64),
-            counters=np.zeros(2, np.int64),
+            counters=np.zeros(4, np.int64),
             touched=np.zeros(len(rows), np.int64),
             moves=np.zeros((2 * self.n + len(rows), 4), np.int64),
+            numbers=np.zeros(0, np.int64),
+            nodes=np.empty((MOST_NODES if journal else 0, 2), np.int32),
         )
         if task.known is not None:
             self.leave_out_known()
@@ -118,16 +128,19 @@ class Remaining:
             kind = is_logical, outside, reach.bit_count().bit_length()
             if failures[kind] >= 4 or room < len(orbit):
                 continue
-            images = self._tabulators[is_logical].images(
-                check, reach, outside, work=work * len(orbit) ** 0.5, most=min(most, room // len(orbit))
+            share = work * len(orbit) ** 0.5
+            table = self._tabulators[is_logical].images(
+                check, reach, outside, work=share, most=min(most, room // len(orbit))
             )
-            if images is None:
+            if table is None:
                 failures[kind] += 1
                 continue
             failures[kind] -= 1
-            packed = to_machine_words(images, self.n)
+            # The checker lists it again, in its own way and its own units of work.
+            self._journal(TABLE, [x, table.by_sums, len(table.images), min(2000 + share // 3000, 999_999)])
+            packed = to_machine_words(table.images, self.n)
             tables |= {y: _moved(packed, way) for y, way in orbit.items()}
-            room -= len(images) * len(orbit)
+            room -= len(packed) * len(orbit)
         if len(tables) > before:
             self._store(tables)
         self.tighten()
@@ -136,8 +149,10 @@ class Remaining:
     def tighten(self, checks: Array | None = None) -> None:
         """Make pairs and tables consistent: everywhere to a fixed point, or once at the given checks."""
         chosen = np.flatnonzero(self._live >= 0) if checks is None else checks
-        while jit.kernel(tighten)(self._probe, chosen) and checks is None:
-            pass
+        changed = True
+        while changed:
+            self._journal(TIGHTEN, chosen)
+            changed = jit.kernel(tighten)(self._probe, chosen) and checks is None
 
     def probe_orbit(self, orbit: dict[int, Array], work: int, patience: int) -> list[Support] | None:
         """Probe one check, and carry what is refuted to the rest. Returns the pairs of a circuit, if one shows."""
@@ -146,6 +161,9 @@ class Remaining:
         before = self.size(x)
         depth = jit.kernel(probe_check)(self._probe, x, work, patience)
         if self.size(x) < before:
+            self._journal(PROBE, self._probe.nodes[: self._probe.counters[WRITTEN]])
+            self._journal(CARRY, [x])
+            self._probe.counters[WRITTEN] = 0
             left = self._table(x)
             for y, way in orbit.items() if len(orbit) > 1 else ():
                 kept, own = set(_as_items(_moved(left, way))), self._entries(y)
@@ -159,11 +177,12 @@ class Remaining:
     def pairs(self) -> list[Support]:
         return [(a, b) for a in range(self.n) for b in unpack(self._mates(a) >> a << a)]
 
+    def tables(self) -> dict[int, list[int]]:
+        return {x: sorted(map(from_machine_words, self._table(x))) for x in range(len(self._rows)) if self.has_table(x)}
+
     def problem(self, pairs: Sequence[Support]) -> MatchingProblem:
-        tables = [
-            list(map(unpack, sorted(map(from_machine_words, self._table(x))))) if self.has_table(x) else None
-            for x in range(len(self._rows))
-        ]
+        listed = self.tables()
+        tables = [list(map(unpack, listed[x])) if x in listed else None for x in range(len(self._rows))]
         goal, exact = self._probe.goal, self._probe.exact
         places = combinations_with_replacement(range(len(goal)), 2)
         action = {place: int(goal[place]) for place in places if exact or goal[place] == 1}
@@ -207,10 +226,15 @@ class Remaining:
 
     def _store(self, tables: dict[int, Array]) -> None:
         total = 0
+        numbers = [
+            self._probe.numbers[self._entries(x)] if self.has_table(x) else np.arange(len(tables[x])) for x in tables
+        ]
         for x, table in tables.items():
             self._probe.first[x], self._live[x] = total, len(table)
             total += len(table)
-        self._probe = self._probe._replace(entries=np.concatenate(list(tables.values())), order=np.arange(total))
+        self._probe = self._probe._replace(
+            entries=np.concatenate(list(tables.values())), order=np.arange(total), numbers=np.concatenate(numbers)
+        )
 
 
 def _moved(images: Array, permutation: Array) -> Array:

@@ -19,9 +19,9 @@ GROWING_WORK = 40
 FEW_PAIRS_PER_QUBIT = 2
 
 
-def prune(remaining: Remaining) -> Iterator[list[Support]]:
+def prune(remaining: Remaining, rounds: int | None = None) -> Iterator[list[Support]]:
     """The pairs of each circuit that shows. Before going on, the caller must make its action useless."""
-    for stage in range(ROUNDS):
+    for stage in range(rounds or ROUNDS):
         scale = 4**stage
         progress, dive = True, GROWING_WORK * remaining.n**2 << stage
         while progress:

@@ -17,8 +17,8 @@ UNPAIRED, PHASE_OPEN, TOUCHED_COUNT, _FIRST_BLOCK = range(4)
 _BLOCK = 5
 # Flags: a move has reached the row; its image so far is no live entry.
 TOUCHED, UNMET = 1, 2
-# Places in ``Probe.counters``.
-TRAIL_END, WORK = range(2)
+# Places in ``Probe.counters``. The last has the row whose table was narrowed last.
+TRAIL_END, WORK, WRITTEN, NARROWED = range(4)
 
 
 class Probe(NamedTuple):
@@ -37,6 +37,8 @@ class Probe(NamedTuple):
     counters: Array
     touched: Array  # the rows that moves have reached
     moves: Array  # (kind, a, b, the trail's length before) for each move that is taken
+    numbers: Array  # each entry's place in its table as that was first listed
+    nodes: Array  # the trees of refuted entries, for a certificate; empty if none is wanted
 
 
 @helper

@@ -6,6 +6,7 @@ The image must be a Z-stabiliser, with no more qubits outside the check than the
 from __future__ import annotations
 
 from bisect import bisect_right
+from typing import NamedTuple
 
 from diagate.linalg.bits import Support, combine, null_vectors, pack, transposed, unpack
 from diagate.linalg.clusters import Clusters
@@ -17,6 +18,13 @@ from diagate.linalg.jit import Array
 HEAVIEST_GROWN = 14
 # A cluster: its qubits, packed, and its overlaps with the logicals.
 Cluster = tuple[int, int]
+
+
+class Table(NamedTuple):
+    """The packed images in order, and whether information sets gave them."""
+
+    images: list[int]
+    by_sums: bool
 
 
 class Tabulator:
@@ -32,7 +40,7 @@ class Tabulator:
         self._failed_with = 0.0
         self._stabilizers: dict[int, list[int]] = {}
 
-    def images(self, check: Support, reach: int, outside: int, *, work: float, most: int) -> list[int] | None:
+    def images(self, check: Support, reach: int, outside: int, *, work: float, most: int) -> Table | None:
         """All images with at most ``outside`` other qubits, all in the packed set ``reach``.
 
         None if that takes more than ``work`` or there are more than ``most``: a part of a table is no use.
@@ -40,12 +48,13 @@ class Tabulator:
         # Planning an enumeration takes a few eliminations.
         planning = min(work, 40 * self._n**2 + 1_000_000)
         if (images := self._grown(check, reach, outside, planning, most)) is not None or planning == work:
-            return images
+            return None if images is None else Table(images, by_sums=False)
         plan = Enumeration(self._stabilizers_within(reach | pack(check)), self._n, reach, outside)
         if plan.work > 4 * work:
-            return self._grown(check, reach, outside, work, most)
+            images = self._grown(check, reach, outside, work, most)
+            return None if images is None else Table(images, by_sums=False)
         words = plan.words(most)
-        return None if words is None else sorted(words)
+        return None if words is None else Table(sorted(words), by_sums=True)
 
     def _stabilizers_within(self, qubits: int) -> list[int]:
         if qubits not in self._stabilizers:

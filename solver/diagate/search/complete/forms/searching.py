@@ -1,0 +1,215 @@
+"""Showing top-level terms to be 0 one by one, with more work each round; and then the whole form in one formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from diagate.backends.messages import report
+from diagate.backends.solvers import PySatSolver
+from diagate.checker.question import disconnected
+from diagate.codes.distance import holds_logical, operator_below
+from diagate.errors import Undecided
+from diagate.linalg.bits import Support
+from diagate.linalg.jit import Array
+from diagate.operators.circuit import joined_groups
+from diagate.search.complete.forms.members import Members, scattered_triples
+from diagate.search.complete.forms.packing import Packing
+from diagate.search.complete.forms.vanishing import Vanishing, arguments
+from diagate.search.complete.ruling import RuledOut
+from diagate.search.problem.cells import connected_sets, neighbours, widest_cell
+from diagate.search.problem.circuits import acceptable_on, circuit_on, too_close
+from diagate.search.problem.found import Found
+from diagate.search.problem.task import Task
+from diagate.symmetry.groups import random_elements
+from diagate_encodings.forms import FormProblem, Triple, encode_form
+
+# Qubits: for the spread, for packing, and for the whole formula. Below the last, formulas are quicker than packing.
+MOST_QUBITS, MOST_PACKED_QUBITS, MOST_ENCODED_QUBITS, FEWEST_PACKED_QUBITS = 2500, 200, 100, 20
+MOST_LOGICALS, MOST_TERMS, MOST_FALSE_LEADS = 150, 5000, 200
+# For a term that resists: the moved triples that are tried, each the best of so many draws.
+MOVED_TRIES, DRAWS = 3, 30
+
+
+class Effort(NamedTuple):
+    """For each term: that of packing, and that of a formula, which is for so many qubits at most. A round ends when
+    ``patience`` terms in a row have resisted."""
+
+    batches: int
+    hope: float
+    conflicts: int
+    qubits: int
+    patience: int
+
+
+ROUNDS = Effort(300, 0.9, 30_000, 50, 150), Effort(800, 1.0, 100_000, 50, 60), Effort(1200, 1.05, 300_000, 100, 3)
+
+
+class Lemma(NamedTuple):
+    """T is 0 on the classes of these pools, by ``weights`` for the triples or, with none, by a formula."""
+
+    pools: list[Array]
+    triples: Array
+    weights: Array | None = None
+
+    def rows(self) -> list[Triple]:
+        def row(side: int, index: int) -> Support:
+            return tuple(np.flatnonzero(self.pools[side][index]).tolist())
+
+        return [(row(0, a), row(1, b), row(2, c)) for a, b, c in self.triples.tolist()]
+
+
+def suits_forms(task: Task) -> bool:
+    question, code = task.question, task.code
+    shaped = (question.level, question.depth) == (3, 1) and question.partition is None and task.known is None
+    fits = code.n <= MOST_QUBITS and 0 < code.k <= MOST_LOGICALS and question.width <= 3 and widest_cell(task) > 1
+    return shaped and fits and (question.target is None or question.target.level == 3)
+
+
+def search_forms(task: Task) -> Found | RuledOut | None:
+    search = FormSearch(task)
+    if search.rules_out():
+        return RuledOut("forms", "a complete search of the top level, by cells that must meet three logicals")
+    return search.whole_form() if task.code.n <= MOST_ENCODED_QUBITS else None
+
+
+class FormSearch:
+    """For any gates, so its "no" holds for every model."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.lemmas, self._members = task, list[Lemma](), Members(task.light.whole)
+        self.spread, values = zip(*map(self._members.spread, range(task.code.k)))
+        self._known = Vanishing(task, values)
+
+    @cached_property
+    def unsafe_cells(self) -> list[Support]:
+        code = self.task.code
+        if self.task.question.min_cell_distance == 1 or operator_below(code, 4) is None:
+            return []
+        return list(filter(holds_logical(code), self._wide_cells))
+
+    @cached_property
+    def _wide_cells(self) -> list[Support]:
+        question, qubits = self.task.question, range(self.task.code.n)
+        if question.connectivity is not None:
+            return connected_sets(qubits, neighbours(question.connectivity), question.width)
+        return [cell for size in range(2, question.width + 1) for cell in combinations(qubits, size)]
+
+    @cached_property
+    def _cell_array(self) -> Array:
+        n, unsafe = self.task.code.n, set(self.unsafe_cells)
+        return np.array(
+            [(*cell, n, n)[:3] for cell in (*zip(range(n)), *self._wide_cells) if cell not in unsafe]
+        ).T.copy()
+
+    def rules_out(self) -> bool:
+        known = self._known
+        if self.task.code.n > MOST_PACKED_QUBITS or len(known.terms) > MOST_TERMS:
+            return known.is_enough
+        for effort in ROUNDS:
+            resisting = 0
+            for pools in self._candidates():
+                report(f"{sum(term not in known for term in known.wanted):,} top-level terms left")
+                try:
+                    if (lemma := self._lemma(pools, effort)) is None:
+                        return False
+                except Undecided:
+                    if (resisting := resisting + 1) == effort.patience:
+                        break
+                    continue
+                self.lemmas.append(lemma)
+                known.add(_lightest(pools))
+                resisting = 0
+        return known.is_enough
+
+    def _candidates(self) -> Iterator[list[Array]]:
+        """The pools of each open term. If it stays open, automorphisms move them apart, to other classes."""
+        known, task = self._known, self.task
+        moves = random_elements(task.symmetries, task.code.n, task.seed)
+        for term in known.wanted:
+            if known.is_enough:
+                return
+            pools = (
+                [] if term in known else sorted(map(self._members.of, arguments(term)), key=lambda own: own[0].sum())
+            )
+            yield from filter(None, [pools])
+            for _ in range(MOVED_TRIES if task.code.k > 2 else 0):
+                if term in known or known.is_enough:
+                    break
+                draws = ([pool[:, move] for pool, move in zip(pools, moves)] for _ in range(DRAWS))
+                if fresh := [drawn for drawn in draws if known.is_news(_lightest(drawn))]:
+                    yield min(fresh, key=_overlap)
+
+    def _lemma(self, pools: list[Array], effort: Effort) -> Lemma | None:
+        """None if there is none. Raises Undecided if the work runs out."""
+        n = self.task.code.n
+        if n >= FEWEST_PACKED_QUBITS:
+            packing = Packing(pools, self._cell_array, self.task.seed)
+            if (weights := packing.play(effort.batches, effort.hope)) is not None:
+                return Lemma(pools, packing.triples, weights)
+        if n > effort.qubits:
+            raise Undecided
+        lemma = Lemma(pools, scattered_triples(pools))
+        return lemma if self.refutes(lemma, effort.conflicts) else None
+
+    def refutes(self, lemma: Lemma, conflicts: int) -> bool:
+        """Whether no level-2 gate on the cells that meet the first member is the derivative along it."""
+        rows, solver = lemma.rows(), PySatSolver(seed=self.task.seed)
+        encode_form(solver.model, replace(self._problem([rows[:1]]), met=rows, along=rows[0][0]))
+        return solver.solve(conflicts) is None
+
+    def _problem(self, odd: list[list[Triple]]) -> FormProblem:
+        light, pairs = (
+            self.task.light.whole,
+            sorted({pair for cell in self._wide_cells for pair in combinations(cell, 2)}),
+        )
+        return FormProblem(
+            light.n, self.task.question.width, pairs, self.unsafe_cells, light.x_checks, light.x_logicals, odd
+        )
+
+    def whole_form(self) -> Found | RuledOut | None:
+        """A form may hold no circuit. Then another pair must share a cell. None if that gets nowhere."""
+        task, known, logicals = self.task, self._known, self.task.light.whole.x_logicals
+
+        def triples(terms: list[Support]) -> list[Triple]:
+            return [(logicals[a], logicals[b], logicals[c]) for a, b, c in map(arguments, terms)]
+
+        if len(known.terms) > MOST_TERMS:
+            return None
+        wanted, solver = triples(known.wanted), PySatSolver(seed=task.seed)
+        even = [term for term in known.terms if term in known or (known.is_exact and term not in known.wanted)]
+        odd = [[triple] for triple in wanted] if known.is_exact else [wanted]
+        together = encode_form(solver.model, replace(self._problem(odd), even=triples(even)))
+        report("the whole form")
+        for _ in range(MOST_FALSE_LEADS):
+            if (true := solver.solve()) is None:
+                return RuledOut("forms", "a complete search of the top level")
+            cells = joined_groups(pair for pair, literal in together.items() if literal in true)
+            if (close := too_close(task, cells)) is not None:
+                solver.model.clause(
+                    [-together[pair] for pair in together if together[pair] in true and close.issuperset(pair)]
+                )
+                continue
+            if circuit_on(task.relaxed(), [cells]) is None:
+                solver.model.clause([literal for literal in together.values() if literal not in true])
+                continue
+            fits = task.question.gates == "any" and not disconnected(cells, task.question.connectivity)
+            if fits and (candidate := acceptable_on(task, cells)):
+                return Found("forms", "a search of the top level, then linear algebra", candidate)
+            break
+        return None
+
+
+def _lightest(pools: list[Array]) -> list[Support]:
+    return [tuple(np.flatnonzero(pool[0]).tolist()) for pool in pools]
+
+
+def _overlap(pools: list[Array]) -> float:
+    """Classes whose light members keep apart are the easiest to pack."""
+    shares = [pool[:20].mean(axis=0) for pool in pools]
+    return sum(float(first @ second) for first, second in combinations(shares, 2))

@@ -1,0 +1,139 @@
+"""Vectors mod 2 as integers, and phase polynomials mod 2^level as dictionaries."""
+
+from __future__ import annotations
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+Array = np.typing.NDArray[Any]
+Monomial = tuple[int, ...]
+Polynomial = dict[Monomial, int]
+
+
+class Rejected(Exception):
+    """The message names the step that fails."""
+
+
+def require(condition: object, failure: str) -> None:
+    if not condition:
+        raise Rejected(failure)
+
+
+@contextmanager
+def step(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Rejected as rejection:
+        raise Rejected(f"{name}: {rejection}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
+        raise Rejected(f"{name}: it is malformed ({type(error).__name__}: {str(error)[:80]})") from None
+    except (OSError, EOFError, zlib.error, MemoryError) as error:
+        raise Rejected(f"{name}: it is missing, damaged or cut off ({type(error).__name__})") from None
+
+
+def number(value: Any, below: int) -> int:
+    require(type(value) is int and 0 <= value < below, f"{str(value)[:20]} is not a whole number below {below}")
+    return value
+
+
+def mask(members: Iterable[Any], below: int) -> int:
+    return sum({1 << number(member, below) for member in members})
+
+
+def support(word: int) -> Monomial:
+    members = []
+    while word:
+        members.append((word & -word).bit_length() - 1)
+        word &= word - 1
+    return tuple(members)
+
+
+def holders(rows: Sequence[int], n: int) -> list[list[int]]:
+    """For each column, the rows that have it."""
+    columns: list[list[int]] = [[] for _ in range(n)]
+    for index, row in enumerate(rows):
+        for column in support(row):
+            columns[column].append(index)
+    return columns
+
+
+def packed(words: Sequence[int], n: int) -> Array:
+    """Rows of 64-bit words, for compiled code."""
+    size = n // 64 + 1
+    return np.frombuffer(bytearray().join(word.to_bytes(8 * size, "little") for word in words), "<i8").reshape(-1, size)
+
+
+def unpacked(rows: Array) -> list[int]:
+    return [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+
+class Span:
+    """Rows in echelon form, by their highest bit. Each has a tag, which is summed along with it."""
+
+    def __init__(self, words: Iterable[int] = ()) -> None:
+        self.rows: dict[int, tuple[int, int]] = {}
+        for word in words:
+            self.add(word)
+
+    def __contains__(self, word: int) -> bool:
+        return not self.reduce(word)[0]
+
+    def reduce(self, word: int, tag: int = 0) -> tuple[int, int]:
+        while row := self.rows.get(word.bit_length() - 1):
+            word, tag = word ^ row[0], tag ^ row[1]
+        return word, tag
+
+    def add(self, word: int, tag: int = 0) -> bool:
+        word, tag = self.reduce(word, tag)
+        if word:
+            self.rows[word.bit_length() - 1] = word, tag
+        return bool(word)
+
+
+def expand(terms: Iterable[tuple[int, Iterable[tuple[Sequence[int], int]]]], modulus: int) -> Polynomial:
+    """A sum of terms, without its constant. A term is a coefficient and factors, each the XOR of bits and a constant.
+
+    An XOR of bits is the sum, over its non-empty subsets, of their product times (-2)^(size - 1).
+    """
+    total: Polynomial = defaultdict(int)
+    for coefficient, factors in terms:
+        partial: Polynomial = {(): coefficient}
+        for bits, constant in factors:
+            product: Polynomial = defaultdict(int)
+            for monomial, value in partial.items():
+                if constant:
+                    product[monomial], value = product[monomial] + value, -value
+                for size in range(1, len(bits) + 1):
+                    if not value % modulus:
+                        break
+                    for part in combinations(bits, size):
+                        product[tuple(sorted({*monomial, *part}))] += value
+                    value *= -2
+            partial = product
+        for monomial, value in partial.items():
+            total[monomial] += value
+    return {monomial: value % modulus for monomial, value in total.items() if monomial and value % modulus}
+
+
+def applied(form: Polynomial, polynomial: Polynomial, modulus: int) -> int:
+    return sum(weight * polynomial.get(monomial, 0) for monomial, weight in form.items()) % modulus
+
+
+def annihilator(monomials: Iterable[Monomial], generators: Iterable[Polynomial], modulus: int) -> list[Polynomial]:
+    """Linear forms that all vanish on exactly the group that the generators make."""
+    forms = [{monomial: 1} for monomial in monomials]
+    for generator in generators:
+        if odd := [(form, value) for form in forms if (value := applied(form, generator, modulus))]:
+            # The value with the fewest factors of 2 divides the others.
+            pivot, least = min(odd, key=lambda pair: (pair[1] & -pair[1], len(pair[0])))
+            power, weights = least & -least, dict(pivot)
+            for form, value in odd:
+                times = 1 - modulus // power if form is pivot else value // power * pow(least // power, -1, modulus)
+                form.update({key: (form.get(key, 0) - times * weight) % modulus for key, weight in weights.items()})
+    return [kept for form in forms if (kept := {monomial: weight for monomial, weight in form.items() if weight})]
