@@ -40,7 +40,7 @@ def test_examples_in_the_manual(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "path", [path for path in INSTANCES if path.parent.name != "circuits"], ids=lambda path: path.stem
+    "path", [path for path in INSTANCES if path.parent.name == "instances"], ids=lambda path: path.stem
 )
 def test_instances_have_their_expected_answers(path):
     result = diagate.solve(path)

@@ -9,6 +9,7 @@ import numba  # noqa: F401 - once it is loaded, even small problems use the comp
 import diagate
 from diagate.codes.distance import distance_within
 from diagate.construct.blueprint import Wish
+from diagate.construct.neighbours import walk_from
 from diagate.construct.symmetric import symmetric_search
 from diagate.evidence.refutation import fault_in_proof
 from diagate.linalg.colouring import few_colours
@@ -33,7 +34,8 @@ def main() -> None:
     fault_in_proof([[1], [-1]], ["0"])
     for _ in decode(make_task(diagate.load("toric:3,3"), Asked(copies=3, level=3)).presolved(), Goal(1, patience=0.5)):
         pass
-    symmetric_search(Wish(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 0.2)
+    symmetric_search(wish := Wish(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 5e7)
+    walk_from(wish, tuple(range(3, 16, 2)), 7, 0)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,21 @@
-from itertools import combinations_with_replacement
+import json
+import random
+from itertools import combinations, combinations_with_replacement, product
 
 import pytest
 
 import diagate
 from diagate.codes.distance import distance_within
-from diagate.construct.blueprint import Built, Wish
+from diagate.construct.blueprint import Built, Wish, code_of, columns_of_code, with_circuit
 from diagate.construct.exact import exact_search
-from diagate.construct.smallest import SmallestSearch, starting_code
+from diagate.construct.groups import as_permutation, first_map, next_map
+from diagate.construct.neighbours import odd_columns, walk_from
+from diagate.construct.smallest import SmallestSearch
+from diagate.construct.starts import starting_code
 from diagate.construct.symmetric import symmetric_search
-from oracle import Oracle, cell_distance, logical_phases, phase_table, support, xor_span
+from diagate.options.records import Constructing
+from oracle import Oracle, cell_distance, logical_phases, mask, phase_table, support, xor_span
+from running import ROOT
 
 
 def assert_sound(code, circuit, target, distance):
@@ -60,7 +67,7 @@ def test_small_codes_are_proved_least(target, distance, n):
 
 
 def test_no_code_yet_is_never_a_proof():
-    assert not SmallestSearch(Wish(diagate.parse("Z[900]"), 1), None, "sat", 0, print).complete
+    assert not SmallestSearch(Wish(diagate.parse("Z[900]"), 1), Constructing(), print).complete
 
 
 def test_a_bound_on_checks_can_make_it_impossible():
@@ -77,7 +84,7 @@ def test_there_is_always_a_code_to_start_from(target, distance):
 
 def test_the_symmetric_search_finds_the_reed_muller_code():
     wish = Wish(diagate.parse("T[0]"), 3, 3, 3)
-    built = next(found for seed in range(200) if isinstance(found := symmetric_search(wish, 15, seed, 0.1), Built))
+    built = next(found for seed in range(200) if isinstance(found := symmetric_search(wish, 15, seed, 1e8), Built))
     assert_sound(built.code, built.circuit, "T[0]", 3)
 
 
@@ -89,3 +96,119 @@ def test_an_interrupt_keeps_the_best_code():
     assert (result.code.n, result.minimal) == (12, "nothing")
     assert "interrupted" in result.reason
     assert diagate.check(result)
+
+
+def z_distance(code, below):
+    """By trying every light Z operator."""
+    checks, logicals = list(map(mask, code.x_checks)), list(map(mask, code.x_logicals))
+    for weight in range(1, below):
+        for word in map(mask, combinations(range(code.n), weight)):
+            odd = [[(word & row).bit_count() % 2 for row in rows] for rows in (checks, logicals)]
+            if not any(odd[0]) and any(odd[1]):
+                return weight
+    return below
+
+
+def assert_built(built, target, distance, unit=False):
+    code, action = built.code, diagate.parse(target)
+    assert logical_phases(code, built.circuit.gates) == phase_table(action, code.k)
+    assert z_distance(code, distance) == distance
+    if unit:
+        assert sorted(gate.qubits for gate in built.circuit.gates) == [(qubit,) for qubit in range(code.n)]
+        assert {gate.phase * 2**action.level for gate in built.circuit.gates} <= {1, 2**action.level - 1}
+
+
+@pytest.mark.parametrize(("target", "distance", "n"), [("T[0] T[1] T[2]", 3, 36), ("CZ[0,1]", 3, 15), ("T[0]", 4, 48)])
+def test_moves_lead_to_smaller_codes(target, distance, n):
+    wish = Wish(action := diagate.parse(target), action.level, distance, distance)
+    start = odd_columns(starting_code(wish), wish.level)
+    built = next(filter(None, (walk_from(wish, start, n, seed).built for seed in range(20))))
+    assert_built(built, target, distance)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_unit_powers_are_found_just_when_they_exist(seed):
+    chance, level = random.Random(seed), 2 + seed % 2
+    columns = [1, 2, *(chance.randrange(1, 8) for _ in range(2))] + [chance.randrange(4, 8)] * 2 * (seed % 3)
+    code = code_of(columns, 2)
+    circuits = (
+        diagate.parse(" ".join(f"{'ST'[level - 2]}^{p}[{q}]" for q, p in enumerate(powers)))
+        for powers in product((1, -1), repeat=code.n)
+    )
+    tables = [logical_phases(code, circuit.terms) for circuit in circuits]
+    for target in (
+        ["S[0] S[1]", "Sdg[0] S[1]", "CZ[0,1]"] if level == 2 else ["T[0] T[1]", "T^3[0] T[1]", "Tdg[0] T[1]"]
+    ):
+        built = with_circuit(Wish(action := diagate.parse(target), level, unit=True), columns, "")
+        assert (built is not None) == (phase_table(action, 2) in tables)
+
+
+def test_unit_powers_of_a_code_that_needs_others():
+    result = diagate.construct("T^3[0]", distance=2, powers="unit", stop_at=100)
+    assert_built(result, "T^3[0]", 2, unit=True)
+    assert result.to_dict()["powers"] == "unit"
+
+
+def test_later_maps_keep_the_group_small_and_the_target_fixed():
+    chance, target, grown = random.Random(0), [1, 2, 3], 0
+    for _ in range(30):
+        maps = [first_map(2, 7, target, chance)]
+        if another := next_map(maps, 2, target, chance):
+            first, second = map(as_permutation, (maps[0], another))
+            assert set(second[target]) == set(target) and sorted(second) == list(range(128))
+            assert (second[first] == first[second]).all() or (second[first] == first[first[second]]).all()
+            grown += (second != range(128)).any()
+    assert grown > 3
+
+
+@pytest.mark.parametrize(
+    ("start", "target", "distance", "n"),
+    [
+        ("ccz-d3-n47", "CCZ[0,1,2]", 4, 48),
+        ("ccz-d4-n48", "CCZ[0,1,2]", 3, 47),
+        ("t-d3-n15", "T[0] T[1]", 2, 14),
+        ("ttttt-d3-n47", "T[0] T[1] T[2] T[3]", 3, 47),
+    ],
+)
+def test_a_good_code_leads_to_its_neighbours(start, target, distance, n):
+    result = diagate.construct(
+        target,
+        distance=distance,
+        start=ROOT / f"instances/constructed/{start}.json",
+        stop_at=n,
+        time_limit=60,
+        workers=1,
+    )
+    assert result.code.n <= n and result.started_from.startswith(start)
+    assert_built(result, target, distance)
+
+
+def test_a_run_repeats_from_its_seed_and_saves_as_it_goes(tmp_path):
+    sizes, path = [], tmp_path / "best.json"
+
+    def look(message):
+        sizes.append(json.loads(path.read_text())["code"]["n"] if path.exists() else None)
+
+    options = {"distance": 3, "stop_at": 36, "workers": 2, "seed": 5}
+    result = diagate.construct("T[0] T[1] T[2]", **options, checkpoint=path, progress=look)
+    assert sizes[:2] == [None, 45] and diagate.check(path) and diagate.load(path) == result.code
+    assert diagate.construct("T[0] T[1] T[2]", **options).code == result.code
+
+
+@pytest.mark.parametrize(
+    ("start", "cause"), [("five-qubit", "must be CSS"), ("steane", "no transversal gate of level 3")]
+)
+def test_a_start_that_leads_nowhere_is_refused(start, cause):
+    with pytest.raises(diagate.DiagateError, match=cause):
+        diagate.construct("T[0]", start=start)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "instances/constructed").iterdir()), ids=lambda path: path.stem)
+def test_each_saved_code_has_the_gate_distance_and_size_in_its_name(path):
+    *_, distance, n = path.stem.split("-")
+    code, target = diagate.load(path), json.loads(path.read_text())["search"]["target"]
+    wish = Wish(action := diagate.parse(target), action.level, unit="unit" in path.stem)
+    built = with_circuit(wish, columns_of_code(code), "")
+    assert code.n == int(n[1:]) and distance_within(code, rounds=0, decide=int(distance[1:])).lower >= int(distance[1:])
+    if code.k + len(code.x_checks) <= 13 and int(distance[1:]) < 5:
+        assert_built(built, target, int(distance[1:]), wish.unit)

@@ -6,6 +6,7 @@ import logging
 import time
 import uuid
 import warnings
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from typing import Any
@@ -45,8 +46,11 @@ def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Even
     # Closing the client cancels its tasks. Dask reruns those of a worker that dies.
     with client:
         _require_same_versions(client)
-        pending = {client.submit(_supervise, job, key=f"diagate-{uuid.uuid4().hex}"): job for job in jobs}
-        while pending and deadline.left:
+        waiting, pending = jobs if isinstance(jobs, deque) else deque(jobs), dict[Any, Job]()
+        while (waiting or pending) and deadline.left:
+            while waiting:
+                pending[client.submit(_supervise, waiting[0], key=f"diagate-{uuid.uuid4().hex}")] = waiting[0]
+                waiting.popleft()
             time.sleep(min(deadline.left, POLL_SECONDS))
             for future in [future for future in pending if future.done()]:
                 try:

@@ -82,6 +82,9 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
     search, encode = statistics.get("search_seconds"), statistics.get("encode_seconds")
     status = result.get("status", "found" if result.get("complete", True) else "unknown")
     searched = result.get("code") or {}
+    if status == "found" and run.case.most_qubits:
+        is_exact = all(distance["exact"] for distance in result["distances"].values())
+        status = "found" if is_exact and searched["n"] <= run.case.most_qubits else "unknown"
     return {
         "format": FORMAT,
         **run.identity(),

@@ -17,6 +17,7 @@ class Case:
     expect: str | None = "found"
     command: Sequence[str] = ("solve",)
     mix: bool = False
+    most_qubits: int | None = None
 
     @property
     def name(self) -> str:
@@ -33,10 +34,14 @@ def _group(family: str, goal: float | None) -> Case:
     return Case(family, goal, command=("gates", "--width", "2"))
 
 
-def _construct(target: str, distance: int, qubits: int, goal: float) -> Case:
+def _construct(target: str, distance: int, qubits: int, goal: float, *more: str) -> Case:
     """Found only if the search reaches so few qubits within the goal."""
-    bounds = "--distance", str(distance), "--max-qubits", str(qubits), "--time-limit", str(goal)
-    return Case(None, None, command=("construct", target, *bounds))
+    bounds = "--distance", str(distance), *more, "--stop-at", str(qubits), "--time-limit", str(goal)
+    return Case(None, goal, command=("construct", target, *bounds), most_qubits=qubits)
+
+
+def _t_on(count: int) -> str:
+    return " ".join(f"T[{qubit}]" for qubit in range(count))
 
 
 _CCZ = {"copies": 3, "level": 3, "depth": 2}
@@ -122,8 +127,18 @@ SUITES = {
         _construct("CZ[0,1]", 3, 15, 5),
         _construct("CZ[0,1]", 4, 16, 5),
         _construct("S[0]", 5, 17, 5),
+        _construct("CZ[0,1]", 5, 19, 60),
         _construct("T[0]", 5, 49, 5),
         _construct("T[0] T[1]", 3, 28, 60),
         _construct("CS[0,1]", 3, 36, 60),
+        _construct("CCZ[0,1,2]", 3, 47, 60),
+        _construct("CCZ[0,1,2]", 3, 48, 60, "--powers", "unit"),
+        _construct("T[0]", 4, 48, 60),
+        _construct(_t_on(3), 3, 36, 60),
+        _construct(_t_on(4), 3, 44, 60),
+        _construct(_t_on(5), 3, 51, 300),
+        _construct(_t_on(5), 3, 47, 300),
+        _construct(_t_on(6), 3, 60, 300),
+        _construct(_t_on(6), 3, 53, 300),
     ],
 }

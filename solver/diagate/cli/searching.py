@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import time
 from dataclasses import asdict, replace
 from typing import Annotated
@@ -77,8 +78,14 @@ def construct(
     start_early("diagate.construct.api")
     from diagate import api
     from diagate.construct.api import INTERRUPTED
+    from diagate.io.saving import format_for
 
     showing.prepare(output)
+    # A pipe or a device would get every code, one after another.
+    files = (path for path in output.output or () if os.path.isfile(path) or not os.path.exists(path))
+    if options.method == "search" and options.checkpoint is None:
+        saved = (path for path in files if path.endswith(".json") or format_for(path, output.export) == "json")
+        options = replace(options, checkpoint=next(saved, None))
     with showing.live_progress() as progress:
         result = api.construct(target, **options.keywords(), progress=progress)
     showing.finish(result, output, showing.INTERRUPTED if result.reason == INTERRUPTED else None)

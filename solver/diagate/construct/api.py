@@ -10,16 +10,24 @@ from diagate.backends.running import Deadline, latest_value, worker_count
 from diagate.checker.question import Question, level_and_target
 from diagate.codes.code import Code
 from diagate.codes.distance import distance_within
+from diagate.codes.parts import with_logicals
 from diagate.construct.blueprint import Built, Wish
 from diagate.construct.smallest import SmallestSearch
 from diagate.construct.toric import toric_construction
-from diagate.errors import DiagateError, whole_number
+from diagate.errors import DiagateError, located, whole_number
+from diagate.files import require_writable
+from diagate.io.codes.loading import load_instance
+from diagate.io.saving import save
 from diagate.options.records import Constructing
 from diagate.results.answers import Construction
 from diagate.safety.measuring import measured
 
 INTERRUPTED = "interrupted; this is the best code so far"
 DISTANCE_ROUNDS = 6
+_SEARCH_OPTIONS = {
+    *("distance_x", "distance_z", "max_qubits", "max_checks", "level"),
+    *("powers", "start", "checkpoint", "stop_at", "scheduler"),
+}
 
 
 def construct(target: Any, options: Constructing, deadline: Deadline) -> Construction:
@@ -29,23 +37,50 @@ def construct(target: Any, options: Constructing, deadline: Deadline) -> Constru
     whole_number("the number of logical qubits", action.qubit_count, 1, 1000)
     distance = options.distance or 2
     if options.method == "toric":
-        if stray := dict(options.given()).keys() & {"distance_x", "distance_z", "max_qubits", "max_checks", "level"}:
+        if stray := {name for name, value in options.given() if value != "any"} & _SEARCH_OPTIONS:
             raise DiagateError(f"{min(stray)} is an option of the method search; toric takes only the distance")
         wish = Wish(action, level)
         built = latest_value(Job("toric", toric_construction, (wish, distance)), deadline)
         return _result(wish, built, deadline, "the construction failed" if deadline.left else deadline.reason)
-    wish = Wish(action, level, options.distance_x or distance, options.distance_z or distance, options.max_checks)
-    search = SmallestSearch(wish, options.max_qubits, options.backend or "cpsat", options.seed or 0, options.say)
+    distances = options.distance_x or distance, options.distance_z or distance
+    wish = Wish(action, level, *distances, options.max_checks, options.powers == "unit")
+    return _searched(wish, options, deadline)
+
+
+def _searched(wish: Wish, options: Constructing, deadline: Deadline) -> Construction:
+    if options.checkpoint is not None:
+        require_writable(options.checkpoint)
+    with located("start"):
+        start = getattr(options.start, "code", options.start)
+        given = None if start is None else with_logicals(load_instance(start).code)
+
+    def result(reason: str, limit: Deadline | None) -> Construction:
+        source = "" if given is None else f"{given.name} [[{given.n},{given.k}]]".strip()
+        made = _result(wish, search.best, limit, reason, search)
+        return replace(made, seconds=deadline.elapsed, powers=options.powers, started_from=source)
+
+    def on_better(built: Built) -> None:
+        options.say(f"best so far: {built.code.n} qubits, by {built.method}")
+        if options.checkpoint is not None:
+            save(result("the search had not ended", None), options.checkpoint, "json")
+
+    search = SmallestSearch(wish, options, on_better)
     try:
         # The last moments are kept for measuring the distances.
         searching = deadline.extended(-min(1.5, 0.1 * deadline.limit))
+        search.start(given, searching)
         search.run(worker_count(options.workers), searching)
-        reason = search.failure or ("the search stopped improving" if searching.left else deadline.reason)
-        return _result(search.wish, search.best, deadline, reason, search)
+        reason = "the search stopped improving" if searching.left else deadline.reason
+        final = result(
+            search.failure or ("it is as small as was asked for" if search.is_small_enough else reason), deadline
+        )
     except KeyboardInterrupt:
         if search.best is None:
             raise
-        return _result(search.wish, search.best, None, INTERRUPTED, search, deadline.elapsed)
+        final = result(INTERRUPTED, None)
+    if options.checkpoint is not None and search.best:
+        save(final, options.checkpoint, "json")
+    return final
 
 
 def _result(
@@ -54,7 +89,6 @@ def _result(
     deadline: Deadline | None,
     reason: str,
     search: SmallestSearch | None = None,
-    seconds: float = 0,
 ) -> Construction:
     """With no deadline there is no time at all, and the distances are the bounds already known."""
     complete = search is not None and search.complete
@@ -86,7 +120,7 @@ def _result(
         backend="toric" if search is None else "search",
         method=built.method,
         reason="" if search is None or complete else reason,
-        seconds=deadline.elapsed if deadline else seconds,
+        seconds=deadline.elapsed if deadline else 0,
         distance_x=replace(x, lower=max(x.lower, wish.distance_x)),
         distance_z=replace(z, lower=max(z.lower, wish.distance_z)),
         minimal="overall" if complete else "for-checks" if ruled_out else "nothing",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from diagate.checker.action import ActionChecker
 from diagate.checker.rules import certified
@@ -11,24 +12,26 @@ from diagate.codes.code import Code, assemble
 from diagate.codes.css import Css
 from diagate.codes.distance import operator_below
 from diagate.codes.parts import words_of
+from diagate.construct.unit_powers import inverted_qubits
 from diagate.linalg.bits import Basis, pack, transposed, unpack
 from diagate.operators.circuit import Circuit
-from diagate.operators.polynomial import Polynomial
+from diagate.operators.polynomial import Gate, Polynomial, turn
 from diagate.transversal.gate_sets import gates_on, single_qubits
 from diagate.transversal.system import System
 
 
 @dataclass(frozen=True)
 class Wish:
-    """Phase gates of this ``level`` must give exactly the ``target``."""
+    """Phase gates of this ``level`` must give exactly the ``target``; if ``unit``, with the powers 1 and -1 only."""
 
     target: Polynomial
     level: int
     distance_x: int = 1
     distance_z: int = 1
     max_checks: int | None = None
+    unit: bool = False
 
-    @property
+    @cached_property
     def k(self) -> int:
         return self.target.qubit_count
 
@@ -65,6 +68,14 @@ def with_circuit(wish: Wish, columns: Sequence[int], method: str) -> Built | Non
     """The code of these columns, if it has the target."""
     if (code := code_of(columns, wish.k)) is None:
         return None
+    if wish.unit:
+        rows = list(map(pack, (*code.x_logicals, *code.x_checks)))
+        inverted = inverted_qubits(rows, code.n, wish.k, wish.level, wish.phases())
+        return (
+            None
+            if inverted is None
+            else _built(wish, code, [(-1) ** (inverted >> q & 1) for q in range(code.n)], method)
+        )
     gates = gates_on(single_qubits(code.n), "cp", wish.level)
     system = System(words_of(code), [[gate] for gate in gates], level=wish.level, target=wish.target, free_signs=True)
     if (powers := system.solve()) is None:
@@ -72,6 +83,32 @@ def with_circuit(wish: Wish, columns: Sequence[int], method: str) -> Built | Non
     circuit = Circuit.of([system.gates(powers)])
     certified(ActionChecker(code), circuit, wish.target)
     return Built(code, circuit, method)
+
+
+def _built(wish: Wish, code: Code, powers: Sequence[int], method: str) -> Built:
+    circuit = Circuit.of([[Gate((qubit,), turn(power, wish.level)) for qubit, power in enumerate(powers)]])
+    certified(ActionChecker(code), circuit, wish.target)
+    return Built(code, circuit, method)
+
+
+def columns_of_code(code: Code) -> list[int]:
+    return transposed([pack(row) for row in (*code.x_logicals, *code.x_checks)], code.n)
+
+
+def as_wished(wish: Wish, built: Built) -> Built:
+    """For unit powers, a qubit with any other is repeated, which lowers no distance."""
+    columns = columns_of_code(built.code)
+    if kept := with_circuit(wish, columns, built.method) if wish.unit else built:
+        return kept
+    powers = {term.qubits[0]: int(term.phase * 2**wish.level) for term in built.circuit.polynomial}
+    repeated = []
+    for qubit, column in enumerate(columns):
+        power, whole = powers.get(qubit, 0), 2**wish.level
+        signs = [1] * power if 2 * power <= whole else [-1] * (whole - power)
+        repeated += [(column, sign) for sign in signs or (1, -1)]
+    code = code_of([column for column, _ in repeated], wish.k)
+    assert code is not None
+    return _built(wish, code, [sign for _, sign in repeated], f"{built.method}, with qubits repeated")
 
 
 def has_distances(wish: Wish, code: Code) -> bool:

@@ -73,12 +73,14 @@ def light_solutions(
         flip_bit(table, entering, slot)
         basic[slot], others[entering] = others[entering], basic[slot]
         # Short orbits weigh less, but are few.
-        limit = most // longest + (3 if longest > 1 else 0)
+        limit = most // longest + (0 if longest == 1 else 3 if longest < 12 else 5)
         for second in range(count + 1):
             first = count if second == entering else entering
             orbits = (first < count) + (second < count)
             for word in range(words):
                 orbits += popcount(table[goal, word] ^ table[first, word] ^ table[second, word])
+                if orbits > limit:
+                    break
             if orbits > limit:
                 continue
             size = 0

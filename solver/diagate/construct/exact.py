@@ -15,8 +15,13 @@ MOST_ROWS = 9
 MOST_REFINEMENTS = 200
 
 
-def exact_search(wish: Wish, checks: int, most_qubits: int, backend: str, seed: int, conflicts: int) -> Built | bool:
-    """A code of at most so many qubits; else True if there is none, and False if the effort ran out."""
+def exact_search(
+    wish: Wish, checks: int, most_qubits: int, backend: str, seed: int, conflicts: int
+) -> Built | bool | None:
+    """A code of at most so many qubits; else True if there is none, and False if the effort ran out.
+
+    It searches among all powers, so it is None if the code that it finds lacks the unit powers that were wished for.
+    """
     solver = CpSatSolver(seed, counting=True) if backend == "cpsat" else open_solver(backend, seed)
     k = wish.k
     problem = ColumnProblem(k, checks, wish.level, wish.phases(), wish.distance_x, wish.distance_z, most_qubits)
@@ -38,6 +43,8 @@ def exact_search(wish: Wish, checks: int, most_qubits: int, backend: str, seed: 
             encoding.require_heavy(express(rows, [pack(light.witness_x)])[0] or 0)
         elif built := granted(wish, columns, f"a search with {backend}"):
             return built
+        elif wish.unit:
+            return None
         else:
             raise CheckerRefusal("the solver's columns do not give the target")
     return False

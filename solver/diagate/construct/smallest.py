@@ -1,44 +1,32 @@
-"""The search for the smallest code: start from a construction, then share the workers between two searches."""
+"""The search for the smallest code: three searches take turns, in slices of counted work."""
 
 from __future__ import annotations
 
+import heapq
 import math
+import random
 from collections import deque
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import count
+from typing import Any
 
-from diagate.backends.messages import FAILED, PROGRESS, REFUSED, Job, report
-from diagate.backends.running import Deadline, latest_value, run_jobs
+from diagate.backends.cluster import dispatch
+from diagate.backends.messages import FAILED, PROGRESS, REFUSED, Job
+from diagate.backends.running import Deadline, latest_value
+from diagate.codes.code import Code
 from diagate.construct import exact, symmetric
-from diagate.construct.blueprint import Built, Wish, has_distances, with_circuit
-from diagate.construct.doubling import doubled_columns, doubled_size
-from diagate.construct.toric import padded_columns, toric_construction
-from diagate.limits import MAX_CONSTRUCTED_QUBITS
+from diagate.construct.blueprint import Built, Wish
+from diagate.construct.neighbours import Columns, Walked, can_walk, odd_columns, walk_from
+from diagate.construct.starts import from_given, starting_code
+from diagate.options.records import Constructing
 
 FIRST_CONFLICTS = 4000
+# What a slice is reckoned to take. No clock is read, so that a run can be repeated.
 SLICE_SECONDS = 0.5
 # A first code is worth a moment past the time limit.
 GRACE_SECONDS = 0.7
-
-
-def starting_code(wish: Wish) -> Built:
-    """The first Algorithm 8 code that has the distances or, for one phase gate, a doubled code."""
-    distance, level = max(wish.distance_x, wish.distance_z), wish.target.level
-    doubled = None
-    if wish.k == 1 and doubled_size(level, distance | 1) <= MAX_CONSTRUCTED_QUBITS // 10:
-        doubled = with_circuit(wish, doubled_columns(level, distance | 1), "doubling")
-        doubled = doubled if doubled and has_distances(wish, doubled.code) else None
-        report(doubled)
-    for side in range(wish.distance_z, level * distance + 2):
-        built = toric_construction(wish, side)
-        if doubled and doubled.code.n <= built.code.n:
-            return doubled
-        if has_distances(wish, built.code):
-            return built
-    padded = (with_circuit(wish, padded_columns(wish, d), "Algorithm 8, padded") for d in count(distance))
-    return doubled or next(built for built in padded if built and has_distances(wish, built.code))
+RECENT_ENDS = 6
 
 
 @dataclass
@@ -46,21 +34,27 @@ class SmallestSearch:
     """``ruled_out`` holds the numbers of X-checks for which no code is smaller than ``best``."""
 
     wish: Wish
-    max_qubits: int | None
-    backend: str
-    seed: int
-    progress: Callable[[str], None]
+    options: Constructing
+    on_better: Callable[[Built], None]
     best: Built | None = None
     ruled_out: set[int] = field(default_factory=set)
     failure: str = ""
     _conflicts: dict[int, int] = field(default_factory=dict)
     _busy: set[int] = field(default_factory=set)
+    # Numbers of checks with a smaller code that lacks unit powers.
+    _undecidable: set[int] = field(default_factory=set)
     _slices: int = 0
+    # Where walks may start: the first code and the best, and where the latest walks ended.
+    _origins: list[Columns] = field(default_factory=list)
+    _ends: deque[Columns] = field(default_factory=lambda: deque(maxlen=RECENT_ENDS))
+
+    def __post_init__(self) -> None:
+        self._chance = random.Random(self.options.seed or 0)
 
     @property
     def bound(self) -> int:
         """The most qubits that an improvement may have. With no bound, all that the complete search can use."""
-        return self.best.code.n - 1 if self.best else self.max_qubits or self.wish.distance_x << exact.MOST_ROWS
+        return self.best.code.n - 1 if self.best else self.options.max_qubits or self.wish.distance_x << exact.MOST_ROWS
 
     @property
     def open_counts(self) -> list[int]:
@@ -70,63 +64,94 @@ class SmallestSearch:
     def complete(self) -> bool:
         """Whether every code within the user's bounds, and smaller than the best, is ruled out."""
         most_checks = self.wish.max_checks
-        few_rows = most_checks is not None and most_checks + self.wish.k <= exact.MOST_ROWS
-        return not self.open_counts and bool(self.best or self.max_qubits or few_rows)
+        few_rows = most_checks is not None and most_checks + self.wish.k <= exact.MOST_ROWS and not self.wish.unit
+        return not self.open_counts and bool(self.best or self.options.max_qubits or few_rows)
+
+    @property
+    def is_small_enough(self) -> bool:
+        return self.best is not None and self.best.code.n <= (self.options.stop_at or 0)
+
+    def start(self, given: Code | None, deadline: Deadline) -> None:
+        grace = deadline.extended(GRACE_SECONDS)
+        if given and (
+            walked := latest_value(Job("start", from_given, (self.wish, given, self.options.seed or 0)), grace)
+        ):
+            self._origins += [walked.end] * can_walk(self.wish, walked.end)
+            self._offer(walked.built)
+        if self.best is None or not self._origins:
+            self._offer(latest_value(Job("start", starting_code, (self.wish,)), grace))
 
     def run(self, workers: int, deadline: Deadline) -> None:
-        """Until all is proved or the time is up; with no limit, until a while passes with no progress."""
-        self._offer(latest_value(Job("start", starting_code, (self.wish,)), deadline.extended(GRACE_SECONDS)))
-        queue = deque(filter(None, (self._next_job(exact_first=index % 2 == 0) for index in range(workers))))
-        clock = deadline.extended(0)
-        patient_since = math.inf
-        with closing(run_jobs(queue, workers, clock)) as events:
+        """Until all is proved or the time is up; with no limit, until a while passes with no progress.
+
+        Results are taken in the order in which their jobs are reckoned to end, whenever they really do.
+        """
+        queue, due, arrived = deque[Job](), list[tuple[float, int, Job]](), dict[Job, tuple[str, Any]]()
+        now = improved = 0.0
+
+        def submit() -> None:
+            if planned := self._next_job():
+                queue.append(planned[0])
+                heapq.heappush(due, (now + 2 * planned[1], self._slices, planned[0]))
+
+        # Twice as many are out as can run, so that one slow job leaves no worker idle.
+        for _ in range(0 if self.is_small_enough else 2 * workers):
+            submit()
+        with closing(dispatch(queue, workers, deadline, self.options.scheduler)) as events:
             for job, kind, value in events:
                 if kind == REFUSED:
                     raise value
-                if kind == PROGRESS:
-                    continue
-                before = self.bound
-                self._record(job, kind, value)
-                if not self.open_counts:
-                    return
-                if following := self._next_job(exact_first=not self._busy and (workers > 1 or job.name != "exact")):
-                    queue.append(following)
-                # Patience starts only once the symmetric search has had its kernel compiled.
-                compiled = job.name != "exact" or not self._decodable()
-                if self.bound < before or (compiled and math.isinf(patient_since)):
-                    patient_since = deadline.elapsed
-                if math.isinf(deadline.limit):
-                    clock.limit = patient_since + self._patience()
-
-    def _decodable(self) -> bool:
-        counts = set(symmetric.check_counts(self.wish, self.bound)) - self.ruled_out
-        return self.wish.level == self.wish.target.level and bool(counts)
+                if kind != PROGRESS:
+                    arrived[job] = kind, value
+                while due and due[0][2] in arrived:
+                    (now, _, job), before = heapq.heappop(due), self.bound
+                    self._record(job, *arrived.pop(job))
+                    improved = now if self.bound < before else improved
+                    is_stale = math.isinf(deadline.limit) and now > improved + self._patience()
+                    if not self.open_counts or self.is_small_enough or is_stale:
+                        return
+                    submit()
+        for _, _, job in sorted(due):
+            if job in arrived:
+                self._record(job, *arrived[job])
 
     def _patience(self) -> float:
         return min(120.0, max(1.5, (self.bound + 1) ** 3 / 2000))
 
-    def _next_job(self, *, exact_first: bool) -> Job | None:
-        wish, bound = self.wish, self.bound
-        counts = [r for r in self.open_counts if r + wish.k <= exact.MOST_ROWS and r not in self._busy]
-        decodable = self._decodable()
-        easiest = min(counts, key=lambda r: self._conflicts.get(r, FIRST_CONFLICTS) * 2**r, default=None)
-        if self.failure or not (decodable or counts):
+    def _next_job(self) -> tuple[Job, float] | None:
+        """With the seconds that it is reckoned to take."""
+        wish, bound, chance = self.wish, self.bound, self._chance
+        counts = [
+            r for r in self.open_counts if r + wish.k <= exact.MOST_ROWS and r not in self._busy | self._undecidable
+        ]
+        kinds = ["symmetric"] * (
+            wish.level == wish.target.level and bool({*symmetric.check_counts(wish, bound)} - self.ruled_out)
+        )
+        kinds += ["moves"] * (bool(self._origins) and bool(kinds or bound > 2 * wish.k + 8))
+        if self.failure or not (kinds or counts):
             return None
         self._slices += 1
+        easiest = min(counts, key=lambda r: self._conflicts.get(r, FIRST_CONFLICTS) * 2**r, default=None)
         effort = self._conflicts.get(easiest or 0, FIRST_CONFLICTS)
-        # An exact search that has shown itself hard waits for the other to have had its share.
-        affordable = effort <= 16 * FIRST_CONFLICTS + 400 * self._slices
-        if easiest is not None and (not decodable or (exact_first and affordable)):
+        # An exact search that has shown itself hard waits for the others to have had their share.
+        is_due = not self._busy and effort << (easiest or 0) <= 16 * (16 * FIRST_CONFLICTS + 400 * self._slices)
+        if easiest is not None and (not kinds or is_due):
             self._busy.add(easiest)
-            return Job("exact", exact.exact_search, (wish, easiest, bound, self.backend, self.seed, effort))
-        return Job(
-            "symmetric", symmetric.symmetric_search, (wish, bound, self.seed << 32 | self._slices, SLICE_SECONDS)
-        )
+            arguments = wish, easiest, bound, self.options.backend or "cpsat", self.options.seed or 0, effort
+            return Job("exact", exact.exact_search, arguments), 2 ** (wish.k + easiest) / 200 + effort / 15_000
+        seed = chance.getrandbits(48)
+        if kinds[self._slices % len(kinds)] == "symmetric":
+            return Job("symmetric", symmetric.symmetric_search, (wish, bound, seed)), SLICE_SECONDS
+        start = chance.choice(self._ends if self._ends and chance.random() < 0.7 else self._origins)
+        return Job("moves", walk_from, (wish, start, bound, seed)), SLICE_SECONDS
 
-    def _record(self, job: Job, kind: str, value: Built | bool | str | None) -> None:
+    def _record(self, job: Job, kind: str, value: Walked | Built | bool | str | None) -> None:
         if kind == FAILED:
             self.failure = f"the {job.name} search failed: {value}"
-        elif isinstance(value, Built):
+        if isinstance(value, Walked):
+            self._ends.append(value.end)
+            value = value.built
+        if isinstance(value, Built):
             self._offer(value)
         if job.name == "exact":
             checks = job.arguments[1]
@@ -135,9 +160,15 @@ class SmallestSearch:
                 self.ruled_out.add(checks)
             elif value is False:
                 self._conflicts[checks] = 3 * job.arguments[-1]
+            elif value is None:
+                self._undecidable.add(checks)
 
     def _offer(self, built: Built | None) -> None:
-        most_checks = self.wish.max_checks
-        if built and built.code.n <= self.bound and (most_checks is None or len(built.code.x_checks) <= most_checks):
+        if built is None:
+            return
+        most_checks, columns = self.wish.max_checks, odd_columns(built, self.wish.level)
+        if can_walk(self.wish, columns) and (built.code.n <= self.bound or not self._origins):
+            self._origins = [*self._origins[:1], columns]
+        if built.code.n <= self.bound and (most_checks is None or len(built.code.x_checks) <= most_checks):
             self.best = built
-            self.progress(f"best so far: {built.code.n} qubits, by {built.method}")
+            self.on_better(built)

@@ -1,4 +1,4 @@
-"""A heuristic for small codes: columns closed under a random linear map, with the mod-2 layer solved first.
+"""A heuristic for small codes: columns closed under a random group of linear maps, with the mod-2 layer solved first.
 
 The columns with odd phases must give the target's top level on their own, which is linear over GF(2).
 Light solutions of that are then tried for distance and for exact phases.
@@ -8,21 +8,24 @@ from __future__ import annotations
 
 import math
 import random
-import time
 
 import numpy as np
 
 from diagate.construct.blueprint import Built, Wish, granted
 from diagate.construct.decoding import light_solutions
+from diagate.construct.groups import Map, as_permutation, first_map, next_map
+from diagate.construct.neighbours import top_columns
 from diagate.linalg import jit
 from diagate.linalg.bits import Basis, from_matrix, to_machine_words
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
-from diagate.symmetry.groups import cycle_lengths, power
+from diagate.symmetry.groups import orbit_leaders
 
 # Logicals and checks together: there are 2^this columns.
-MOST_ROWS = 12
-MOST_ORBITS = 600
+MOST_ROWS = 16
+MOST_ORBITS, MOST_MAPS = 700, 4
+# In units of about a nanosecond.
+SLICE_WORK = 5e8
 STEPS_PER_ORBIT = 150
 CANDIDATES = 30
 
@@ -33,61 +36,59 @@ def check_counts(wish: Wish, most_qubits: int) -> list[int]:
     return [count for count in wish.check_counts(most_qubits) if 0 < count <= most]
 
 
-def symmetric_search(wish: Wish, most_qubits: int, seed: int, seconds: float) -> Built | None:
-    chance = random.Random(seed)
-    light = jit.kernel(light_solutions)
-    best, end = None, time.monotonic() + seconds
-    while time.monotonic() < end and (counts := check_counts(wish, most_qubits)):
+def symmetric_search(wish: Wish, most_qubits: int, seed: int, work: float = SLICE_WORK) -> Built | None:
+    """Work is counted and not timed, so that a seed gives one result."""
+    chance, best, light = random.Random(seed), None, jit.kernel(light_solutions)
+    while work > 0 and (counts := check_counts(wish, most_qubits)):
         # Few checks are enough to tell n columns apart, and each further one doubles the columns.
         likely = math.log2(most_qubits) * (wish.distance_z + 1) / 3
         (checks,) = chance.choices(counts, [2 ** -abs(count - likely) for count in counts])
-        orbits = _orbits(_random_symmetry(wish.k, checks, chance), wish, most_qubits)
-        if not 0 < len(orbits) <= MOST_ORBITS:
+        maps, members = _tied_columns(wish, checks, most_qubits, chance)
+        work -= len(maps) * (400_000 + (250 << wish.k + checks))
+        if not 0 < members.height <= MOST_ORBITS:
             continue
-        chance.shuffle(orbits)
-        members = SparseMatrix.from_supports(orbits, 2 ** (wish.k + checks))
+        members = members.take(np.array(chance.sample(range(members.height), members.height)))
+        work -= 10_000 * members.height
         if (tableau := _tableau(wish, members)) is None:
             continue
         found = np.zeros((CANDIDATES, most_qubits), np.int64)
-        shape, steps = (wish.k, checks, wish.distance_z), STEPS_PER_ORBIT * len(orbits)
+        shape, steps = (wish.k, checks, wish.distance_z), STEPS_PER_ORBIT * members.height
         count = light(
             *tableau, members.starts, members.columns, shape, most_qubits, steps, chance.getrandbits(30), found
         )
-        method = f"decoding the mod-2 layer under a symmetry of order {max(map(len, orbits))}"
-        for columns in sorted({tuple(sorted(row[row > 0].tolist())) for row in found[:count]}, key=len):
+        work -= steps * (1000 + 2 * members.height) + 1_000_000 * count
+        method = f"decoding under {len(maps)} symmetric map(s), with orbits of up to {members.lengths.max()} qubits"
+        for columns in sorted(sorted({tuple(sorted(row[row > 0].tolist())) for row in found[:count]}), key=len):
             if len(columns) <= most_qubits and (built := granted(wish, columns, method)):
                 best, most_qubits = built, len(columns) - 1
     return best
 
 
-def _random_symmetry(k: int, checks: int, chance: random.Random) -> Array:
-    """A permutation of the columns, of small order, by a change of basis that keeps checks as checks."""
-    images = np.zeros(1, np.int64)
-    basis = Basis()
-    fixes_logicals = chance.random() < 0.5
-    while len(basis) < k + checks:
-        image = (
-            1 << len(basis)
-            if len(basis) < k and fixes_logicals
-            else chance.getrandbits(k if len(basis) < k else k + checks)
-        )
-        if basis.add(image):
-            images = np.concatenate([images, images ^ image])
-    order = math.lcm(*cycle_lengths(images))
-    return power(images, order // chance.choice([size for size in range(1, 32) if order % size == 0]))
+def _tied_columns(wish: Wish, checks: int, most_qubits: int, chance: random.Random) -> tuple[list[Map], SparseMatrix]:
+    """A group grows while it has too many orbits, and now and then beyond that."""
+    target = top_columns(wish.target, wish.level)
+    maps = [first_map(wish.k, wish.k + checks, target, chance)]
+    while True:
+        orbits = _orbits(list(map(as_permutation, maps)), wish, most_qubits)
+        grows = len(maps) < MOST_MAPS and (orbits.height > MOST_ORBITS or chance.random() < 0.15)
+        if not (grows and (another := next_map(maps, wish.k, target, chance))):
+            return maps, orbits
+        maps.append(another)
 
 
-def _orbits(symmetry: Array, wish: Wish, most_qubits: int) -> list[list[int]]:
-    """The orbits of columns that could be part of such a code."""
-    images, orbits = symmetry.tolist(), []
-    for start in range(2**wish.k if wish.distance_z > 1 else 1, len(images)):
-        orbit = [start]
-        while images[orbit[-1]] > start:
-            orbit.append(images[orbit[-1]])
-        distinct = wish.distance_z < 3 or len({column >> wish.k for column in orbit}) == len(orbit)
-        if images[orbit[-1]] == start and distinct and len(orbit) <= most_qubits:
-            orbits.append(orbit)
-    return orbits
+def _orbits(group: list[Array], wish: Wish, most_qubits: int) -> SparseMatrix:
+    """A row for each orbit of columns that could be part of such a code."""
+    leaders, columns = orbit_leaders(group), np.arange(len(group[0]))
+    sizes = np.bincount(leaders)[leaders]
+    usable = (sizes <= most_qubits) & (columns >= (2**wish.k if wish.distance_z > 1 else 1))
+    if wish.distance_z > 2:  # no two columns may agree on the checks
+        on_checks = orbit_leaders([permutation[:: 2**wish.k] >> wish.k for permutation in group])
+        usable &= sizes == np.bincount(on_checks)[on_checks][columns >> wish.k]
+    kept = columns[usable][np.argsort(leaders[usable], kind="stable")]
+    starts = np.flatnonzero(np.diff(leaders[kept], prepend=-1, append=-1))
+    return SparseMatrix(
+        len(columns), starts if len(kept) else np.zeros(1, np.int64), kept, np.ones(len(kept), np.int64)
+    )
 
 
 def _tableau(wish: Wish, orbits: SparseMatrix) -> tuple[Array, Array, Array] | None:

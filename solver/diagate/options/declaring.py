@@ -53,7 +53,7 @@ SWITCH = Kind(bool, lambda name, value: bool(value))
 TEXT = _instance_of(str, "text")
 PATH = _instance_of(str | os.PathLike, "the path of a file")
 # These are checked where they are used, against a code or by Dask.
-GATES, QUBIT_LISTS, ADDRESS = (Kind(str, lambda name, value: value) for _ in range(3))
+GATES, QUBIT_LISTS, ADDRESS, CODE = (Kind(str, lambda name, value: value) for _ in range(4))
 
 
 @dataclass(frozen=True)

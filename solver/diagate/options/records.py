@@ -11,6 +11,7 @@ from diagate.files import PathLike
 from diagate.limits import MAX_CONSTRUCTED_QUBITS, MAX_DEPTH, MAX_LEVEL, MAX_SEED, MAX_WORKERS
 from diagate.options.declaring import (
     ADDRESS,
+    CODE,
     GATES,
     LETTERS,
     PATH,
@@ -38,6 +39,7 @@ GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "r
 MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 _CONNECTIVITY = "Edges, one a line, through which cells must be connected."
+_SCHEDULER = "Run on the Dask cluster at this address."
 _CELL_DISTANCE = "No logical operator may fit inside fewer cells."
 
 
@@ -165,7 +167,7 @@ class Proving(Options):
 @dataclass(frozen=True, kw_only=True)
 class Solving(Reporting, Proving, Search):
     cubes: int | None = option(whole(1, MAX_WORKERS), "Split the complete search into this many parts.", "N")
-    scheduler: str | None = option(ADDRESS, "Run on the Dask cluster at this address.", "ADDRESS")
+    scheduler: str | None = option(ADDRESS, _SCHEDULER, "ADDRESS")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -212,3 +214,10 @@ class Constructing(Reporting, Running, Levelled):
     backend: str | None = option(
         choice(("cpsat", "sat")), "The solver of the complete search. Default: cpsat.", "cpsat|sat"
     )
+    powers: str = option(
+        choice(("any", "unit")), "With unit, each qubit gets the phase gate or its inverse.", "any|unit", "any"
+    )
+    start: Any = option(CODE, "Start from this code, which may be one for another gate.", "CODE")
+    stop_at: int | None = option(whole(), "Stop once the code has at most this many qubits.", "N")
+    checkpoint: PathLike | None = option(PATH, "Save each better code here. Default: the JSON file of -o.", "FILE")
+    scheduler: str | None = option(ADDRESS, _SCHEDULER, "ADDRESS")

@@ -177,6 +177,8 @@ class Construction(Result):
     distance_z: Distance | None = None
     minimal: Literal["overall", "for-checks", "nothing"] = "nothing"
     minimal_for_checks: tuple[int, ...] = ()
+    powers: str = "any"
+    started_from: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         data = super().to_dict()
@@ -184,6 +186,7 @@ class Construction(Result):
             data["distances"] = {"x": self.distance_x.to_dict(), "z": self.distance_z.to_dict()}
         else:
             data["code"] = None
+        data |= {"powers": self.powers, "started_from": self.started_from or None}
         return data | {"minimal": self.minimal, "minimal_for_checks": list(self.minimal_for_checks)}
 
     def _rows(self) -> Iterable[Row]:
@@ -192,6 +195,8 @@ class Construction(Result):
             return
         yield from super()._rows()
         yield from numbered("X-check", [shortened([str(q) for q in check], 80) for check in self.code.x_checks])
+        yield "Powers", "the phase gate and its inverse only" * (self.powers == "unit")
+        yield "Started from", self.started_from
         yield "X-distance", str(self.distance_x)
         yield "Z-distance", str(self.distance_z)
         counts = ", ".join(map(str, self.minimal_for_checks))

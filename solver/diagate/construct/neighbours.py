@@ -1,0 +1,132 @@
+"""From one code to smaller ones nearby, and from a code for one gate to a code for another."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from diagate.construct import lifting, moves
+from diagate.construct.blueprint import Built, Wish, columns_of_code, granted
+from diagate.construct.repairs import repairs
+from diagate.linalg import jit
+from diagate.linalg.bits import Basis, pack
+from diagate.operators.polynomial import Polynomial
+
+# Steps times qubits, for one slice of the search and for one walk in it.
+SLICE_WORK, WALK_WORK = 1_800_000, 80_000
+# A walk that ends so many qubits higher is kept about one time in e.
+WARMTH = 3.0
+EMBEDDINGS, REPAIRS = 400, 4
+Columns = tuple[int, ...]
+
+
+class Walked(NamedTuple):
+    """The best code of a slice, if it beat the bound, and where the slice ended."""
+
+    built: Built | None
+    end: Columns
+
+
+def odd_columns(built: Built, level: int) -> Columns:
+    """Of the qubits whose gates have the full level. They alone make the top level of the action."""
+    columns = columns_of_code(built.code)
+    return tuple(columns[term.qubits[0]] for term in built.circuit.polynomial if term.level == level)
+
+
+def can_walk(wish: Wish, columns: Columns) -> bool:
+    fits = 0 < len(columns) < lifting.MOST_QUBITS and max(columns).bit_length() <= lifting.MOST_ROWS
+    return fits and wish.level == wish.target.level in (2, 3) and wish.distance_z <= moves.HIGHEST_DISTANCE
+
+
+def top_columns(action: Polynomial, level: int) -> list[int]:
+    """The action's top level is that of these columns on the logical qubits alone."""
+    return [pack(gate.qubits) for gate in action.rotations() if gate.level == level]
+
+
+class _Walker:
+    def __init__(self, wish: Wish, most_qubits: int, seed: int) -> None:
+        self.wish, self.most, self.chance = wish, most_qubits, random.Random(seed)
+        self.best: Built | None = None
+        self._repairs_left = REPAIRS
+        phases, qubits = wish.phases(), [1 << qubit for qubit in range(wish.k)]
+        goal = [[phases.get(a, 0) if a == b else -phases.get(a | b, 0) // 2 for a in qubits] for b in qubits]
+        words, state = np.zeros((lifting.WORD_ROWS, 2), np.int64), np.array([self.chance.getrandbits(62) | 1])
+        self._bench = lifting.Bench(wish.k, wish.level, np.array(goal), words, state)
+        self._target = np.array(top_columns(wish.target, wish.level), np.int64)
+        self._costs = float(self.chance.choice([0, 1, 3, 8])), float(self.chance.choice([0, 2, 8]))
+
+    def walked(self, start: Columns, steps: int) -> Columns:
+        wish, found = self.wish, np.zeros((2, lifting.MOST_QUBITS), np.int64)
+        distance, first = max(2, wish.distance_z), np.array(start, np.int64)
+        end = jit.kernel(moves.walk)(
+            self._bench, first, self._target, distance, wish.unit, self.most, steps, self._costs, found
+        )
+        for columns in sorted((row[row > 0].tolist() for row in found), key=len):
+            self._offer(columns, "moves between codes")
+        # A code that is so small and was not offered has no phases.
+        if 0 < len(end) < self.most and wish.level == 3 and not wish.unit and self._repairs_left:
+            self._repairs_left -= 1
+            for columns in repairs(wish, end.tolist(), self.most - len(end), self.chance):
+                self._offer(columns, "moves between codes, with qubits added for S gates")
+        return tuple(end.tolist())
+
+    def _offer(self, columns: list[int], method: str) -> None:
+        if 0 < len(columns) <= self.most and (built := granted(self.wish, columns, method)):
+            self.best, self.most = built, len(columns) - 1
+
+    def kicked(self, columns: Columns) -> Columns:
+        """With one or two flats added, which are identities. Some of their directions are new checks."""
+        chance, points, size = self.chance, set(columns), self.wish.level + 1
+        for _ in range(chance.choice([1, 1, 2])):
+            corner, *others = (chance.choice([0, *columns]) for _ in range(size + 1))
+            top, fresh = max(points, default=0).bit_length(), chance.randint(1, size)
+            flat = [corner]
+            for index, other in enumerate(others):
+                flat += [point ^ (1 << top + index if index < fresh else other ^ corner) for point in flat]
+            for point in flat:
+                points ^= {point}
+        kicked = tuple(sorted(points - {0}))
+        return kicked if can_walk(self.wish, kicked) else columns
+
+
+def walk_from(wish: Wish, start: Columns, most_qubits: int, seed: int) -> Walked:
+    """Short walks, each from the last one's end after a kick. The first has no kick."""
+    walker, current = _Walker(wish, most_qubits, seed), start
+    for index in range(SLICE_WORK // WALK_WORK):
+        end = walker.walked(walker.kicked(current) if index else current, WALK_WORK // (len(current) + 8))
+        if end and len(end) <= len(current) + WARMTH * walker.chance.expovariate(1):
+            current = end
+    return Walked(walker.best, current)
+
+
+def rerooted(wish: Wish, other: Built, action: Polynomial, most_qubits: int, seed: int) -> Walked:
+    """From a code for another action. With that action's own columns, its columns are an identity.
+
+    Any independent vectors may then be the logicals: an old logical, or a qubit that is punctured. An old logical
+    that is left over becomes a check.
+    """
+    walker, best = _Walker(wish, most_qubits, seed), Columns()
+    identity = [*odd_columns(other, wish.level), *top_columns(action, wish.level)]
+    height, chance = max(identity, default=0).bit_length(), walker.chance
+    for _ in range(EMBEDDINGS):
+        old = chance.sample(
+            [1 << qubit for qubit in range(other.code.k)], max(0, other.code.k - (chance.random() < 0.2))
+        )
+        vectors = [*old, *chance.sample(identity, len(identity)), *(1 << bit for bit in range(max(height, wish.k)))]
+        points = set(top_columns(wish.target, wish.level))
+        for point in _in_basis(identity, vectors):
+            points ^= {point}
+        if can_walk(wish, start := tuple(sorted(points))) and (end := walker.walked(start, 100)):
+            best = min(best or end, end, key=len)
+    return Walked(walker.best, best)
+
+
+def _in_basis(points: Sequence[int], vectors: Sequence[int]) -> list[int]:
+    """The basis is each of the vectors that is independent of those before."""
+    basis = Basis()
+    for vector in vectors:
+        basis.add(vector, 1 << len(basis))
+    return [basis.reduce(point)[1] for point in points]
