@@ -13,7 +13,7 @@ import diagate
 from running import eventually, is_gone, run_json, start
 
 # Far beyond every back end.
-ENDLESS = "solve", "toric:4", "--level", "3", "--gates", "rp", "--target", "T[0]"
+ENDLESS = "solve", "toric:4", "--width", "3", "--gates", "rp", "--target", "Z^(1/8)[0]"
 
 
 def busy_children(process):

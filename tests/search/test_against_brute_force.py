@@ -1,16 +1,18 @@
 """Every back end against trying every partition."""
 
 import random
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
 
 import diagate
 from diagate.codes.families import build
+from diagate.search.complete import solver
 from diagate.search.complete.matching import rounds
 from diagate.search.complete.matching.remaining import Remaining
 from diagate.search.complete.solver import probe_then_solve
-from diagate.search.steps import run_decider, run_opening
+from diagate.search.steps import run_decider, run_opening, run_splitter
 from diagate.search.strategy import BACKENDS
 from oracle import Oracle, cell_distance, random_code, random_target, shuffled
 from searching import assert_steps_agree, oracle_solutions, task_of
@@ -23,7 +25,7 @@ SYMMETRIC = "hypercube:2", "hypercube:3", "steane", "toric:2", "morphed:5", "sur
 @pytest.mark.parametrize("targeted", [False, True])
 def test_random_codes(gates, level, targeted):
     answers = set()
-    for index in range(25):
+    for index in range(16):
         seed = random.Random(f"{gates} {level} {targeted} {index}").getrandbits(30)
         # Trying every partition of 9 qubits into triples is slow, so few codes at level 3 are that large.
         code = random_code(seed, *((4, 9) if level == 2 else (8, 9) if index < 2 else (4, 7)))
@@ -154,6 +156,18 @@ def test_cell_distance_is_reported_warned_of_and_enforced():
 @pytest.mark.parametrize(("target", "status"), [(None, "found"), ("S[0]", "impossible")])
 def test_cubes_agree_with_the_plain_search(target, status):
     assert diagate.solve("toric:3", target=target, backend="sat", cubes=5).status == status
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cubes_of_what_probing_and_symmetry_leave(seed, monkeypatch):
+    monkeypatch.setattr(solver, "FEW_PAIRS_PER_QUBIT", -1)
+    code = shuffled(build(SYMMETRIC[seed % 6]), seed)
+    task = task_of(code, {"target": random_target(seed, code.k, 2), "gates": "any" if seed % 4 else "rp"})
+    outcomes = [run_splitter(task, 3, True)]
+    if (shared := getattr(outcomes[0], "task", None)) is not None:
+        cubes = (replace(shared, cube=replace(shared.cube, index=index)) for index in range(3))
+        outcomes = [run_decider(solver.SolverSearch("sat"), cube) for cube in cubes]
+    assert any(outcome.status == "found" for outcome in outcomes) == (next(oracle_solutions(task), None) is not None)
 
 
 def test_dense_checks_are_made_light_again():

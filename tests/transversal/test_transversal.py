@@ -125,4 +125,4 @@ def test_the_sparse_path_finds_logicals_and_gates(name, level, order):
 
 def test_a_refusal_says_what_would_fit():
     with pytest.raises(diagate.DiagateError, match=r"Level \d, or fewer gates, would fit"):
-        diagate.logical_gates("reed-muller:10,3", level=9)
+        diagate.logical_gates("reed-muller:8,2", level=9)
