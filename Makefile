@@ -25,12 +25,13 @@ bench: .venv/installed-dev .venv/warm
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
 	$(BENCH) suite:deep --memory-limit 2048 --out $(ROWS)/deep.jsonl
 	$(BENCH) suite:blocks --out $(ROWS)/blocks.jsonl
+	$(BENCH) suite:certificates --backend auto,proof --out $(ROWS)/certificates.jsonl
 	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl
 	$(BENCH) suite:groups --memory-limit 2048 --out $(ROWS)/groups.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
 	$(BIN)/python -m diagate.bench.micro
-	$(if $(CORPUS),$(BENCH) $(CORPUS) --time-limit 30 --out $(ROWS)/corpus.jsonl)
+	$(if $(CORPUS),$(BENCH) $(CORPUS) --backend auto,proof --time-limit 60 --out $(ROWS)/corpus.jsonl)
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --gates-width 2 --out $(ROWS)/corpus-groups.jsonl)
 
 .venv/installed: pyproject.toml
