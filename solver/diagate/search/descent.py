@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from diagate.backends.messages import DONE, PROGRESS, REFUSED, Event, Job
 from diagate.backends.running import Deadline, Pool
 from diagate.errors import DiagateError, TooLargeError
+from diagate.search.complete.forms.searching import search_forms, suits_forms
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.complete.solver import BriefSat, SolverSearch, probe_then_solve, rule_out_any_gates
@@ -110,6 +111,7 @@ class Descent:
             self._steps = deque(self._complete_steps(self._bounded()))
         task, jobs = self._bounded(), []
         quick = cell_count(task) <= FEW_CELLS or task.relaxed().is_matching or task.most_gates == 0
+        quick = quick or self._tries_forms(task)
         due = self._stale or (quick and (self.workers > 1 or cell_count(task) <= FEW_CELLS // 10))
         due = self._idle or (due and self._ended >= self._turn)
         if self._steps and not self._bounding and due and len(pool.jobs) < self.workers:
@@ -134,12 +136,19 @@ class Descent:
         if task.relaxed().is_matching and self.workers > 1:
             steps.append(deciding("probing", rule_out_any_gates, task))
         cells = cell_count(task)
+        if self._tries_forms(task):
+            steps.append(deciding("forms", search_forms, task))
         if cells > FEW_CELLS and (self.objective is None or cells <= MOST_BOUNDING_CELLS):
             steps.append(finding("orbits", find_on_orbits, task))
         if self.objective is None or cells <= MOST_BOUNDING_CELLS:
             alongside = self._idle or (self.workers > 1 and cells <= FEW_CELLS)
             steps.append(deciding("sat", SolverSearch("sat") if alongside else BriefSat(FIRST_CONFLICTS), task))
         return steps
+
+    def _tries_forms(self, task: Task) -> bool:
+        """It may not end, so it must not keep a worker from lowering the depth of a large circuit."""
+        is_small = self.workers > 1 and cell_count(task) <= MOST_BOUNDING_CELLS
+        return suits_forms(task) and (self.objective is None or is_small)
 
     def _take(self, event: Event) -> None:
         job, kind, value = event

@@ -62,11 +62,9 @@ class Strategy:
             task = outcome.task or task
             spent = self._statistics.get("search_seconds", 0.0)
         split = self.cubes > 1 or self.scheduler is not None
-        if self.can_decode(task) and task.question.depth > 1:
+        is_too_large = cell_count(task) > MAX_CELLS and not task.is_matching
+        if self.can_decode(task) and (task.question.depth > 1 or is_too_large):
             return self._decoded(task, spent)
-        if self.can_decode(task) and cell_count(task) > MAX_CELLS and not task.is_matching:
-            jobs = [job for job in self._complete_jobs(task) if job.name in ("orbits", "forms")] * suits_forms(task)
-            return self._decoded(task, spent) if isinstance(outcome := self._race(jobs), Unknown) else outcome
         outcome = self._cubed(task) if split else self._race(self._complete_jobs(task))
         if outcome.status == "unknown" and self.backend == "auto" and self._failures and not self.drafts:
             refusal = self._refusal

@@ -134,10 +134,9 @@ class FormSearch:
         for term in known.wanted:
             if known.is_enough:
                 return
-            pools = (
-                [] if term in known else sorted(map(self._members.of, arguments(term)), key=lambda own: own[0].sum())
-            )
-            yield from filter(None, [pools])
+            if term in known:
+                continue
+            yield (pools := sorted(map(self._members.of, arguments(term)), key=lambda pool: pool[0].sum()))
             for _ in range(MOVED_TRIES if task.code.k > 2 else 0):
                 if term in known or known.is_enough:
                     break
@@ -164,13 +163,9 @@ class FormSearch:
         return solver.solve(conflicts) is None
 
     def _problem(self, odd: list[list[Triple]]) -> FormProblem:
-        light, pairs = (
-            self.task.light.whole,
-            sorted({pair for cell in self._wide_cells for pair in combinations(cell, 2)}),
-        )
-        return FormProblem(
-            light.n, self.task.question.width, pairs, self.unsafe_cells, light.x_checks, light.x_logicals, odd
-        )
+        light, width = self.task.light.whole, self.task.question.width
+        pairs = sorted({pair for cell in self._wide_cells for pair in combinations(cell, 2)})
+        return FormProblem(light.n, width, pairs, self.unsafe_cells, light.x_checks, light.x_logicals, odd)
 
     def whole_form(self) -> Found | RuledOut | None:
         """A form may hold no circuit. Then another pair must share a cell. None if that gets nowhere."""
