@@ -66,7 +66,7 @@ def test_both_ways_to_make_a_table_list_every_image(seed):
     assert Enumeration([pack(row) for row in code.z_checks], code.n, reach, outside).words(10**5) == expected
     within = sorted(word for word in expected if not word & ~reach & ~mask(check))
     tabulator = Tabulator(code.x_checks, code.x_logicals, code.n)
-    assert tabulator.images(check, reach, outside, work=1e9, most=10**5) == within
+    assert tabulator.images(check, reach, outside, work=1e9, most=10**5).images == within
     assert tabulator.images(check, reach, outside, work=1e9, most=len(within) - 1) is None
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
+from math import comb
 from typing import Any
 
 from diagate_verifier.algebra import (
@@ -47,6 +48,8 @@ class Claim:
         require(all(len(cell) <= self.width for cell in self.partition or ()), "a given cell is too wide")
         self.target = None if search["target"] is None else self._terms(_spelled(search["target"]), code.k)
         self.circuits: list[Polynomial] = []
+        terms = sum(comb(code.k, size + 1) for size in range(self.level))
+        require(terms < MOST_CELLS or (self.target is not None and "layers" not in result), "too many terms")
         monomials = (bits for size in range(self.level) for bits in combinations(range(code.k), size + 1))
         if "generators" in result or "layers" in result:
             self._ask_outside(result, result.get("generators", generators), monomials)

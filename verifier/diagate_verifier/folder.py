@@ -17,7 +17,7 @@ from diagate_verifier.matching import Replay
 
 RESULT, CERTIFICATE, STEPS, PROOF = "result.json", "certificate.json", "steps.bin.gz", "proof-{}.lrat.gz"
 VERSION = 1
-MOST_JSON_BYTES = 2**28
+MOST_JSON_BYTES = 2**27
 
 
 def verify(folder: Path, write_formulas: bool = False) -> str:
