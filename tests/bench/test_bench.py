@@ -145,7 +145,7 @@ def test_a_cluster_survives_losing_a_worker_and_splits_a_search(cluster, folder,
     for target, status in (None, "found"), ("S[0]", "impossible"):
         result = diagate.solve("toric:3", target=target, backend="sat", scheduler=address, cubes=4)
         assert (result.status, "4 cubes" in result.method) == (status, True)
-    assert diagate.construct("T[0]", distance=4, stop_at=48, scheduler=address, workers=1).code.n == 48
+    assert diagate.construct("CZ[0,1]", distance=5, stop_at=19, scheduler=address, workers=1).code.n == 19
     assert (
         diagate.solve("toric:4", target="T[0]", gates="rp", backend="sat", scheduler=address, time_limit=3).status
         == "unknown"

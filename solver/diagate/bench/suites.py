@@ -88,7 +88,7 @@ SUITES = {
         *(Case(family, 15, {"target": "S[0]"}, "impossible") for family in ("toric:7", "bicycle:72", "bicycle:144")),
         *(Case(family, 20, {"level": 3}, "impossible") for family in ("toric:4", "rotated-surface:5")),
         *(Case(family, 120, {"level": 3}, "impossible") for family in ("toric:5", "rotated-surface:7", "toric:15")),
-        Case("bicycle:144", 120, {"level": 3}, "impossible"),
+        *(Case(f"bicycle:{n}", 120, {"level": 3}, "impossible") for n in (72, 144)),
     ],
     "blocks": [
         *(Case(f"toric:{side},3 toric:{side}", 10, {"basis": "zx"}) for side in (3, 5)),
