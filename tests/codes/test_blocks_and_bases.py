@@ -14,7 +14,9 @@ from qiskit.quantum_info import Pauli, Statevector
 import diagate
 from diagate import Code, DiagateError
 from diagate.search.finders.decoding.decoder import decode
+from diagate.search.finders.decoding.groups import tying_groups
 from diagate.search.finders.decoding.record import Goal
+from diagate.search.finders.decoding.sampling import Sampler
 from diagate.search.finders.dualities import find_by_duality
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.steps import checked
@@ -148,6 +150,19 @@ def test_finders_use_what_unlike_blocks_share():
     task = task_of(diagate.stack(*(shuffled(solid, seed) for seed in range(3))), {"level": 3, "depth": 2}).presolved()
     found = next(found for found in decode(task, Goal(2, patience=30)) if found.candidate.circuit.depth == 2)
     assert "under a group" in checked(task, found).method
+
+
+@pytest.mark.parametrize(
+    "names", [("toric:3,3", "toric:3"), ("toric:2", "toric:4"), ("toric:3", "toric:2,3", "steane")]
+)
+def test_every_shape_has_gates_when_blocks_differ_in_their_orbits(names):
+    task = task_of(diagate.stack(*names), {"level": len(names), "depth": 2}).presolved()
+    chance, samplers = random.Random(0), [Sampler(task, *groups) for groups in tying_groups(task)]
+    assert samplers
+    for sampler in samplers:
+        shapes = [*sampler.first_shapes(), *(sampler.random_shape(chance) for _ in range(5))]
+        for shape in shapes[:12] + [sampler.varied(shape, chance) for shape in shapes[-5:]]:
+            assert len(sampler.supports(shape, np.random.default_rng(0)))
 
 
 @pytest.mark.parametrize("names", [("toric:2", "toric:2,3"), ("five-qubit", "steane", "repetition:2")])

@@ -71,7 +71,9 @@ class Sampler:
         yield Shape(frozenset(kinds), 600)
         for count in range(min(sectors - 1, 2), 0, -1):
             for chosen in combinations(range(sectors), count):
-                yield Shape(frozenset(kind for kind in kinds if local[kind] <= set(chosen)), 2200)
+                # Unlike blocks may differ in their number of orbits, so that these join none of some block.
+                if among := frozenset(kind for kind in kinds if local[kind] <= set(chosen)):
+                    yield Shape(among, 2200)
         if mixed:
             yield Shape(mixed, 3000)
 
