@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 
 import numba  # noqa: F401 - once it is loaded, even small problems use the compiled kernels
+import numpy as np
 
 import diagate
 from diagate.codes.distance import distance_within
@@ -14,6 +15,7 @@ from diagate.construct.symmetric import symmetric_search
 from diagate.evidence.refutation import fault_in_proof
 from diagate.linalg.colouring import few_colours
 from diagate.options.records import Asked
+from diagate.search.complete.forms.packing import Packing
 from diagate.search.complete.solver import probe_then_solve
 from diagate.search.finders.decoding.decoder import decode
 from diagate.search.finders.decoding.record import Goal
@@ -31,6 +33,7 @@ def main() -> None:
         diagate.check(folder)
     for by_sums in False, True:
         Lister([3], 2).vectors([], 1, 2, 1, by_sums=by_sums, size=2, work=10_000)
+    Packing([np.eye(3, dtype=np.float32)] * 3, np.arange(3)[:, None], 0).play(1, 1)
     fault_in_proof([[1], [-1]], ["0"])
     for _ in decode(make_task(diagate.load("toric:3,3"), Asked(copies=3, level=3)).presolved(), Goal(1, patience=0.5)):
         pass

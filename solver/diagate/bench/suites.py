@@ -95,7 +95,7 @@ SUITES = {
         Case("reed-muller:4 steane", 10, {"basis": "zx"}),
         Case("steane reed-muller:4", 10, {"basis": "zx"}, "impossible"),
         Case("bicycle:144 bicycle:144", 10, {"basis": "zx"}),
-        Case("bicycle:144 bicycle:72", None, {"basis": "zx"}),
+        Case("bicycle:144 bicycle:72", None, {"basis": "zx"}, "impossible"),
         Case("toric:3,3 toric:3,3 toric:3,3", 15, {"level": 3, "depth": 2}),
     ],
     "gates": [
