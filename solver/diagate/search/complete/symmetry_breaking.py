@@ -38,7 +38,7 @@ def break_symmetry(model: Model, cells: Rows, literals: Sequence[int], generator
         context, open_cells, group, fixed = queue.popleft()
         if fixed:
             open_cells = open_cells[~np.isin(table[open_cells], fixed).any(axis=1)]
-            group = stabilizer(group, n, fixed, moved, 5000)
+            group = stabilizer(group, n, fixed, moved, 5000) if len(open_cells) > 1 else []
         branches += 1
         if not group or not len(open_cells):
             continue
