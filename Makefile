@@ -34,7 +34,7 @@ bench: .venv/installed-dev .venv/warm
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
 	$(BIN)/python -m diagate.bench.micro
-	$(if $(CORPUS),$(BENCH) $(CORPUS) --backend auto,proof --time-limit 60 --out $(ROWS)/corpus.jsonl)
+	$(if $(CORPUS),$(BENCH) $(CORPUS) --backend auto --backend proof --time-limit 60 --out $(ROWS)/corpus.jsonl)
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --gates-width 2 --out $(ROWS)/corpus-groups.jsonl)
 
 .venv/installed: pyproject.toml
@@ -47,7 +47,8 @@ bench: .venv/installed-dev .venv/warm
 	$(BIN)/python -m diagate.warm_up
 	touch $@
 
-.venv/installed-dev: .venv/installed
+.venv/installed-dev: pyproject.toml
+	$(PYTHON) -m venv .venv
 	$(INSTALL) '.[dev]'
 	$(COMPILE)
-	touch $@
+	touch .venv/installed $@

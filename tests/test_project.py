@@ -59,3 +59,12 @@ def test_saved_circuits_pass_the_checker_at_the_depth_in_their_name(path):
 
 def test_every_public_name_loads():
     assert all(callable(getattr(diagate, name)) for name in diagate.__all__)
+
+
+@pytest.mark.parametrize("corpus", ["", "codes"])
+def test_make_bench_sweeps_a_corpus_just_when_it_is_given(corpus):
+    words = ["make", "--dry-run", "--no-print-directory", "--old-file=.venv/warm", "--old-file=.venv/installed-dev"]
+    done = subprocess.run([*words, "bench", f"CORPUS={corpus}"], cwd=ROOT, capture_output=True, text=True, check=True)
+    sweeps = [line for line in done.stdout.splitlines() if "--out" in line]
+    assert all(line.startswith(".venv/bin/diagate bench ") for line in sweeps)
+    assert sum("suite:" not in line for line in sweeps) == 2 * bool(corpus)
