@@ -1,9 +1,8 @@
-import os
-
 import pytest
 from hypothesis import settings
 
 from diagate.backends import processes
+from diagate.backends.running import worker_count
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -12,7 +11,7 @@ settings.load_profile("seeded")
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since many tests wait for a time limit or for another process."""
-    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count(), 8) + 1
+    return min(worker_count(None), 8) + 1
 
 
 @pytest.fixture(autouse=True, scope="session")
