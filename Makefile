@@ -13,7 +13,9 @@ install: .venv/warm
 run: install
 	$(BIN)/diagate solve bicycle:144
 
-test: .venv/installed-dev .venv/warm
+# Warming follows in a make of its own, or else make -j would run two pips in one environment.
+test: .venv/installed-dev
+	$(MAKE) install
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed-dev
@@ -22,7 +24,8 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 # Rows that are already in $(ROWS) are kept. CORPUS=folder adds a sweep of your own codes.
-bench: .venv/installed-dev .venv/warm
+bench: .venv/installed-dev
+	$(MAKE) install
 	mkdir -p $(ROWS)
 	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
