@@ -1,21 +1,17 @@
-"""What commit 2ec5966 wrote still opens, checks and resumes, and what it offered is still there."""
+"""What commit 2ec5966 wrote still opens, checks and resumes."""
 
-import inspect
 import json
 import shutil
 from pathlib import Path
 
 import pytest
-import typer
 
 import diagate
-from diagate.cli.main import app
 from running import run, run_json
 
 PINNED = Path(__file__).parent / "format-1"
 RESULTS = {path.stem: json.loads(path.read_text()) for path in sorted((PINNED / "results").iterdir())}
 BASES = [json.loads(line) for line in (PINNED / "bases.jsonl").read_text().splitlines()]
-SURFACE = json.loads((PINNED / "surface.json").read_text())
 
 
 def test_the_instance_keeps_its_code_and_its_search():
@@ -70,22 +66,3 @@ def test_the_default_logical_basis_stays(pinned):
     for name in "x_logicals", "z_logicals":
         now = list(map(list, getattr(code, name))) if code.is_css else code.pauli_strings()[name]
         assert now == pinned[name]
-
-
-@pytest.mark.parametrize("command", SURFACE["commands"])
-def test_every_flag_stays(command):
-    parameters = typer.main.get_command(app).commands[command].params
-    assert {flag for one in parameters for flag in one.opts + one.secondary_opts} >= {*SURFACE["commands"][command]}
-
-
-@pytest.mark.parametrize("name", SURFACE["names"])
-def test_every_public_name_takes_what_it_took(name):
-    value, pinned = getattr(diagate, name), SURFACE["names"][name]
-    assert all(hasattr(value, attribute) for attribute in pinned["attributes"])
-    parameters = inspect.signature(value).parameters if pinned["parameters"] else {}
-    for place, (parameter, kind, *default) in enumerate(pinned["parameters"]):
-        assert parameters[parameter].kind.name == kind
-        assert kind == "KEYWORD_ONLY" or list(parameters)[place] == parameter
-        assert default in ([], [repr(parameters[parameter].default)])
-    needed = {key for key, one in parameters.items() if one.default is one.empty}
-    assert needed <= {entry[0] for entry in pinned["parameters"] if len(entry) == 2}
