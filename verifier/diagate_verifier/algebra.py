@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,21 +21,37 @@ class Rejected(Exception):
     """The message names the step that fails."""
 
 
+class Unchecked(Exception):
+    """The machine failed, or the claim is past a limit of this checker. The certificate may well be right."""
+
+
 def require(condition: object, failure: str) -> None:
     if not condition:
         raise Rejected(failure)
 
 
+def within_limit(condition: object, failure: str) -> None:
+    if not condition:
+        raise Unchecked(f"{failure} for this checker")
+
+
 @contextmanager
 def step(name: str) -> Iterator[None]:
+    """Put the step's name on whatever stops it, and tell a fault of the files from one of the machine."""
     try:
         yield
-    except Rejected as rejection:
-        raise Rejected(f"{name}: {rejection}") from None
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
+    except (Rejected, Unchecked) as stop:
+        raise type(stop)(f"{name}: {stop}") from None
+    except (LookupError, TypeError, ValueError, ArithmeticError, RecursionError) as error:
         raise Rejected(f"{name}: it is malformed ({type(error).__name__}: {str(error)[:80]})") from None
-    except (OSError, EOFError, zlib.error, MemoryError) as error:
+    except (FileNotFoundError, IsADirectoryError, gzip.BadGzipFile, EOFError, zlib.error) as error:
+        if isinstance(error, zlib.error) and "Error -4 " in str(error):  # zlib's number for a lack of memory
+            raise Unchecked(f"{name}: the machine ran out of memory") from None
         raise Rejected(f"{name}: it is missing, damaged or cut off ({type(error).__name__})") from None
+    except MemoryError:
+        raise Unchecked(f"{name}: the machine ran out of memory") from None
+    except OSError as error:
+        raise Unchecked(f"{name}: {error.strerror or error}") from None
 
 
 def number(value: Any, below: int) -> int:
@@ -44,6 +61,13 @@ def number(value: Any, below: int) -> int:
 
 def mask(members: Iterable[Any], below: int) -> int:
     return sum({1 << number(member, below) for member in members})
+
+
+def distinct_qubits(listed: Sequence[Any], below: int) -> int:
+    """As ``mask``. Readers would differ on whether a repeated qubit cancels, so there may be none."""
+    word = mask(listed, below)
+    require(word.bit_count() == len(listed), "a qubit is listed twice")
+    return word
 
 
 def support(word: int) -> Monomial:
@@ -67,6 +91,13 @@ def packed(words: Sequence[int], n: int) -> Array:
     """Rows of 64-bit words, for compiled code."""
     size = n // 64 + 1
     return np.frombuffer(bytearray().join(word.to_bytes(8 * size, "little") for word in words), "<i8").reshape(-1, size)
+
+
+def enlarged(array: Array, length: int) -> Array:
+    """With rows of zeros added."""
+    larger = np.zeros((length, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger
 
 
 def unpacked(rows: Array) -> list[int]:
@@ -125,15 +156,19 @@ def applied(form: Polynomial, polynomial: Polynomial, modulus: int) -> int:
     return sum(weight * polynomial.get(monomial, 0) for monomial, weight in form.items()) % modulus
 
 
-def annihilator(monomials: Iterable[Monomial], generators: Iterable[Polynomial], modulus: int) -> list[Polynomial]:
-    """Linear forms that all vanish on exactly the group that the generators make."""
-    forms = [{monomial: 1} for monomial in monomials]
+def annihilator(
+    monomials: Iterable[Monomial], generators: Iterable[Polynomial], modulus: int
+) -> tuple[list[Polynomial], int]:
+    """Linear forms that all vanish on exactly the group that the generators make, and log2 of its order."""
+    forms, log2_order = [{monomial: 1} for monomial in monomials], 0
     for generator in generators:
         if odd := [(form, value) for form in forms if (value := applied(form, generator, modulus))]:
             # The value with the fewest factors of 2 divides the others.
             pivot, least = min(odd, key=lambda pair: (pair[1] & -pair[1], len(pair[0])))
             power, weights = least & -least, dict(pivot)
+            log2_order += (modulus // power).bit_length() - 1
             for form, value in odd:
                 times = 1 - modulus // power if form is pivot else value // power * pow(least // power, -1, modulus)
                 form.update({key: (form.get(key, 0) - times * weight) % modulus for key, weight in weights.items()})
-    return [kept for form in forms if (kept := {monomial: weight for monomial, weight in form.items() if weight})]
+    forms = [{monomial: weight for monomial, weight in form.items() if weight} for form in forms]
+    return [form for form in forms if form], log2_order

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 
 from diagate_verifier.aids import Aids
-from diagate_verifier.algebra import Monomial, require
+from diagate_verifier.algebra import Monomial, within_limit
 
 TRUE, FALSE = 1, -1
 MOST_CLAUSES = 15_000_000
@@ -31,7 +31,7 @@ class Formula:
             self._clauses += [[spare, FALSE], [-spare, FALSE]]
         elif TRUE not in distinct and not any(-literal in distinct for literal in distinct):
             self._clauses.append([*distinct, FALSE] if len(distinct) == 1 else [*distinct])
-            require(len(self._clauses) < MOST_CLAUSES, "the formula is too large")
+            within_limit(len(self._clauses) < MOST_CLAUSES, "the formula is too large")
 
     def clauses(self) -> list[list[int]]:
         return [*self._clauses, [TRUE]]

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import re
+from bisect import bisect_left
 from itertools import accumulate, pairwise
 from typing import Any
 
-from diagate_verifier.algebra import Span, holders, mask, number, require, support
+from diagate_verifier.algebra import Span, distinct_qubits, holders, mask, require, support, within_limit
+from diagate_verifier.formats import ANY_CODE, CSS_CODE
+from diagate_verifier.shapes import require_shape
 
 MOST_QUBITS = 20_000
 # The operator i^phase X^x Z^z.
@@ -18,19 +23,28 @@ class Code:
     ``flips`` + a ``logicals`` + any sum of ``checks``, and a diagonal gate sees nothing else of the code."""
 
     def __init__(self, stated: dict[str, Any], copies: int, basis: str) -> None:
-        self.n = n = number(stated["n"], MOST_QUBITS + 1)
-        sizes = [block["n"] for block in stated["blocks"]] if "blocks" in stated else [n // copies] * copies
-        self.blocks = [mask(range(*ends), n) for ends in pairwise(accumulate(sizes, initial=0))]
-        require(sum(self.blocks) == 2**n - 1, "the blocks do not cover the qubits")
-        require(re.fullmatch(f"[zx]|[zx]{{{len(sizes)}}}", basis), "the basis does not fit the blocks")
-        turned = sum(block for block, letter in zip(self.blocks, basis * len(sizes)) if letter == "x")
+        require_shape(stated, ANY_CODE if "stabilizers" in stated else CSS_CODE, "code")
+        self.n = n = stated["n"]
+        require(n >= 1 and copies >= 1 and n % copies == 0, "the qubits do not divide into the copies")
+        within_limit(n <= MOST_QUBITS, "the code has too many qubits")
+        self.digest, self.basis = _digest(stated), basis
+        self.blocks = _blocks(
+            [block["n"] for block in stated["blocks"]] if "blocks" in stated else [n // copies] * copies, n
+        )
+        require(re.fullmatch(f"[zx]|[zx]{{{len(self.blocks)}}}", basis), "the basis does not fit the blocks")
+        turned = sum(block for block, letter in zip(self.blocks, basis * len(self.blocks)) if letter == "x")
 
         def operators(key: str) -> list[Pauli]:
-            return [_turned(_read(row, key[0], n), turned) for row in stated.get(key, [])]
+            return [_read(row, key[0], n) for row in stated.get(key, [])]
 
         stabilizers = operators("stabilizers") + operators("x_checks") + operators("z_checks")
         xs, zs = operators("x_logicals"), operators("z_logicals")
-        require(len(zs) == len(xs) or not (zs or turned or "stabilizers" in stated), "Z-logicals are missing")
+        needs_zs = "z_logicals" in stated or turned
+        require(len(zs) == len(xs) or not needs_zs, "there are not as many Z-logicals as X-logicals")
+        self.logical_supports = [x | z for x, z, _ in xs + zs]
+        self.logical_blocks = _logical_blocks(self.blocks, stabilizers, xs, zs)
+        _require_copies(stabilizers, self.blocks, n, copies)
+        stabilizers, xs, zs = ([_turned(pauli, turned) for pauli in rows] for rows in (stabilizers, xs, zs))
         for index, (x, z) in enumerate(zip(xs, zs)):
             xs[index], zs[index] = (z, x) if (x[0] | x[1]) & turned else (x, z)
         _require_commutation(stabilizers, xs, zs, n)
@@ -41,10 +55,6 @@ class Code:
         self.words = Span(self.checks)
         require(all(self.words.add(row, 1 << at) for at, row in enumerate(self.logicals)), "logicals are dependent")
         self.flips = _fixed_string(stabilizers, zs)
-        self.logical_blocks = [
-            {at for at, (x, z, _) in enumerate(xs) if (x | z) & block == x | z} for block in self.blocks
-        ]
-        require(sum(map(len, self.logical_blocks)) == self.k, "a logical lies in several blocks")
 
     def class_of(self, word: int) -> int:
         rest, tag = self.words.reduce(word)
@@ -52,10 +62,50 @@ class Code:
         return tag
 
 
+def _digest(stated: dict[str, Any]) -> str:
+    rows = {key: value for key, value in stated.items() if key != "blocks"}
+    return hashlib.sha256(json.dumps(rows, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _blocks(sizes: list[int], n: int) -> list[int]:
+    require(sum(sizes) == n and all(size >= 1 for size in sizes), "the blocks do not cover the qubits")
+    return [2**end - 2**start for start, end in pairwise(accumulate(sizes, initial=0))]
+
+
+def _logical_blocks(blocks: list[int], stabilizers: list[Pauli], xs: list[Pauli], zs: list[Pauli]) -> list[set[int]]:
+    """Each block's logical qubits. Blocks are codes side by side, so no operator may lie in two."""
+    ends = [block.bit_length() for block in blocks]
+
+    def home(pauli: Pauli) -> int:
+        qubits = pauli[0] | pauli[1]
+        index = bisect_left(ends, qubits.bit_length())
+        require(not qubits & ~blocks[index], "a stabiliser or a logical lies in several blocks")
+        return index
+
+    for stabilizer in stabilizers:
+        home(stabilizer)
+    homes = [home(logical) for logical in xs]
+    require(homes == sorted(homes), "the logicals are not listed block by block")
+    require(all(home(logical) == own for logical, own in zip(zs, homes)), "a logical qubit lies in several blocks")
+    return [{at for at, own in enumerate(homes) if own == index} for index in range(len(blocks))]
+
+
+def _require_copies(stabilizers: list[Pauli], blocks: list[int], n: int, copies: int) -> None:
+    """Each copy is some whole blocks, and has the stabilisers of the one before it."""
+    if copies == 1:
+        return
+    size, ends = n // copies, {block.bit_length() for block in blocks}
+    require(ends.issuperset(range(size, n + 1, size)), "a copy ends inside a block")
+    group = Span(x | z << n for x, z, _ in stabilizers)
+    for x, z, _ in stabilizers:
+        # From the last copy, the shift goes round to the first.
+        shifted_x, shifted_z = ((word << size | word >> n - size) % 2**n for word in (x, z))
+        require(shifted_x | shifted_z << n in group, "the copies differ")
+
+
 def _read(row: Any, kind: str, n: int) -> Pauli:
     if not isinstance(row, str):
-        require(kind in "xz", "a stabiliser is no Pauli string")
-        return (mask(row, n), 0, 0) if kind == "x" else (0, mask(row, n), 0)
+        return (distinct_qubits(row, n), 0, 0) if kind == "x" else (0, distinct_qubits(row, n), 0)
     require(re.fullmatch(f"[+-][IXYZ]{{{n}}}", row), "a Pauli string is malformed")
     x, z = (mask((at for at, letter in enumerate(row[1:]) if letter in own), n) for own in ("XY", "ZY"))
     return x, z, (x & z).bit_count() + 2 * (row[0] == "-")

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
+from diagate_verifier.algebra import Unchecked
+from diagate_verifier.cache import cached_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Any change to this package gives all its kernels a new cache.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_VERSION = hashlib.sha256(_SOURCES).hexdigest()[:16]
 
 
 def compiled(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, _nrt=False)(function))
-    except RuntimeError:  # nowhere to write the cache
-        return cast(Function, numba.njit(_nrt=False)(function))
+    kernel = cached_kernel(function, _VERSION, _nrt=False)
+    compile_for = kernel.compile
+
+    def compile_or_give_up(signature: Any) -> Any:
+        """Whatever goes wrong in the compiler says nothing about the certificate."""
+        try:
+            return compile_for(signature)
+        except Exception as error:
+            raise Unchecked(f"compiling {function.__name__} failed ({type(error).__name__})") from error
+
+    kernel.compile = compile_or_give_up
+    return cast(Function, kernel)
 
 
 @compiled

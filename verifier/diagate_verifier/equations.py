@@ -7,9 +7,10 @@ from itertools import combinations
 from typing import Any
 
 from diagate_verifier.aids import Aids
-from diagate_verifier.algebra import Monomial, expand, holders, mask, number, require, step, support
+from diagate_verifier.algebra import Monomial, expand, holders, mask, number, require, step, support, within_limit
 from diagate_verifier.cnf import TRUE, Formula
 
+MOST_CHOICES = 10**6
 # A coefficient for each gate, by its place in the list.
 Row = dict[int, int]
 
@@ -65,7 +66,8 @@ class Equations:
 
     def formula(self) -> Formula:
         claim, formula = self.aids.claim, Formula()
-        require(claim.supports is None and 0 < claim.depth * len(self.cells) < 10**6, "no formula suits this claim")
+        require(claim.depth and self.cells, "no formula suits this claim")
+        within_limit(claim.depth * len(self.cells) < MOST_CHOICES, "the layers have too many cells")
         formula.choose_cells(self.aids, self.cells, claim.depth)
         powers = []
         for qubits, cells in self.gates.items():

@@ -2,51 +2,48 @@
 
 from __future__ import annotations
 
-import json
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from diagate_verifier.aids import Aids
 from diagate_verifier.algebra import require, step
-from diagate_verifier.claim import Claim
+from diagate_verifier.claim import GROUP_KINDS, Kind
 from diagate_verifier.cnf import Formula
 from diagate_verifier.equations import Equations
+from diagate_verifier.formats import CIRCUIT, QUBITS, ROWS
 from diagate_verifier.forms import check_forms
 from diagate_verifier.lrat import check_refutation
 from diagate_verifier.matching import Replay
+from diagate_verifier.results import kind_of, read_claim
+from diagate_verifier.sentence import sentence
+from diagate_verifier.shapes import Fields, ListOf, OneOf, Record, read_object, require_shape
 
 RESULT, CERTIFICATE, STEPS, PROOF = "result.json", "certificate.json", "steps.bin.gz", "proof-{}.lrat.gz"
 VERSION = 1
-MOST_JSON_BYTES = 2**27
 
 
-def verify(folder: Path, write_formulas: bool = False) -> str:
-    """What the certificate proves of the code and the search in the result. Raises Rejected if it does not."""
-    result, certificate = _read(folder / RESULT), _read(folder / CERTIFICATE)
-    with step(RESULT):
-        claim = Claim(result, certificate.get("generators"))
+@dataclass(frozen=True)
+class Evidence:
+    """What a method has to work with."""
 
-    def refute(formula: Formula, index: int = 0) -> None:
-        check_refutation(formula, folder / PROOF.format(index), write_formulas)
+    aids: Aids
+    certificate: dict[str, Any]
+    folder: Path
+    write_formulas: bool
 
-    with step(CERTIFICATE):
-        require(certificate["certificate"] == VERSION, f"its version is not {VERSION}")
-        aids, method = Aids(claim, certificate), certificate["method"]
-    with step(f"the method {str(method)[:20]}"):
-        if method == "plain":
-            require(is_plainly_true(aids), "some action is wanted, and no cells are always tight")
-        elif method == "linear":
-            Equations(aids).check_sums(certificate["sums"])
-        elif method == "formula":
-            refute(Equations(aids).formula())
-        elif method == "matching":
-            replay = Replay(aids)
-            replay.run(folder / STEPS)
-            refute(replay.formula())
-        else:
-            require(method == "forms", "it is unknown")
-            check_forms(aids, certificate, refute)
-    return claim.text
+    def refute(self, formula: Formula, index: int = 0) -> None:
+        check_refutation(formula, self.folder / PROOF.format(index), self.write_formulas)
+
+
+@dataclass(frozen=True)
+class Method:
+    """The kinds of claim that it ``proves``, and the ``fields`` that it adds to certificate.json."""
+
+    check: Callable[[Evidence], None]
+    proves: frozenset[Kind]
+    fields: Fields
 
 
 def is_plainly_true(aids: Aids) -> bool:
@@ -56,8 +53,71 @@ def is_plainly_true(aids: Aids) -> bool:
     return (claim.target is None and not claim.wanted) or any(always.issuperset(cells) for cells in aids.tight)
 
 
-def _read(path: Path) -> dict[str, Any]:
-    with step(path.name), path.open("rb") as stream:
-        document = json.loads(stream.read(MOST_JSON_BYTES))
-        require(isinstance(document, dict), "it is no JSON object")
-        return document
+def _by_plain(evidence: Evidence) -> None:
+    require(is_plainly_true(evidence.aids), "some action is wanted, and no cells are always tight")
+
+
+def _by_linear(evidence: Evidence) -> None:
+    Equations(evidence.aids).check_sums(evidence.certificate["sums"])
+
+
+def _by_formula(evidence: Evidence) -> None:
+    evidence.refute(Equations(evidence.aids).formula())
+
+
+def _by_matching(evidence: Evidence) -> None:
+    replay = Replay(evidence.aids)
+    replay.run(evidence.folder / STEPS)
+    evidence.refute(replay.formula())
+
+
+def _by_forms(evidence: Evidence) -> None:
+    check_forms(evidence.aids, evidence.certificate, evidence.refute)
+
+
+_CIRCUIT_KINDS = frozenset([Kind.NO_CIRCUIT, Kind.LEAST_DEPTH, Kind.LARGEST_DISTANCE])
+_LEMMA = Record({"members": ROWS, "triples": ROWS}, {"weights": ListOf(int)})
+METHODS = {
+    "plain": Method(_by_plain, _CIRCUIT_KINDS | GROUP_KINDS, {}),
+    "linear": Method(_by_linear, frozenset(Kind), {"sums": ListOf(ROWS)}),
+    "formula": Method(_by_formula, _CIRCUIT_KINDS | GROUP_KINDS, {}),
+    "matching": Method(_by_matching, _CIRCUIT_KINDS | GROUP_KINDS, {}),
+    # It speaks only of the top level, and a layer can leave a group at any level.
+    "forms": Method(_by_forms, _CIRCUIT_KINDS, {"spread": ListOf(ROWS), "lemmas": ListOf(_LEMMA)}),
+}
+_COMMON_FIELDS: Fields = {
+    "certificate": OneOf(VERSION),
+    "method": str,
+    "checks": ROWS,
+    "logicals": ROWS,
+    "automorphisms": ROWS,
+    "tight": ListOf(Record({"x": QUBITS, "z": QUBITS, "cells": ROWS})),
+}
+_GROUP_FIELDS: Fields = {"generators": ListOf(Record({"circuit": CIRCUIT}, {"notation": str}))}
+
+
+def verify(folder: Path, write_formulas: bool = False) -> str:
+    """The claim that the folder proves, in words. Raises Rejected if it does not, and Unchecked if that stays open."""
+    result, certificate = read_object(folder / RESULT), read_object(folder / CERTIFICATE)
+    with step(RESULT):
+        kind = kind_of(result)
+    with step(CERTIFICATE):
+        method = _method_for(kind, certificate)
+    with step(RESULT):
+        claim = read_claim(kind, result, certificate.get("generators", []))
+    with step(CERTIFICATE):
+        aids = Aids(claim, certificate)
+    with step(f"the method {certificate['method']}"):
+        method.check(Evidence(aids, certificate, folder, write_formulas))
+    return sentence(claim)
+
+
+def _method_for(kind: Kind, certificate: dict[str, Any]) -> Method:
+    require_shape(certificate.get("method"), OneOf(*METHODS), "method")
+    method = METHODS[certificate["method"]]
+    require(kind in method.proves, f"the method {certificate['method']} cannot prove {kind.value}")
+    fields = _COMMON_FIELDS | method.fields
+    if kind in GROUP_KINDS:
+        fields |= _GROUP_FIELDS
+    require_shape(certificate, Record(fields))
+    return method

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from diagate_verifier.aids import Aids, moved
-from diagate_verifier.algebra import Monomial, Span, mask, number, require, step, support
+from diagate_verifier.algebra import Monomial, Span, mask, number, require, step, support, within_limit
 from diagate_verifier.cnf import FALSE, TRUE, Formula
 
 MOST_TRIPLES, MOST_ENCODED_QUBITS = 200_000, 200
@@ -27,7 +27,7 @@ Triple = Sequence[int]
 def check_forms(aids: Aids, certificate: dict[str, Any], refute: Callable[[Formula, int], None]) -> None:
     claim, code = aids.claim, aids.claim.code
     require((claim.level, claim.depth) == (3, 1) and claim.width <= 3, "the claim is not about such a form")
-    require(claim.supports is None and not claim.circuits, "the claim is not about such a form")
+    require(len(certificate["spread"]) == code.k, "there is not one spread for each logical")
     with step("the spread"):
         spread = [_spread(aids, index, members) for index, members in enumerate(certificate["spread"])]
         terms = (bits for size in (1, 2, 3) for bits in combinations(range(code.k), size))
@@ -67,7 +67,8 @@ def _spread(aids: Aids, index: int, members: list[list[int]]) -> Fraction:
 def read_triples(aids: Aids, lemma: dict[str, Any]) -> list[Triple]:
     members = [mask(member, aids.claim.code.n) for member in lemma["members"]]
     classes = list(map(aids.claim.code.class_of, members))
-    chosen = [[number(at, len(members)) for at in (a, b, c)] for a, b, c in lemma["triples"][:MOST_TRIPLES]]
+    within_limit(len(lemma["triples"]) <= MOST_TRIPLES, "it has too many triples")
+    chosen = [[number(at, len(members)) for at in (a, b, c)] for a, b, c in lemma["triples"]]
     require(len({tuple(classes[at] for at in triple) for triple in chosen}) == 1, "its triples differ in their classes")
     return [[members[at] for at in triple] for triple in chosen]
 
@@ -95,7 +96,7 @@ def _require_packing(aids: Aids, triples: list[Triple], weights: list[int]) -> N
 def derivative_formula(aids: Aids, triples: list[Triple]) -> Formula:
     """T is 1 on the first triple (a, b, c). Of the conditions, only those with a as an argument are used."""
     claim, formula, qubits = aids.claim, Formula(), range(aids.claim.code.n)
-    require(len(qubits) <= MOST_ENCODED_QUBITS, "the formula is too large")
+    within_limit(len(qubits) <= MOST_ENCODED_QUBITS, "the formula is too large")
     a, b, c = map(support, triples[0])
     pairs = combinations(qubits, 2)
     if claim.edges is not None:

@@ -17,20 +17,34 @@ import numpy as np
 
 from diagate_verifier import probes
 from diagate_verifier.aids import Aids, moved
-from diagate_verifier.algebra import Array, Monomial, holders, mask, number, packed, require, step, support, unpacked
+from diagate_verifier.algebra import (
+    Array,
+    Monomial,
+    enlarged,
+    holders,
+    mask,
+    number,
+    packed,
+    require,
+    step,
+    support,
+    unpacked,
+    within_limit,
+)
 from diagate_verifier.claim import Claim
 from diagate_verifier.cnf import FALSE, Formula
 from diagate_verifier.tables import Lister, padded
 
 TABLE, TIGHTEN, PROBE, CARRY = range(4)
 MOST_QUBITS, MOST_TABLE_WORDS, MOST_ENTRIES, LONGEST_STEP, MOST_WORK = 2500, 10**8, 10**5, 10**8, 10**6
+LONGEST_LOG = 5_000_000
 Place = tuple[int, int]
 
 
 def _goal(claim: Claim) -> tuple[dict[Place, int], list[list[Place]]]:
     """The action's matrix, if there is a target; and sums of its entries, all of which are 0 if it is useless."""
     require((claim.level, claim.depth) == (2, 1) and claim.width <= 2, "the claim is not about a matching")
-    require(claim.supports is None and claim.code.n <= MOST_QUBITS, "the claim is not about a matching")
+    within_limit(claim.code.n <= MOST_QUBITS, "the code has too many qubits")
     if claim.target is not None:
         places = list(combinations_with_replacement(range(claim.code.k), 2))
         goal = {(a, b): claim.target.get((a,) if a == b else (a, b), 0) >> (a != b) & 1 for a, b in places}
@@ -62,7 +76,8 @@ class Replay:
         for index, form in enumerate(forms):
             for a, b in form:
                 holding[k * a + b].append(index)
-        room = MOST_TABLE_WORDS // state.shape[1]
+        # One node of a probe changes the state in at most so many places.
+        self._changes_per_node = 4 * max(map(len, rows_of)) + 4
         self._used, self._board = (
             0,
             probes.Board(
@@ -74,13 +89,13 @@ class Replay:
                 ).reshape(k, k),
                 form_starts=np.array(list(accumulate(map(len, holding), initial=0))),
                 forms=np.array([index for own in holding for index in own], np.int64),
-                entries=np.zeros((room, state.shape[1]), np.int64),
+                entries=np.zeros((0, state.shape[1]), np.int64),
                 first=np.zeros(height, np.int64),
-                order=np.zeros(room, np.int64),
+                order=np.zeros(0, np.int64),
                 state=state,
                 images=len(state) - 2 * height,
                 lives=len(state) - height,
-                log=np.zeros((5_000_000, 3), np.int64),
+                log=np.zeros((2, 3), np.int64),
                 scratch=np.zeros((3, n + height + len(forms)), np.int64),
                 counters=np.zeros(2, np.int64),
             ),
@@ -110,16 +125,24 @@ class Replay:
         for y in orbit if is_check else ():
             for permutation in aids.automorphisms:
                 if (image := self._index_of[moved(aids.rows[y], permutation)]) not in orbit:
-                    own = self._board.entries[self._board.first[y] :][:size]
+                    own = self._board.entries[self._board.first[y] :][:size].copy()
                     probes.move_rows(own, np.array(permutation), self._place(image, size))
                     orbit.append(image)
 
     def _place(self, x: int, size: int) -> Array:
+        require(self._lives[x] < 0, "it is listed twice")
+        self._make_room(self._used + size)
         board, start = self._board, self._used
-        require(self._lives[x] < 0 and start + size <= len(board.order), "it is listed twice, or too large")
         board.first[x], self._lives[x], self._used = start, size, start + size
         board.order[start : self._used] = np.arange(start, self._used)
         return board.entries[start : self._used]
+
+    def _make_room(self, entries: int) -> None:
+        board = self._board
+        within_limit(entries * board.state.shape[1] <= MOST_TABLE_WORDS, "the tables are too large")
+        if entries > len(board.order):
+            room = entries + entries // 2
+            self._board = board._replace(entries=enlarged(board.entries, room), order=enlarged(board.order, room))
 
     def _tighten(self, numbers: Array) -> None:
         for x in numbers.tolist():
@@ -127,6 +150,9 @@ class Replay:
             probes.tighten(self._board, x)
 
     def _probe(self, numbers: Array) -> None:
+        changes = min(LONGEST_LOG, self._changes_per_node * len(numbers) + 2)
+        if changes > len(self._board.log):
+            self._board = self._board._replace(log=np.zeros((changes, 3), np.int64))
         counters = self._board.counters
         counters[probes.READ] = 0
         holds = probes.refutes(self._board, numbers.reshape(-1, 2), 0)

@@ -15,6 +15,8 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from diagate import __version__
+
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -54,27 +56,22 @@ def _skip_blas_probe() -> None:
 
 @cache
 def _compiled(function: Callable[..., Any]) -> Any:
-    import numba
     from numba.extending import register_jitable
+
+    from diagate_verifier.cache import cached_kernel
 
     _skip_blas_probe()
     while _unregistered:
         # Helpers allocate nothing, and counting references to their arrays would dominate their time.
         register_jitable(_nrt=False)(_unregistered.pop())
-    function = _named_after_helpers(function)
-    try:
-        return numba.njit(cache=True)(function)
-    except RuntimeError:  # nowhere to write the cache
-        return numba.njit(function)
+    return cached_kernel(function, _version_of(function))
 
 
-def _named_after_helpers(function: Callable[..., Any]) -> Callable[..., Any]:
-    """numba's cache goes by a kernel's name and watches only its own file, so the name covers its helpers' files."""
+def _version_of(function: Callable[..., Any]) -> str:
+    """It changes with the files of the kernel and its helpers, and with each release."""
     reached = [function]
     for caller in reached:
         called = (caller.__globals__.get(name) for name in caller.__code__.co_names)
         reached += [one for one in called if isinstance(one, FunctionType) and one in _helpers and one not in reached]
     sources = b"".join(Path(file).read_bytes() for file in sorted({one.__code__.co_filename for one in reached}))
-    renamed = FunctionType(function.__code__, function.__globals__)
-    renamed.__qualname__ = f"{function.__qualname__}_{zlib.crc32(sources):08x}"
-    return renamed
+    return f"{zlib.crc32(sources + __version__.encode()):08x}"

@@ -17,9 +17,10 @@ from diagate.results.report import circuit_data, code_data
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.problem.task import Task
 from diagate_verifier.aids import Aids
-from diagate_verifier.claim import Claim
+from diagate_verifier.claim import Claim, Kind
 from diagate_verifier.cnf import Formula
 from diagate_verifier.folder import CERTIFICATE, PROOF, VERSION
+from diagate_verifier.question import read_question
 
 
 class Draft:
@@ -27,11 +28,7 @@ class Draft:
 
     def __init__(self, task: Task, parent: Path, generators: Sequence[Circuit] | None, symmetric: bool) -> None:
         self.task, self.folder, light = task, Path(tempfile.mkdtemp(dir=parent)), task.light.whole
-        stated = {
-            "status": "impossible",
-            "code": code_data(task.frame.shown, task.frame.basis),
-            "search": task.question.to_dict(),
-        }
+        question = read_question(code_data(task.frame.shown, task.frame.basis), task.question.to_dict())
         self.fields: dict[str, Any] = {
             "certificate": VERSION,
             "checks": sorted(light.x_checks, key=len),
@@ -39,9 +36,12 @@ class Draft:
             "automorphisms": [permutation.tolist() for permutation in task.symmetries] if symmetric else [],
             "tight": [],
         }
-        if generators is not None:
-            stated["generators"] = self.fields["generators"] = list(map(circuit_data, generators))
-        self.aids = Aids(Claim(stated, None), self.fields)
+        if generators is None:
+            claim = Claim(Kind.NO_CIRCUIT, question)
+        else:
+            self.fields["generators"] = list(map(circuit_data, generators))
+            claim = Claim(Kind.WHOLE_GROUP, question, self.fields["generators"])
+        self.aids = Aids(claim, self.fields)
         self.note_if_tight(task.question.partition or ())
 
     def note_if_tight(self, cells: Rows, below: int | None = None) -> bool:
