@@ -16,6 +16,14 @@ from diagate.linalg.light import light_generators
 
 # Row operations that one search for light checks may spend.
 LIGHT_CHECK_WORK = 20_000_000
+GAUGE_ADVICE = (
+    "If these are the gauge operators of a subsystem code, fix a gauge: give a set of them that commute, "
+    "with the stabilisers"
+)
+
+
+class ShapesDiffer(DiagateError):
+    """The matrices have different numbers of columns."""
 
 
 class Css:
@@ -166,7 +174,7 @@ def _common_width(given: dict[str, Matrix]) -> int:
     widths = {kind: matrix.width for kind, matrix in given.items() if matrix.width or matrix.rows}
     if len(set(widths.values())) > 1:
         shapes = ", ".join(f"{kind}s {len(given[kind].rows)} x {width}" for kind, width in widths.items())
-        raise DiagateError(
+        raise ShapesDiffer(
             f"the matrices need one column for each qubit, but their shapes are: {shapes}. "
             "If they are transposed, pass --transpose"
         )
@@ -182,6 +190,7 @@ def _require_commuting(given: dict[str, Matrix], first: str, second: str, n: int
             raise DiagateError(
                 f"{a.place(first, index)} and {b.place(second, odd[0])} overlap on {overlap}, "
                 "so they anticommute. Are the matrices transposed (--transpose)?"
+                + (f" {GAUGE_ADVICE}" if first == "X-check" else "")
             )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -14,8 +15,15 @@ def library_of(value: object) -> str:
     return next((package for package in packages if package in ("stim", "tsim", "qiskit")), packages[0])
 
 
+def is_bit_string(value: object) -> bool:
+    """Such as "1101" or "1 1 0 1"."""
+    return isinstance(value, str) and bool(re.fullmatch(r"[ ,]*+[01][01 ,]*+", value))
+
+
 def is_pauli(value: object) -> bool:
-    return isinstance(value, str) or ("Pauli" in type(value).__name__ and "List" not in type(value).__name__)
+    if isinstance(value, str):
+        return not is_bit_string(value)
+    return "Pauli" in type(value).__name__ and "List" not in type(value).__name__
 
 
 def is_collection(value: object) -> bool:

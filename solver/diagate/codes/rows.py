@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from diagate.codes.pauli_objects import is_bit_string
 from diagate.errors import DiagateError, brief, whole_number
 from diagate.limits import MAX_NONZEROS, MAX_QUBITS
 from diagate.linalg.bits import Support
@@ -58,6 +59,8 @@ def as_matrix(given: Any, n: int | None = None) -> Matrix:
     refuse_qudits(type(given))
     if isinstance(given, Matrix):
         return given
+    if _lists_strings(given):
+        return _from_bit_strings(given)
     if hasattr(given, "tocoo"):
         entries = given.tocoo(copy=True)
         entries.sum_duplicates()
@@ -112,6 +115,25 @@ def _qubit(value: object, place: str) -> int:
 
 def _is_bit_row(row: Any, n: int) -> bool:
     return isinstance(row, list | tuple | np.ndarray) and len(row) == n and all(bit in (0, 1) for bit in row)
+
+
+def _lists_strings(given: Any) -> bool:
+    if isinstance(given, np.ndarray):
+        return given.ndim == 1 and given.dtype.kind == "U"
+    return isinstance(given, list | tuple) and bool(given) and isinstance(given[0], str)
+
+
+def _from_bit_strings(given: Sequence[Any]) -> Matrix:
+    rows, width = [], 0
+    for index, text in enumerate(given):
+        if not is_bit_string(text):
+            raise DiagateError(f"expected a matrix of bits, but row {index} is {brief(text)}")
+        bits = text.replace(" ", "").replace(",", "")
+        if width and len(bits) != width:
+            raise DiagateError(f"row {index} has {len(bits)} bits, but the rows before it have {width}")
+        width = len(bits)
+        rows.append(tuple(column for column, bit in enumerate(bits) if bit == "1"))
+    return Matrix(width, tuple(rows))
 
 
 def _from_dense(given: Any) -> Matrix:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import Any
 
-from diagate.codes.css import Css
+from diagate.codes.css import GAUGE_ADVICE, Css
 from diagate.codes.pauli_objects import is_collection, library_of, pauli_text
 from diagate.codes.rows import Matrix
 from diagate.errors import DiagateError, NotDiagonal, brief, located, whole_number
@@ -84,7 +84,10 @@ def as_paulis(given: Any, kind: str, lines: Sequence[int] = ()) -> Paulis:
 
 
 def from_symplectic(matrix: Matrix, *, interleaved: bool = False, z_first: bool = False) -> Paulis:
-    """Rows x|z, or x0 z0 x1 z1 ..., as products of the letters X, Y and Z with positive signs."""
+    """Rows x|z, or x0 z0 x1 z1 ..., as products of the letters X, Y and Z.
+
+    Such rows have no signs. Each gets a plus, unless it is a product of earlier ones, which settle its sign.
+    """
     if matrix.width % 2:
         raise DiagateError(f"a matrix of X and Z parts has an even number of columns, not {matrix.width}")
     n = whole_number("the length of a Pauli string", matrix.width // 2, 1, MAX_DENSE_QUBITS)
@@ -95,7 +98,26 @@ def from_symplectic(matrix: Matrix, *, interleaved: bool = False, z_first: bool 
             half, qubit = (column % 2, column // 2) if interleaved else divmod(column, n)
             halves[half ^ z_first] |= 1 << qubit
         rows.append(Pauli.hermitian(halves[0], halves[1]))
+    if any(pauli.x and pauli.z for pauli in rows):
+        rows = _with_agreeing_signs(rows, n)
     return Paulis(n, tuple(rows), matrix.lines)
+
+
+def _with_agreeing_signs(rows: list[Pauli], n: int) -> list[Pauli]:
+    basis = Basis()
+    is_new = [basis.add(pauli.x | pauli.z << n) for pauli in rows]
+    independent = [pauli for pauli, new in zip(rows, is_new) if new]
+    places = [place for place, new in enumerate(is_new) if not new]
+    if not places:
+        return rows
+    words = ([pauli.x | pauli.z << n for pauli in part] for part in (independent, [rows[place] for place in places]))
+    signed = list(rows)
+    for place, choice in zip(places, express(*words)):
+        implied = _product(independent, choice or 0)
+        # Otherwise its factors anticommute, which is refused later.
+        if (implied.phase - rows[place].phase) % 2 == 0:
+            signed[place] = implied
+    return signed
 
 
 def reduce_to_css(given: dict[str, Paulis], n: int, keep_strings: bool = False) -> tuple[Css, SignedCode | None]:
@@ -153,10 +175,11 @@ def _require_commutation(given: dict[str, Paulis], n: int) -> None:
                     other = min(wrong)
                     if other >= len(matrices[second].rows):
                         raise DiagateError("there must be as many Z-logicals as X-logicals")
-                    raise DiagateError(
-                        f"{matrices[first].place(first, index)} and {matrices[second].place(second, other)} "
-                        + ("anticommute" if other in odd else "commute, but are a pair")
-                    )
+                    pair = f"{matrices[first].place(first, index)} and {matrices[second].place(second, other)}"
+                    if other not in odd:
+                        raise DiagateError(f"{pair} commute, but are a pair")
+                    advice = f". {GAUGE_ADVICE}" if second == "stabiliser" else ""
+                    raise DiagateError(f"{pair} anticommute{advice}")
 
 
 def _product(operators: Sequence[Pauli], choice: int) -> Pauli:

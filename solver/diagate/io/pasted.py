@@ -17,6 +17,9 @@ _DECORATION = re.compile(
     | (?<![\w.])(?:[a-z]++\.){0,2}
       (?:(?:as)?array|[mM]atrix|(?:cs[rc]|coo)_(?:matrix|array)|sparse|logical|[uU]?[iI]nt\d*+|Bool|Bit(?:Matrix|Array)
         |gf|GF2?|tensor|list|tuple|Pauli(?:String|List)?|Stabili[sz]er(?:Code)?)(?:\{\w++\})?(?=[(\[])
+    | (?<![\w.])(?:[a-z]\w*+\.){0,2}\w*Code(?:\.from_\w++)?(?=\(\s*+(?:\w++\s*+=\s*+)?[\[(]?\s*+(?:["'][-+IXYZ_]|$))
+    | \\(?:end\{[^{}]*+\}|right\s*+(?:[)\]|.]|\\\}))(?:[\s~]|\\[,;!: ])*+[.,;](?=(?:\s|\$|\\\]|\\label\{[^{}]*+\})*+$)
+    | \\(?:label|tag\*?)\{[^{}]*+\} | ~(?=\s*+(?:[.,;&\\]|$))
     | (?<![\w"'])[PS](?="[-+IXYZ_"])
     | \\(?:begin\{(?:array|tabular)\}\{[^{}]*+\}|(?:begin|end)\{[^{}]*+\}|[\[\],;!])
     | \\(?:hline|toprule|midrule|bottomrule|left|right|langle|rangle|otimes|q?quad|nonumber)(?![a-zA-Z])
@@ -80,6 +83,7 @@ def _undecorated(line: str) -> str:
     line = re.sub(r"\\(?:math\w\w\w?|text\w?\w?)\{([^{}]*+)\}", r"\1", line)
     line = re.sub(r"\\(?:bar|overline)\{?([XZ])\}?|([XZ])[\u0304\u0305]", r"logical \1\2", line)
     line = re.sub(r"_\{(\w++)\}", r"_\1", line)
+    line = re.sub(r"(?<=\\\\)\[-?[0-9.]++ ?(?:pt|mm|cm|em|ex)\]", "", line)  # extra space after a row
     line = "\\\\".join(_DECORATION.sub("", part) for part in line.split("\\\\"))
     return re.sub(r"<(?!-\s)|>", "", line).replace("&", ",")
 

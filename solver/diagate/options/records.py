@@ -36,7 +36,7 @@ QubitLists = Iterable[Iterable[int]] | PathLike
 Progress = Callable[[str], None]
 
 GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "rp": "one phase-rotation gate"}
-MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz"
+MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz", "mat"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 _CONNECTIVITY = "Edges, one a line, through which cells must be connected."
 _SCHEDULER = "Run on the Dask cluster at this address."
@@ -49,8 +49,8 @@ class Reading(Options):
 
     format: str | None = option(choice(FORMATS), f"Read as {', '.join(FORMATS[:-1])} or {FORMATS[-1]}.", "NAME")
     layout: str | None = option(
-        choice(("xz", "zx", "interleaved", "both")),
-        "What a lone matrix is: xz, zx, interleaved, or both (H_X = H_Z).",
+        choice(("xz", "zx", "interleaved", "both", "triorthogonal")),
+        "What a lone matrix is: xz, zx, interleaved, both (H_X = H_Z), or triorthogonal (odd rows are X-logicals).",
         "NAME",
     )
     transpose: bool | None = option(SWITCH, "Whether the files have a row for each qubit.")
@@ -106,6 +106,7 @@ class Framed(Copied):
 @dataclass(frozen=True, kw_only=True)
 class Checking(Framed, Targeted):
     up_to_paulis: bool = option(SWITCH, "Accept a circuit that lacks only its Pauli corrections.", default=False)
+    time_limit: float | None = option(SECONDS, "Seconds for the whole check.", "S")
 
 
 @dataclass(frozen=True, kw_only=True)

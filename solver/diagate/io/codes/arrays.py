@@ -8,14 +8,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
-from diagate.codes.foreign import subsystem_refusal
 from diagate.codes.rows import Matrix, as_matrix
 from diagate.errors import DiagateError, TooLargeError, brief, located, whole_number
-from diagate.io.codes.labels import role_of
+from diagate.io.codes.labels import roles_by_name
 from diagate.limits import MAX_FILE_BYTES, MAX_QUBITS
 
 # Dense arrays of floats compress very well, so an archive may unpack to more than a file may hold.
@@ -23,27 +22,20 @@ MOST_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 
 
 def read_npy(data: bytes) -> dict[str, Matrix]:
-    with _damage_as_error():
+    with damage_as_error("numpy"):
         _require_plain(io.BytesIO(data), len(data))
         return {"": as_matrix(np.load(io.BytesIO(data), allow_pickle=False))}
 
 
 def read_npz(data: bytes) -> dict[str, Matrix]:
-    with _damage_as_error(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with damage_as_error("numpy"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
         if sum(member.file_size for member in members.values()) > MOST_UNPACKED_BYTES:
             raise TooLargeError(
                 f"it unpacks to over {MOST_UNPACKED_BYTES >> 20} MiB, the limit. Sparse matrices would fit"
             )
-        if any("gauge" in name.lower() for name in members):
-            raise subsystem_refusal()
         sparse = {"format", "shape", "data"} <= members.keys()
-        roles = {name: role for name in members if (role := role_of(name))}
-        if not sparse and (len(set(roles.values())) < len(roles) or (not roles and len(members) != 1)):
-            raise DiagateError(
-                f"its arrays are {brief(list(members))}, which does not say which is which. "
-                "Name them hx and hz (or lx), or pass two files as --hx and --hz"
-            )
+        roles = {} if sparse else roles_by_name(list(members))
         for name in roles or members:
             with located(brief(name)), archive.open(members[name]) as stream:
                 _require_plain(stream, members[name].file_size)
@@ -51,9 +43,9 @@ def read_npz(data: bytes) -> dict[str, Matrix]:
         if sparse:
             return {"": _sparse(data, arrays["shape"].tolist())}
         matrices = {}
-        for name in roles or members:
+        for name, role in roles.items():
             with located(brief(name)):
-                matrices[roles.get(name, "")] = as_matrix(arrays[name])
+                matrices[role] = as_matrix(arrays[name])
         return matrices
 
 
@@ -62,7 +54,10 @@ def _sparse(data: bytes, shape: list[int]) -> Matrix:
 
     for size in shape:
         whole_number("the size of the matrix", size, 0, 4 * MAX_QUBITS)
-    matrix = scipy.sparse.load_npz(io.BytesIO(data))
+    return sound_sparse(scipy.sparse.load_npz(io.BytesIO(data)))
+
+
+def sound_sparse(matrix: Any) -> Matrix:
     if hasattr(matrix, "check_format"):  # conversion trusts the indices
         matrix.check_format(full_check=True)
     return as_matrix(matrix)
@@ -82,7 +77,7 @@ def _require_plain(stream: IO[bytes], size: int) -> None:
 
 
 @contextmanager
-def _damage_as_error() -> Iterator[None]:
+def damage_as_error(kind: str) -> Iterator[None]:
     # The libraries raise a dozen kinds of exception on a damaged file.
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -90,4 +85,4 @@ def _damage_as_error() -> Iterator[None]:
     except DiagateError:
         raise
     except Exception as error:
-        raise DiagateError(f"it is not a sound numpy file: {brief(str(error))}") from None
+        raise DiagateError(f"it is not a sound {kind} file: {brief(str(error))}") from None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from diagate.codes.foreign import subsystem_refusal
 from diagate.errors import DiagateError, brief
@@ -20,12 +20,36 @@ ROLES = {
     }.items()
     for before, after in [*((prefix, "") for prefix in prefixes), *(("", suffix) for suffix in suffixes)]
 }
+_ALL_CHECKS = re.compile(r"[hs]|(?:stab(?:ili[sz]er)?|gen(?:erator)?|(?:parity)?check)s?(?:matrix|generators)?")
 _NOT_CHECKS = re.compile(r"logical(?!qubit)|destab|gauge|errors?$|^l$", re.IGNORECASE)
 _RUN = re.compile(r"(?:(?<![\w.])(?:[0-9][\w.+-]*+|true\b|false\b)[\s,;|\"'\[\]()]*+)++", re.IGNORECASE)
 
 
 def role_of(name: str) -> str | None:
     return ROLES.get(re.sub(r"[^a-z0-9]", "", name.lower()))
+
+
+def role_of_name(name: str) -> str | None:
+    """Of an array in a file. All checks in one matrix have the role "", as a lone matrix has."""
+    last = name.rpartition(".")[2]
+    return "" if _ALL_CHECKS.fullmatch(re.sub(r"[^a-z]", "", last.lower())) else role_of(last)
+
+
+def roles_by_name(names: Sequence[str]) -> dict[str, str]:
+    """The arrays to read, each with its role. Others are left out, and a lone one needs no name."""
+    if any("gauge" in name.lower() for name in names):
+        raise subsystem_refusal()
+    roles = {name: role for name in names if (role := role_of_name(name)) is not None}
+    if any(role.endswith("checks") for role in roles.values()):
+        roles = {name: role for name, role in roles.items() if role}
+    if not roles and len(names) == 1:
+        return {names[0]: ""}
+    if not roles or len(set(roles.values())) < len(roles):
+        raise DiagateError(
+            f"its arrays are {brief(list(names))}, which does not say which is which. "
+            "Name them hx and hz (or lx), or pass two files as --hx and --hz"
+        )
+    return roles
 
 
 def role_of_label(piece: Piece) -> str | None:

@@ -12,14 +12,25 @@ from typing import Any
 
 from diagate.codes import families
 from diagate.codes.code import Code, stacked
+from diagate.codes.css import ShapesDiffer
 from diagate.codes.parts import renamed
 from diagate.codes.rows import Matrix
-from diagate.codes.stabilizer import from_symplectic
-from diagate.errors import DiagateError, located
+from diagate.errors import DiagateError, brief, located
 from diagate.files import PathLike
-from diagate.io.codes import alist, arrays, catalogues, codetables, matrix_market, pauli_text, text_matrix
-from diagate.io.codes.instances import Instance, code_of, read_instance
+from diagate.io.codes import (
+    alist,
+    arrays,
+    catalogues,
+    codetables,
+    matlab,
+    matrix_market,
+    named_json,
+    pauli_text,
+    text_matrix,
+)
+from diagate.io.codes.instances import Instance, code_of, read_instance, with_stated_k
 from diagate.io.codes.labels import longest_row
+from diagate.io.codes.layouts import assembled
 from diagate.io.documents import mapping, parse_json, parse_yaml
 from diagate.io.pasted import pieces
 from diagate.io.qubit_lists import qubit_lists
@@ -27,6 +38,7 @@ from diagate.io.source import content_lines, decode, label_of, opened
 from diagate.options.records import MATRIX_FORMATS, Loading, Reading
 
 MATRIX_READERS = {"text": text_matrix.read_matrices, "mtx": matrix_market.read_matrix_market, "alist": alist.read_alist}
+BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz, "mat": matlab.read_mat}
 # How the rows are laid out in formats that leave nothing open.
 _FIXED_LAYOUTS = {"qecirc": "xz", "codetables": "xz"}
 
@@ -83,6 +95,8 @@ def detect(data: bytes) -> str:
     """The format, by content alone."""
     if data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")):
         return "npz" if data.startswith(b"PK") else "npy"
+    if matlab.looks_like_mat(data):
+        return "mat"
     text = decode(data)
     start = " ".join(line for _, line in islice(content_lines(text[:1_000_000]), 3))
     # Sets and cell arrays of strings have braces too.
@@ -109,6 +123,9 @@ def read_content(data: bytes, reading: Reading) -> Instance:
     kind = reading.format or detect(data)
     if kind in MATRIX_FORMATS:
         return Instance(_from_matrices(_matrices(data, kind), reading, either_way=[""] if kind == "alist" else []))
+    document = parse_json(decode(data)) if kind in ("json", "instance", "challenge") else None
+    if kind == "json" and named_json.is_named_json(document):
+        return Instance(_from_named_json(document, reading))
     obeyed = ["qubit_order"] * (kind == "pauli") + ["layout"] * (reading.layout == _FIXED_LAYOUTS.get(kind))
     reading.require_only(f"the format {kind}, which settles that itself", "format", "ignore_logicals", *obeyed)
     text, keep = decode(data), not reading.ignore_logicals
@@ -118,15 +135,29 @@ def read_content(data: bytes, reading: Reading) -> Instance:
         return Instance(codetables.read_codetables(text))
     if kind == "pauli":
         return Instance(code_of(pauli_text.read_paulis(text, reading.qubit_order), keep))
-    document = parse_json(text)
     if kind == "challenge" or (kind == "json" and "checks" in mapping(document, "the file")):
         return Instance(catalogues.read_challenge(document))
     return read_instance(document, keep)
 
 
+def _from_named_json(document: Any, reading: Reading) -> Code:
+    rows, fields = named_json.named_rows(document), mapping(document, "the file")
+    if named_json.holds_pauli_strings(rows):
+        reading.require_only("Pauli strings in JSON", "ignore_logicals")
+        checks = [row for role in ("", "x_checks", "z_checks") for row in rows.pop(role, [])]
+        code = code_of({"stabilizers": checks, **rows}, not reading.ignore_logicals)
+    else:
+        code = _from_matrices(named_json.as_matrices(rows, fields.get("n")), reading, either_way=())
+    if fields.get("n") not in (None, code.n):
+        raise DiagateError(f"it says n = {brief(fields['n'])}, but its rows are on {code.n} qubits")
+    return with_stated_k(renamed(code, str(fields.get("name") or "")), fields.get("k"))
+
+
 def _matrices(data: bytes, kind: str) -> dict[str, Matrix]:
-    if kind in ("npy", "npz"):
-        return arrays.read_npy(data) if kind == "npy" else arrays.read_npz(data)
+    if kind in BINARY_READERS:
+        return BINARY_READERS[kind](data)
+    if kind == "json" and named_json.is_named_json(document := parse_json(decode(data))):
+        return named_json.as_matrices(named_json.named_rows(document), mapping(document, "the file").get("n"))
     if (reader := MATRIX_READERS.get("text" if kind == "csv" else kind)) is None:
         raise DiagateError(f"it holds a whole code ({kind}), not one matrix. Pass it alone, without --hx")
     return reader(decode(data))
@@ -150,24 +181,35 @@ def _from_files(files: dict[str, PathLike], reading: Reading) -> Code:
 
 def _from_matrices(matrices: dict[str, Matrix], reading: Reading, *, either_way: Collection[str]) -> Code:
     """The files of ``either_way`` do not say whether they are transposed, so the reading that works wins."""
-    lone = len(matrices) == 1 and (reading.layout == "both" or not matrices.keys() - {"", "xz"})
-    subject = "a matrix of bits" if lone else f"matrices of bits given as {' and '.join(matrices)}"
-    reading.require_only(subject, "format", "transpose", "ignore_logicals", *["layout"] * lone)
-    choices = []
-    for role, matrix in matrices.items():
-        if reading.transpose is None and role in either_way:
-            choices.append(list(dict.fromkeys([matrix, matrix.transposed()])))
-        else:
-            choices.append([matrix.transposed() if reading.transpose else matrix])
-    codes, errors = [], []
-    for chosen in product(*choices):
-        try:
-            codes.append(_assembled(dict(zip(matrices, chosen)), reading))
-        except DiagateError as error:
-            errors.append(error)
+    if reading.layout in ("both", "triorthogonal") and len(matrices) == 1:
+        either_way = [""] if either_way else []
+        matrices = {"": next(iter(matrices.values()))}
+    has_layout = bool(matrices.keys() & {"", "xz"})
+    if has_layout:
+        reading.require_only("a matrix of bits", "format", "transpose", "ignore_logicals", "layout")
+    else:
+        subject = f"matrices of bits given as {' and '.join(matrices)}"
+        reading.require_only(subject, "format", "transpose", "ignore_logicals")
+    open_roles = list(either_way) if reading.transpose is None else []
+    given = {role: matrix.transposed() if reading.transpose else matrix for role, matrix in matrices.items()}
+    # Files that go together most likely come from one writer, so mixed orders are the last resort.
+    turnings = list(product([False, True], repeat=len(open_roles)))
+    alike = [turning for turning in turnings if len(set(turning)) <= 1]
+    codes: list[Code] = []
+    errors: list[DiagateError] = []
+    for tried in alike, [turning for turning in turnings if turning not in alike]:
+        for turning in tried:
+            turned = {role: given[role].transposed() for role, turn in zip(open_roles, turning) if turn}
+            try:
+                codes.append(assembled(given | turned, reading))
+            except DiagateError as error:
+                errors.append(error)
+        if codes:
+            break
     if not codes:
-        raise errors[0]
-    if len(codes) > 1:
+        # A reading in which the shapes fit is the one that was meant.
+        raise min(errors, key=lambda error: isinstance(error, ShapesDiffer))
+    if any(code != codes[0] for code in codes):
         raise DiagateError(
             f"it is a code as it stands and transposed ({codes[0].n} or {codes[1].n} qubits). "
             "Pass --no-transpose for MacKay's order, columns first, or --transpose for ldpc's"
@@ -176,21 +218,3 @@ def _from_matrices(matrices: dict[str, Matrix], reading: Reading, *, either_way:
         if (n, k) != (codes[0].n, codes[0].k):
             raise DiagateError(f"its first line says [[{n},{k}]], but its rows give [[{codes[0].n},{codes[0].k}]]")
     return codes[0]
-
-
-def _assembled(matrices: dict[str, Matrix], reading: Reading) -> Code:
-    (role, matrix), *others = matrices.items()
-    if others or (role not in ("", "xz") and reading.layout != "both"):
-        if "x_logicals" in matrices:  # Z-logicals in files are often not paired with them
-            matrices = {role: matrix for role, matrix in matrices.items() if role != "z_logicals"}
-        return code_of(matrices, not reading.ignore_logicals)
-    layout = reading.layout or role
-    if not layout:
-        raise DiagateError(
-            f"it holds one {len(matrix.rows)} x {matrix.width} matrix, and does not say which part is X. "
-            "Pass --layout xz, zx or interleaved, or --layout both if it is H_X and H_Z alike. "
-            "If it is H_X alone, pass it as --hx, with --hz"
-        )
-    if layout == "both":
-        return Code(matrix, matrix)
-    return Code(stabilizers=from_symplectic(matrix, interleaved=layout == "interleaved", z_first=layout == "zx"))

@@ -14,6 +14,12 @@ from diagate.limits import MAX_NONZEROS
 
 _BITS = {"0": "0", "1": "1", "false": "0", "true": "1"}
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]+)?|true|false|nan", re.IGNORECASE)
+# A row of ones and dots, which fills a line or follows its label.
+_ONES_AND_DOTS = re.compile(r"(?m)(?:^|(?<=[:=]))[1. \t,;|&\[\]\\]++$")
+# A comment that holds only a matrix's name is a heading. Octave writes "# name: Hx".
+_SHORT_COMMENT = re.compile(r"(?m)^[ \t]*[#%]+(?: name:)?(.{1,20})$")
+# A label with more numbers than this after it starts a row.
+LONGEST_NOTE = 3
 # The sizes of the groups in which people write a long row of bare digits.
 USUAL_GROUPS = 3, 4, 5, 8, 10
 Lines = list[tuple[int, str]]
@@ -21,11 +27,11 @@ Lines = list[tuple[int, str]]
 
 def read_matrices(text: str) -> dict[str, Matrix]:
     """Matrices by role if headings such as Hx and Hz name them; else one, under "" or, if a | halves it, "xz"."""
-    blocks, skipped = _blocks(text)
+    blocks, skipped = _blocks(_with_zeros_for_dots(text))
     if not (filled := {role: block for role, block in blocks.items() if any(piece.body for piece in block)}):
         labels.refuse_hidden_rows(skipped, 4, paulis=False)
         raise DiagateError("there are no rows of bits, and it is in no other known format. Try --format")
-    if len(filled) > 1 and "" in filled:
+    if len(filled) > 1 and "" in filled and not _has_checks_then_logicals(filled, skipped):
         if _sizes([(piece.number, piece.body) for piece in filled[""]]) is None or len(filled[""]) > 1:
             raise DiagateError(f"line {filled[''][0].number}: rows stand before the first heading")
         header = filled.pop("")
@@ -39,13 +45,29 @@ def read_matrices(text: str) -> dict[str, Matrix]:
     return matrices
 
 
+def _with_zeros_for_dots(text: str) -> str:
+    """GAP and many papers print a dot for 0. A float such as 1. is no sign of that, nor are numpy's three dots."""
+    words = (word for row in _ONES_AND_DOTS.findall(text) for word in re.findall("[1.]+", row))
+    if not any("." in word and word not in ("1.", "...") for word in words):
+        return text
+    return _ONES_AND_DOTS.sub(lambda row: row[0].replace(".", "0"), text)
+
+
+def _has_checks_then_logicals(blocks: dict[str, list[Piece]], skipped: Lines) -> bool:
+    """Whether the rows with no role are named as all the checks, and only logicals follow."""
+    first_row = next(piece.number for piece in blocks[""] if piece.body)
+    names = [text for number, text in skipped if number <= first_row and text]
+    is_named = bool(names) and labels.role_of_name(names[-1]) == ""
+    return is_named and all(role.endswith("logicals") for role in blocks if role)
+
+
 def _blocks(text: str) -> tuple[dict[str, list[Piece]], Lines]:
     """The pieces under each role, and all text that is not read as rows."""
     blocks: dict[str, list[Piece]] = {"": []}
     skipped: Lines = []
     role, started = "", False
-    # A comment that holds only a matrix's name is a heading.
-    for piece in pieces(re.sub(r"(?m)^[ \t]*[#%]+(.{1,20})$", lambda m: m[1] if labels.role_of(m[1]) else m[0], text)):
+    parts = list(pieces(_SHORT_COMMENT.sub(lambda line: line[1] if labels.role_of(line[1]) else line[0], text)))
+    for piece, following in zip(parts, [*parts[1:], None]):
         if not piece.label and (name := re.match(r"[^\[]{1,40}(?=\[|$)", piece.body)) and labels.role_of(name[0]):
             piece = Piece(piece.number, name[0], piece.body[name.end() :])
         skipped.append((piece.number, piece.label))
@@ -53,7 +75,7 @@ def _blocks(text: str) -> tuple[dict[str, list[Piece]], Lines]:
             if named in blocks and not piece.is_indexed:
                 raise DiagateError(f"line {piece.number}: a second heading for the same matrix")
             role, started = named, bool(blocks.setdefault(named, []))
-        if piece.body and not started and (is_title(piece.body) or (not named and _is_note(piece))):
+        if piece.body and not started and (is_title(piece.body) or (not named and _is_note(piece, following))):
             if _is_shuffled_header(piece.body):
                 raise DiagateError(
                     f"line {piece.number}: the columns are labelled out of order, but column i is qubit i"
@@ -67,10 +89,14 @@ def _blocks(text: str) -> tuple[dict[str, list[Piece]], Lines]:
     return blocks, skipped
 
 
-def _is_note(piece: Piece) -> bool:
-    """Such as k = 1, or shape: (3, 7)."""
+def _is_note(piece: Piece, following: Piece | None) -> bool:
+    """Such as k = 1, or shape: (3, 7). A few bits after a label are a note too, if they are too few for a row."""
+    if not piece.label or piece.is_indexed or (length := labels.longest_row(piece.body)) > LONGEST_NOTE:
+        return False
     all_bits = not re.search("[2-9]", piece.body) and len(re.findall(r"\w+", piece.body)) != 1
-    return bool(piece.label) and not piece.is_indexed and not all_bits and labels.longest_row(piece.body) <= 3
+    is_closed = piece.body.count("[") == piece.body.count("]")
+    is_too_short = following is not None and 0 < length < labels.longest_row(following.body)
+    return not all_bits or (is_closed and is_too_short)
 
 
 def _require_one_matrix(block: list[Piece], matrix: Matrix) -> None:
@@ -186,6 +212,7 @@ def _matrix_of_rows(lines: Lines) -> tuple[Matrix, bool]:
         ]
     supports, bars = [], set()
     width = total = 0
+    _require_first_like_the_rest(rows)
     for number, row in rows:
         with located(f"line {number}"):
             halves = [_bits(half) for half in row.strip("|").split("|")]
@@ -197,6 +224,18 @@ def _matrix_of_rows(lines: Lines) -> tuple[Matrix, bool]:
         bars.add(len(halves) == 2 and len(halves[0]) == len(halves[1]) and width > 2)
         supports.append(tuple(match.start() for match in re.finditer("1", bits)))
     return Matrix(width, tuple(supports), tuple(number for number, _ in rows)), bars == {True}
+
+
+def _require_first_like_the_rest(rows: Lines) -> None:
+    """If the second and third rows agree, it is the first that is at fault. It may be a title."""
+    lengths = [labels.longest_row(row) for _, row in rows[:3]]
+    if len(lengths) == 3 and lengths[0] != lengths[1] == lengths[2]:
+        with located(f"line {rows[0][0]}"):
+            count = sum(len(_bits(half)) for half in rows[0][1].strip("|").split("|"))
+            if count != lengths[1] and count == lengths[0]:
+                raise DiagateError(
+                    f"it has {count} bits, but the rows after it have {lengths[1]}. If it is a title, start it with #"
+                )
 
 
 def _cells(row: str) -> list[str]:
