@@ -109,8 +109,7 @@ def solve_instance(instance: Instance, given: Solving, started: float) -> Result
     options = instance.under(given)
     with drafts_in(options.proof) as drafts:
         result = search.solve(instance.code, options, Deadline(options.time_limit, started), drafts)
-        keep_certificate(drafts, result, instance.code)
-    return result
+        return keep_certificate(drafts, result, instance.code)
 
 
 @with_keywords(Listing)
@@ -139,11 +138,10 @@ def gates_of(source: Instance | LayerGroup, given: Listing, deadline: Deadline) 
             source = saved_group(saved_frame(source.code, source.group), source.group)
     with drafts_in(options.proof) as drafts:
         if isinstance(source, LayerGroup):
-            answer = listing.from_saved(source, options, deadline, drafts)
+            answer: Any = listing.from_saved(source, options, deadline, drafts)
         else:
             answer = listing.list_gates(_frame(source.code, options, options.target), options, deadline, drafts)
-        keep_certificate(drafts, answer)
-    return answer
+        return keep_certificate(drafts, answer)
 
 
 @with_keywords(Allowed)
@@ -161,23 +159,33 @@ def check(
     copies: int | None = None,
     basis: str | None = None,
     up_to_paulis: bool = False,
+    time_limit: float | None = None,
 ) -> Verdict:
     """Is a circuit logical, and what does it do (Algorithms 3 and 5)? The circuit may be text, a file,
     or a circuit of stim, tsim or Qiskit. With no ``basis``, that of the circuit is recognised.
 
-    With one argument, recheck a result, a result file or a proof's folder.
+    With one argument, recheck a result, a result file or a proof's folder. If the time or the memory runs out, the
+    verdict's ``ok`` is None.
 
     >>> print(check("hypercube:2", "Sdg[0] S[1] S[2] Sdg[3]").action)
     CZ[0,1]
     """
-    options = Checking(target=target, copies=copies, basis=basis, up_to_paulis=up_to_paulis)
+    options = Checking(target=target, copies=copies, basis=basis, up_to_paulis=up_to_paulis, time_limit=time_limit)
+    return check_with(code, circuit, options, Deadline().started)
+
+
+def check_with(code: Any, circuit: Any, options: Checking, started: float) -> Verdict:
+    """``check``, with the time limit counted from ``started``."""
+    deadline = Deadline(options.time_limit, started)
     if circuit is None:
-        for name in (name for name, value in options.given() if value is not False):
-            raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
-        return rechecking.check_saved(code)
+        for name, value in options.given():
+            if value is not False and name != "time_limit":
+                raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
+        return rechecking.check_saved(code, deadline)
     whole = copied(_code(code), options.copies)
-    gates, found = load_circuit(circuit, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
-    return check_circuit(framed(whole, basis=found, keep_logicals=target is not None), gates, options)
+    written, found = load_circuit(circuit, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
+    frame = framed(whole, basis=found, keep_logicals=options.target is not None)
+    return check_circuit(frame, written, options, deadline)
 
 
 @with_keywords(Canonical)

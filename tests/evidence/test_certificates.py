@@ -25,6 +25,7 @@ from running import run, run_json
 from searching import SYMMETRIC, oracle_solutions, task_of
 
 SEEDS = int(os.environ.get("DIAGATE_SEEDS", 40))
+PROTECTED = {"min_cell_distance": 2}
 
 
 @pytest.fixture(autouse=True)
@@ -132,6 +133,7 @@ def mutated(folder, chance):
         ("probing", "toric:3", {"target": "S[0]"}, {"target": "S[0] S[1]"}),
         ("formula", "hypercube:2", {"gates": "cp", "target": "S[0]"}, {"target": "S[0] S[1]"}),
         ("linear", "toric:2", {"width": 1, "target": "S[0]"}, {"width": 2, "target": "S[0]"}),
+        ("forms", "hypercube:3", {"target": "T[0]", **PROTECTED}, {"target": "CCZ[0,1,2]", **PROTECTED}),
         ("forms", "rotated-surface:5", {"level": 3}, {"level": 3, "width": 5}),
     ],
 )

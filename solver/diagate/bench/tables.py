@@ -43,7 +43,8 @@ def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
         + "; ".join(f"{answer} by {', '.join(clash[answer])}" for answer in ANSWERS)
         for clash in facts["disagreements"]
     ]
-    return "\n\n".join([*parts, "\n".join(map(printable, [*errors, *(clashes or ["No disagreement."])]))])
+    verdict = "\n".join(map(printable, [*(clashes or ["No disagreement."]), *errors]))
+    return "\n\n".join([verdict, *reversed(parts)])
 
 
 def _table(records: list[dict[str, Any]]) -> str:

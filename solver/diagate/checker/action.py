@@ -9,16 +9,25 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import combinations
-from math import comb
+from math import comb, prod
 
+from diagate.checker.dense import DenseExpansion
 from diagate.codes.code import Code
 from diagate.codes.parts import flips_of, sparse_x_checks
 from diagate.errors import DiagateError, TooLargeError
-from diagate.limits import MAX_PULLBACK_ENTRIES
+from diagate.limits import MAX_PULLBACK_ENTRIES, MAX_TERMS
 from diagate.operators.polynomial import Gate, Polynomial, turn
 
 Monomial = tuple[int, ...]
 Rows = Sequence[Sequence[int]]
+
+# Up to so many terms, in all or for each generator, expanding them one by one is quicker than setting up matrices.
+FEW_TERMS, TERMS_PER_GENERATOR = 200_000, 2000
+MOST_MATRIX_ENTRIES = 100_000_000
+
+
+class ActionTooLong(TooLargeError):
+    """The gate is logical, but its action cannot be listed."""
 
 
 class ActionChecker:
@@ -40,12 +49,46 @@ class ActionChecker:
                 f"the circuit acts on qubit {gate.qubit_count - 1}, but qubits run from 0 to {self._code.n - 1}"
             )
         k, level = self._code.k, gate.level
+        if self._suits_matrices(gate):
+            return self._dense_action(gate)
         terms = self._expand(gate, self._bits, level)
         if all(monomial[-1] < k for monomial in terms):
             return Polynomial(tuple(Gate(bits, turn(terms[bits], level)) for bits in sorted(sorted(terms), key=len)))
         if self._checks is not self._code.x_checks:
             terms = self._expand(gate, self._bits_by_qubit(self._code.x_checks), level)
         return min(bit for monomial in terms for bit in monomial if bit >= k) - k
+
+    def _suits_matrices(self, gate: Polynomial) -> bool:
+        """Whether the expansion term by term would be long, and the matrices of dense.py fit in memory."""
+        terms = rotations = 0
+        for term in gate:
+            widths = [len(self._bits[qubit]) for qubit in term.qubits]
+            spare = term.level - len(widths)
+            # All factors but one take a single bit, at least.
+            terms += prod(widths) * comb(max(widths), spare + 1) // max(*widths, 1)
+            rotations += 2 ** len(widths)
+        generators = self._code.k + len(self._code.x_checks)
+        fits = generators * max(rotations, self._code.n, generators) <= MOST_MATRIX_ENTRIES
+        return fits and terms > max(FEW_TERMS, TERMS_PER_GENERATOR * generators)
+
+    def _dense_action(self, gate: Polynomial) -> Polynomial | int:
+        code, checks, level = self._code, len(self._code.x_checks), gate.level
+        expansion = DenseExpansion(gate, (*code.x_checks, *code.x_logicals), code.n, self._flipped)
+        for check in range(checks):
+            if next(expansion.terms_from(check), None) is not None:
+                return check
+        batches, count = [], 0
+        for logical in range(code.k):
+            for bits, phases in expansion.terms_from(checks + logical):
+                batches.append((bits - checks, phases))
+                if (count := count + len(bits)) > MAX_TERMS:
+                    raise ActionTooLong(f"the action has over {MAX_TERMS:,} terms, too many to list")
+        terms = (
+            Gate(tuple(qubits), turn(units, level))
+            for bits, phases in sorted(batches, key=lambda batch: batch[0].shape[1])
+            for qubits, units in zip(bits.tolist(), phases.tolist())
+        )
+        return Polynomial(tuple(terms))
 
     def _bits_by_qubit(self, checks: Rows) -> list[list[int]]:
         """Logicals take the first k bits."""

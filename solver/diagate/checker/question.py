@@ -16,7 +16,8 @@ from diagate.errors import DiagateError, whole_number
 from diagate.limits import MAX_LEVEL
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit, joined_groups
-from diagate.operators.notation import as_target
+from diagate.operators.naming import real_words
+from diagate.operators.notation import Register, as_circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.options.records import GATE_MODELS, Asked, Search
 
@@ -72,14 +73,23 @@ class Question:
         """What an instance file needs to ask this again."""
         return Search(**self.to_dict())
 
+    @property
+    def target_text(self) -> str:
+        """With the gates' real names in the basis."""
+        target = self.target or Polynomial()
+        turned = turned_logicals([k for _, k in self.sizes] or [target.qubit_count], self.basis)
+        return " ".join(real_words(target, turned)) or "I"
+
     def __str__(self) -> str:
-        goal = f"a logical action of level {self.level}" if self.target is None else f"logical {self.target}"
+        goal = f"a logical action of level {self.level}" if self.target is None else f"logical {self.target_text}"
         if self.min_disjoint > 1:
             goal += f" with {self.min_disjoint} disjoint gates"
         if self.target is None and self.sizes:
             goal += f" across all {self.block_count} {self.block_word}"
         if self.supports is not None:
-            return f"{goal}, in any depth; gates of level at most {self.level} on the given supports"
+            return f"{goal}, in any depth; gates of level at most {self.level} on the given supports" + (
+                "" if self.basis == "z" else f"; in the basis {self.basis}"
+            )
         return f"{goal}, in depth {self.depth}; {self.layer_text()}"
 
     def layer_text(self) -> str:
@@ -89,15 +99,30 @@ class Question:
             f"{GATE_MODELS[self.gates]} of level at most {self.level} on {cells}",
             "cells connected in the given graph" if self.connectivity is not None else "",
             f"cell distance at least {self.min_cell_distance}" if self.min_cell_distance > 1 else "",
+            f"in the basis {self.basis}" if self.basis != "z" else "",
         ]
         return "; ".join(filter(None, parts))
 
 
+def turned_logicals(counts: Iterable[int], basis: str) -> frozenset[int]:
+    """The logical qubits in the X basis, from each block's k."""
+    blocks = consecutive(counts)
+    letters = basis * len(blocks) if len(basis) == 1 else basis
+    return frozenset(qubit for block, letter in zip(blocks, letters) if letter == "x" for qubit in block)
+
+
+def logical_register(code: Code, basis: str | None) -> Register:
+    if not has_logicals(code):
+        return Register()
+    basis = plain_basis(basis, len(code.blocks))
+    return Register(code.k, turned_logicals((block.k for block in code.blocks), basis))
+
+
 def level_and_target(
-    k: int | None, level: int | None, target: str | Circuit | Polynomial | None
+    logicals: Register, level: int | None, target: str | Circuit | Polynomial | None
 ) -> tuple[int, Polynomial | None]:
     """The level defaults to the target's, else 2."""
-    action = None if target is None else as_target(target)
+    k, action = logicals.size, None if target is None else as_circuit(target, "the target", logicals).polynomial
     if level is None:
         level = 2 if action is None else max(action.level, 1)
     whole_number("level", level, 1, MAX_LEVEL)
@@ -117,7 +142,7 @@ def sizes_of(code: Code) -> tuple[tuple[int, int], ...]:
 
 def pose(code: Code, asked: Asked) -> Question:
     """Check a user's options against the code of all blocks."""
-    level, target = level_and_target(code.k if has_logicals(code) else None, asked.level, asked.target)
+    level, target = level_and_target(logical_register(code, asked.basis), asked.level, asked.target)
     if code.n % (copies := asked.copies or 1):
         raise DiagateError(f"{code.n} qubits cannot be {copies} copies")
     sizes = sizes_of(code)

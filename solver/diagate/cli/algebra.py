@@ -30,7 +30,6 @@ def gates(
         start_early("diagate.search.group")
     from diagate import api
     from diagate.backends.running import Deadline
-    from diagate.search.descent import INTERRUPTED
 
     showing.prepare(output)
     if identities:
@@ -42,7 +41,7 @@ def gates(
     instance, deadline = _loaded(codes, loading), Deadline(listing.time_limit, started)
     with showing.live_progress() as progress:
         result = api.gates_of(instance, replace(listing, progress=progress), deadline)
-    showing.finish(result, output, showing.INTERRUPTED if INTERRUPTED in getattr(result, "reason", "") else None)
+    showing.finish(result, output)
 
 
 def check(
@@ -56,14 +55,15 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Say whether a circuit is logical; or recheck a result or a proof."""
+    started = time.monotonic()
     from diagate import api
 
     if not words:
         raise DiagateError("give a code and a circuit, or a result file, or a proof's folder")
     if len(words) == 1 and not loading.matrix_files:
         loading.require_only("a result or a proof", *["format"] * (loading.format == "instance"))
-        showing.finish(api.check(words[0], **checking.keywords()), Output(as_json))
-    showing.finish(api.check(_loaded(words[:-1], loading).code, words[-1], **checking.keywords()), Output(as_json))
+        showing.finish(api.check_with(words[0], None, checking, started), Output(as_json))
+    showing.finish(api.check_with(_loaded(words[:-1], loading).code, words[-1], checking, started), Output(as_json))
 
 
 def canonical(codes: CodeNames = None, *, loading: Loading, wanted: Canonical, output: Output) -> None:

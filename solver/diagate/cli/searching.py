@@ -20,13 +20,12 @@ def solve(codes: CodeNames = None, *, loading: Loading, options: Solving, output
     start_early("diagate.search.strategy")
     from diagate.api import solve_instance
     from diagate.io.codes.loading import load_blocks
-    from diagate.search.descent import INTERRUPTED
 
     showing.prepare(output)
     instance = load_blocks(codes, loading)
     with showing.live_progress() as progress:
         result = solve_instance(instance, replace(options, progress=progress), started)
-    showing.finish(result, output, showing.INTERRUPTED if INTERRUPTED in result.reason else None)
+    showing.finish(result, output)
 
 
 def encode(
@@ -77,7 +76,6 @@ def construct(
     """Build a code on which single-qubit phase gates give G."""
     start_early("diagate.construct.api")
     from diagate import api
-    from diagate.construct.api import INTERRUPTED
     from diagate.io.saving import format_for
 
     showing.prepare(output)
@@ -88,4 +86,4 @@ def construct(
         options = replace(options, checkpoint=next(saved, None))
     with showing.live_progress() as progress:
         result = api.construct(target, **options.keywords(), progress=progress)
-    showing.finish(result, output, showing.INTERRUPTED if result.reason == INTERRUPTED else None)
+    showing.finish(result, output)

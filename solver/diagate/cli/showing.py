@@ -52,15 +52,27 @@ def prepare(output: Output) -> None:
         figures.require_drawable(output.plot)
 
 
-def finish(result: Any, output: Output, status: int | None = None) -> NoReturn:
+def exit_status(result: Any) -> int:
+    from diagate.results.answers import Result
+    from diagate.results.findings import Group, Verdict
+
+    if getattr(result, "interrupted", False):
+        return INTERRUPTED
+    if isinstance(result, Result):
+        return {"found": DONE, "impossible": NO, "unknown": UNKNOWN}[result.status]
+    if isinstance(result, Verdict):
+        return {True: DONE, False: NO, None: UNKNOWN}[result.ok]
+    if isinstance(result, Group) and not result.complete:
+        return UNKNOWN
+    return DONE
+
+
+def finish(result: Any, output: Output) -> NoReturn:
     """Print first and save JSON next, so that a circuit that cannot be exported loses nothing."""
     from diagate import api
     from diagate.io import saving
 
-    answer = getattr(result, "status", "found" if getattr(result, "ok", True) else "impossible")
-    lacks_circuit = hasattr(result, "status") and answer != "found"
-    if not hasattr(result, "status") and not getattr(result, "complete", True):
-        answer = "unknown"
+    lacks_circuit = getattr(result, "status", "found") != "found"
     exported = output.export and not output.output and not lacks_circuit
     if output.as_json:
         print(json.dumps(result.to_dict()), flush=True)
@@ -86,4 +98,4 @@ def finish(result: Any, output: Output, status: int | None = None) -> NoReturn:
     except DiagateError as error:
         say(f"error: {error}")
         sys.exit(BAD_INPUT)
-    sys.exit({"found": DONE, "impossible": NO, "unknown": UNKNOWN}[answer] if status is None else status)
+    sys.exit(exit_status(result))

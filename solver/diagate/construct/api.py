@@ -18,6 +18,7 @@ from diagate.errors import DiagateError, located, whole_number
 from diagate.files import require_writable
 from diagate.io.codes.loading import load_instance
 from diagate.io.saving import save
+from diagate.operators.notation import Register
 from diagate.options.records import Constructing
 from diagate.results.answers import Construction
 from diagate.safety.measuring import measured
@@ -31,7 +32,7 @@ _SEARCH_OPTIONS = {
 
 
 def construct(target: Any, options: Constructing, deadline: Deadline) -> Construction:
-    level, action = level_and_target(None, options.level, target)
+    level, action = level_and_target(Register(), options.level, target)
     if not action:
         raise DiagateError("the target is the identity, which needs no code. Give a gate such as T[0]")
     whole_number("the number of logical qubits", action.qubit_count, 1, 1000)
@@ -77,7 +78,7 @@ def _searched(wish: Wish, options: Constructing, deadline: Deadline) -> Construc
     except KeyboardInterrupt:
         if search.best is None:
             raise
-        final = result(INTERRUPTED, None)
+        final = replace(result(INTERRUPTED, None), interrupted=True)
     if options.checkpoint is not None and search.best:
         save(final, options.checkpoint, "json")
     return final

@@ -16,7 +16,7 @@ from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.io.circuits.reading import basis_of, circuit_of, polynomial_of
 from diagate.io.documents import mapping, required
-from diagate.operators.polynomial import Polynomial
+from diagate.operators.polynomial import Polynomial, spell
 from diagate.options.records import Asked
 from diagate.results.findings import Generator
 from diagate.results.layers import LayerGroup
@@ -57,6 +57,8 @@ def saved_group(frame: Frame, fields: dict[str, Any]) -> LayerGroup:
     )
     if group.span.log2_order != stated:
         raise Untrue(f"the generators give 2^{group.span.log2_order} actions, not 2^{stated}")
+    if "lone_gates" in fields and fields["lone_gates"] != [spell([gate]) for gate in group.lone_gates]:
+        raise Untrue("the single gates that it lists are not those of the group")
     return group
 
 

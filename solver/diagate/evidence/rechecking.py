@@ -7,13 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from diagate.backends.running import Deadline
 from diagate.checker.action import ActionChecker
 from diagate.checker.question import Question, sizes_of
 from diagate.checker.rules import disjoint_in_basis, judge
 from diagate.codes.frames import Frame
 from diagate.codes.rows import listed, supports
-from diagate.errors import DiagateError, located, whole_number
+from diagate.errors import DiagateError, located, one_of, whole_number
 from diagate.evidence.certificates import CERTIFICATE, check_certificate
+from diagate.evidence.guarding import guarded
 from diagate.evidence.layers import Untrue, saved_frame, saved_group, saved_layers, saved_question
 from diagate.evidence.proofs import PROOF, RESULT, check_proof
 from diagate.evidence.verdicts import verdict_on
@@ -25,28 +27,47 @@ from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.answers import Result
 from diagate.results.findings import Verdict
+from diagate.search.problem.found import Candidate
 
 
-def check_saved(source: Any) -> Verdict:
+def check_saved(source: Any, deadline: Deadline) -> Verdict:
     """A result, its file, or a proof's folder."""
     if not isinstance(source, str | os.PathLike):
-        return _check_document(source.to_dict() if hasattr(source, "to_dict") else source)
+        return _check_in_time(source.to_dict() if hasattr(source, "to_dict") else source, deadline)
     path = Path(source) / RESULT if os.path.isdir(source) else Path(source)
+    if os.path.isdir(source) and not path.exists():
+        raise DiagateError(f"{source} holds no certificate: there is no {RESULT} in it")
     with opened(path) as data:
         fields = mapping(document := parse_json(decode(data)), "the file")
-        is_no, beside = fields.get("status") == "impossible", path.parent if path.name == RESULT else None
-        if beside is None or not (beside / CERTIFICATE).exists():
-            if not (is_no and beside and (beside / PROOF).exists()):
-                return _check_document(document)
-            verdict = None
-        elif is_no:
-            frame = saved_frame(read_instance(document).code, fields)
-            verdict = Verdict(ok=True, code=frame.shown, claim="", basis=frame.basis)
-        else:
-            verdict = _check_document(document)
-    if verdict is None:
-        return check_proof(path.parent)
-    return check_certificate(path.parent, fields, verdict) if verdict else verdict
+        has_certificate = path.name == RESULT and (path.parent / CERTIFICATE).exists()
+        has_drat = path.name == RESULT and (path.parent / PROOF).exists() and fields.get("status") == "impossible"
+        if not has_certificate and not has_drat:
+            return _check_in_time(document, deadline)
+        unchecked = _unchecked(document, "its certificate")
+    # Compiled code takes no Ctrl-C, so proofs are checked in a child process.
+    if not has_certificate:
+        return guarded(check_proof, (path.parent,), unchecked, deadline, apart=True)
+    return guarded(_check_folder, (path.parent, document, unchecked), unchecked, deadline, apart=True)
+
+
+def _unchecked(document: Any, claim: str) -> Verdict:
+    frame = saved_frame(read_instance(document).code, mapping(document, "a result"))
+    return Verdict(ok=None, code=frame.shown, claim=claim, basis=frame.basis)
+
+
+def _check_in_time(document: Any, deadline: Deadline) -> Verdict:
+    _require_circuit(mapping(document, "a result"))
+    return guarded(_check_document, (document,), _unchecked(document, "the result"), deadline)
+
+
+def _check_folder(folder: Path, document: dict[str, Any], unchecked: Verdict) -> Verdict:
+    """The verifier goes first. A file that it accepts has one plain shape, which every reader takes the same way."""
+    proved = check_certificate(folder, document, unchecked)
+    if not proved or document.get("status") == "impossible":
+        return proved
+    with located(folder / RESULT):
+        circuits = _check_document(document)
+    return replace(circuits, claim=proved.claim, rechecked=circuits.claim) if circuits else circuits
 
 
 def saved_result(path: str, generator: int | None = None) -> Result:
@@ -82,13 +103,16 @@ def saved_result(path: str, generator: int | None = None) -> Result:
     )
 
 
-def _check_document(document: Any) -> Verdict:
-    fields = mapping(document, "a result")
+def _require_circuit(fields: dict[str, Any]) -> None:
     if "generators" not in fields and fields.get("status") != "found":
         raise DiagateError(
             'it holds no circuit to check. Pass a circuit after the code or, for an "impossible", '
             "the folder that solve --proof writes"
         )
+
+
+def _check_document(document: Any) -> Verdict:
+    _require_circuit(fields := mapping(document, "a result"))
     frame = saved_frame(read_instance(document).code, fields)
     code = frame.code
     if is_layer_group(fields) or "layers" in fields:
@@ -101,7 +125,7 @@ def _check_document(document: Any) -> Verdict:
                 if not (verdict := _stated(frame, checker, mapping(generator, "a generator"), claim)[1]):
                     return replace(verdict, reason=f"generator {index}: {verdict.reason}")
         return Verdict(ok=True, code=frame.shown, claim=claim, logical=True, basis=frame.basis)
-    question = saved_question(code, fields)
+    question = _attained(saved_question(code, fields), fields)
     circuit, verdict = _stated(frame, checker, fields, f"that the circuit has the action stated, and gives {question}")
     if not verdict:
         return verdict
@@ -116,7 +140,25 @@ def _check_document(document: Any) -> Verdict:
         if (shown := disjoint_in_basis(verdict.action, basis, question.blocks(code.k))) != stated.get("count"):
             return replace(verdict, ok=False, reason=f"its basis shows {shown} disjoint gate(s), not the count stated")
     answer = judge(code, question, circuit, cells, basis)
-    return replace(verdict, ok=False, reason=answer) if isinstance(answer, str) else verdict
+    reason = answer if isinstance(answer, str) else _wrong_objective(fields, Candidate(circuit, cells))
+    return replace(verdict, ok=False, reason=reason) if reason else verdict
+
+
+def _attained(question: Question, fields: dict[str, Any]) -> Question:
+    """A result that maximised the distance says that its circuit has it."""
+    if fields.get("maximize") is None:
+        return question
+    value = whole_number("maximize: value", mapping(fields["maximize"], "maximize").get("value"))
+    return replace(question, min_cell_distance=max(question.min_cell_distance, value))
+
+
+def _wrong_objective(fields: dict[str, Any], candidate: Candidate) -> str:
+    if fields.get("minimize") is None:
+        return ""
+    least = mapping(fields["minimize"], "minimize")
+    objective = one_of("minimize: objective", least.get("objective"), ("depth", "gates"))
+    value = candidate.circuit.depth if objective == "depth" else candidate.multi_qubit_gates
+    return "" if least.get("value") == value else f"the least {objective} that it states is not its circuit's, {value}"
 
 
 def _check_layers(frame: Frame, fields: dict[str, Any]) -> Verdict:
@@ -124,7 +166,7 @@ def _check_layers(frame: Frame, fields: dict[str, Any]) -> Verdict:
     passed = Verdict(ok=True, code=frame.shown, claim="", logical=True, basis=frame.basis)
     try:
         if is_layer_group(fields):
-            claim = "each generator's cells and action, and the order; not that the group is complete"
+            claim = "each generator's cells and action, and the order. Only a certificate shows a group to be complete"
             saved_group(frame, fields)
             return replace(passed, claim=claim)
         claim = "that each layer is logical and as asked, and their action"

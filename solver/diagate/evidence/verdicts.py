@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from diagate.checker.action import ActionChecker
-from diagate.checker.question import level_and_target
+from diagate.backends.running import Deadline
+from diagate.checker.action import ActionChecker, ActionTooLong
+from diagate.checker.question import level_and_target, logical_register
 from diagate.codes.code import Code
 from diagate.codes.frames import Frame
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import has_z_checks, sparse_z_checks, words_of
+from diagate.evidence.guarding import guarded
+from diagate.io.circuits.written import Written
 from diagate.linalg import gf2
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 from diagate.options.records import Checking
 from diagate.results.findings import Verdict
-from diagate.results.report import gates_text
+from diagate.results.report import Speller
 from diagate.transversal.signs import wrong_signs
 
 # Light corrections are a courtesy, which a very large code does without.
@@ -27,20 +30,38 @@ def verdict_on(
     frame: Frame, checker: ActionChecker, circuit: Circuit, wanted: Polynomial | None, claim: str
 ) -> Verdict:
     """Of the circuit as it stands."""
-    action = checker.action(circuit.polynomial)
     refused = Verdict(ok=False, code=frame.shown, claim=claim, basis=frame.basis)
+    missed = "" if wanted is None else f"its action is not {Speller(frame.shown, frame.basis).action(wanted)}"
+    try:
+        action = checker.action(circuit.polynomial)
+    except ActionTooLong as length:
+        # No target is that long.
+        return replace(refused, ok=not missed, logical=True, reason=missed, correction=(), warnings=(str(length),))
     if isinstance(action, int):
         reason = f"it does not preserve {frame.check_name(action)}"
         return replace(refused, logical=False, failed_check=action, reason=reason)
-    reason = "" if wanted is None or action == wanted else f"its action is not {wanted}"
+    reason = "" if action == wanted else missed
     return replace(refused, ok=not reason, logical=True, action=action, reason=reason, correction=())
 
 
-def check_circuit(frame: Frame, circuit: Circuit, options: Checking) -> Verdict:
+def check_circuit(frame: Frame, written: Written, options: Checking, deadline: Deadline) -> Verdict:
+    wanted, claim = None, "that the circuit is logical"
+    if options.target is not None:
+        _, wanted = level_and_target(logical_register(frame.code, frame.basis), None, options.target)
+        claim += f", with action {Speller(frame.shown, frame.basis).action(wanted or ())}"
+    if options.up_to_paulis:
+        claim += ", up to Paulis"
+    unchecked = Verdict(ok=None, code=frame.shown, claim=claim, basis=frame.basis)
+    arguments = frame, written.circuit, wanted, claim, options.up_to_paulis
+    verdict = guarded(_with_corrections, arguments, unchecked, deadline)
+    return replace(verdict, warnings=written.warnings + verdict.warnings)
+
+
+def _with_corrections(
+    frame: Frame, circuit: Circuit, wanted: Polynomial | None, claim: str, up_to_paulis: bool
+) -> Verdict:
     code, checker = frame.code, ActionChecker(frame.code)
-    _, wanted = level_and_target(code.k, None, options.target)
-    claim = "that the circuit is logical" + ("" if wanted is None else f", with action {wanted}")
-    verdict = verdict_on(frame, checker, circuit, wanted, claim + ", up to Paulis" * options.up_to_paulis)
+    verdict = verdict_on(frame, checker, circuit, wanted, claim)
     if verdict:
         return verdict
     # The first that the checker accepts is taken: one that meets the target, or else one that is logical.
@@ -52,13 +73,13 @@ def check_circuit(frame: Frame, circuit: Circuit, options: Checking) -> Verdict:
                 break
     else:
         return verdict
-    if options.up_to_paulis:
+    if up_to_paulis:
         return replace(mended, correction=correction)
-    lacking = gates_text(gates, 12)
+    speller = Speller(frame.shown, frame.basis)
+    lacking = speller.gates(gates, 12)
     if verdict.action is not None:
-        reason = (
-            f"its action, {gates_text(verdict.action, 30)}, misses the target by a logical Pauli, which {lacking} mends"
-        )
+        action = speller.action(verdict.action, 30)
+        reason = f"its action, {action}, misses the target by a logical Pauli, which {lacking} mends"
     else:
         reason = f"{verdict.reason}, but it is logical after {lacking}"
     reason += ". --up-to-paulis accepts that" if mended else f". Even then {mended.reason}"

@@ -12,7 +12,7 @@ from diagate.errors import DiagateError, brief, one_of
 from diagate.files import PathLike, write_text
 from diagate.io.codes.instances import Instance
 from diagate.results.exports import CIRCUIT_FORMATS, SUFFIXES, circuit_parts, export
-from diagate.results.report import shortened
+from diagate.results.report import Speller
 
 SAVE_FORMATS = "json", *CIRCUIT_FORMATS
 
@@ -28,9 +28,11 @@ def as_text(result: Any, kind: str) -> str:
             raise DiagateError(f"only a code or a result can be saved, not {brief(result)}")
         return json_text(saved.to_dict())
     code, circuit, basis = circuit_parts(result)
+    # The text form has the gates' names in the Z basis, and the others have the real gates.
+    speller = Speller(code, "z" if kind == "text" else basis)
     comments = [
         f"{code.name} [[{code.n},{code.k}]]".strip(),
-        f"logical action: {shortened(str(result.action).split(), 40)}",
+        f"logical action: {speller.action(result.action, 40)}",
     ]
     return export(circuit, code.n, kind, comments + [f"basis: {basis}"] * (basis != "z"), turned_qubits(code, basis))
 

@@ -8,13 +8,14 @@ where some of those terms touch every block, only they count.
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, count
 from typing import Any
 
 from diagate.linalg.bits import Basis, Support, combine, dependencies, express, pack, parity, transposed, unpack
-from diagate.operators.polynomial import Gate, Polynomial, gate_name, turn
+from diagate.operators.naming import real_name
+from diagate.operators.polynomial import Gate, Polynomial, turn
 
 # Terms looked at, for a result and for a circuit that a search is still weighing.
 FULL_EFFORT, QUICK_EFFORT = 500_000, 60_000
@@ -48,7 +49,10 @@ class Disjoint:
         return {"count": self.count, "exact": self.exact, "x_logicals": basis, "gates": str(self.gates)}
 
     def __str__(self) -> str:
-        names = [gate_name(gate) for gate in self.gates]
+        return self.text(())
+
+    def text(self, turned: Collection[int]) -> str:
+        names = [real_name(gate, turned) for gate in self.gates]
         counts = " and ".join(f"{names.count(name)} {name}" for name in dict.fromkeys(names)) or "0"
         where = "gates on disjoint logical qubits" if self.count != 1 else "gate"
         return f"{'' if self.exact else 'at least '}{counts} {where}"

@@ -6,26 +6,24 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from diagate.checker.question import Question
+from diagate.checker.question import Question, logical_register
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
-from diagate.codes.frames import letters_of
 from diagate.operators.circuit import Circuit
 from diagate.operators.disjoint import Disjoint
 from diagate.operators.polynomial import Polynomial
+from diagate.results.advice import CONSTRUCTING, advice_on_search
 from diagate.results.exports import Exportable
 from diagate.results.faults import FaultDistance
 from diagate.results.report import (
     FORMAT,
     Report,
     Row,
-    block_rows,
+    Speller,
     circuit_data,
-    circuit_rows,
     code_data,
-    code_row,
-    gate_counts,
+    code_rows,
     gates_text,
     logical_rows,
     numbered,
@@ -34,7 +32,7 @@ from diagate.results.report import (
 )
 
 Status = Literal["found", "impossible", "unknown"]
-MOST_SHOWN_GATES, MOST_SHOWN_LOGICALS = 30, 18
+MOST_SHOWN_GATES = 30
 
 
 @dataclass(frozen=True)
@@ -81,7 +79,7 @@ class Maximum:
 class Result(Report, Exportable):
     """``found`` comes with a checked circuit, ``impossible`` follows a complete search of ``search``, and
     ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits. An ``unknown`` may have
-    the ``closest`` result: the best circuit found with too many layers."""
+    the ``closest`` result: the best circuit found with too many layers. ``interrupted`` is true after Ctrl-C."""
 
     status: Status
     code: Code
@@ -100,6 +98,7 @@ class Result(Report, Exportable):
     reason: str = ""
     seconds: float = 0.0
     statistics: tuple[tuple[str, float], ...] = ()
+    interrupted: bool = False
 
     @property
     def basis(self) -> str:
@@ -116,6 +115,14 @@ class Result(Report, Exportable):
         advice = ". Ask for --min-cell-distance 2" if self.cell_distance else ""
         cause = "one cell holds a whole logical operator" if self.cell_distance else "one fault ends as a logical error"
         return (f"the {name} distance is 1: {cause}, so this circuit is not fault-tolerant{advice}",)
+
+    @property
+    def advice(self) -> str:
+        """What to try after an ``unknown``."""
+        return self._advice() if self.status == "unknown" else ""
+
+    def _advice(self) -> str:
+        return advice_on_search(self.search, self.backend, self.closest.search.depth if self.closest else None)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file."""
@@ -135,22 +142,25 @@ class Result(Report, Exportable):
         for name in "cell_distance", "fault_distance", "disjoint", "minimize", "maximize", "closest":
             if (part := getattr(self, name)) is not None:
                 data[name] = part.to_dict()
-        notes = {"reason": self.reason, "warnings": list(self.warnings), "statistics": dict(self.statistics)}
+        notes = {
+            "reason": self.reason,
+            "advice": self.advice,
+            "warnings": list(self.warnings),
+            "statistics": dict(self.statistics),
+        }
         data |= {"backend": self.backend, "method": self.method, "seconds": round(self.seconds, 4)}
         return data | {key: value for key, value in notes.items() if value}
 
     def _rows(self) -> Iterable[Row]:
-        """The facts come first, and the long lists after."""
-        yield code_row(self.code)
-        yield from block_rows(self.code, self.basis)
-        yield "Asked", str(self.search)
+        speller = Speller(self.code, self.basis)
         yield "Answer", self.status
         yield "Reason", self.reason
+        yield "Try", self.advice
         if self.circuit is not None and self.action is not None:
-            yield "Amounts to", str(self.disjoint or "") if len(self.action) > 1 else ""
-            yield "Action", gates_text(self.action, MOST_SHOWN_GATES)
+            yield "Action", speller.action(self.action, MOST_SHOWN_GATES)
+            yield "Amounts to", self._amount() if len(self.action) > 1 else ""
             yield "Depth", str(self.circuit.depth)
-            yield "Gates", gate_counts(self.circuit.gates)
+            yield "Gates", speller.counts(self.circuit.gates)
         if self.cell_distance:
             yield "Cell distance", f"{self.cell_distance}; at depth one it is the fault distance"
         else:
@@ -158,14 +168,29 @@ class Result(Report, Exportable):
         yield from (("Warning", warning) for warning in self.warnings)
         yield "Minimised", str(self.minimize or "")
         yield "Maximised", str(self.maximize or "")
+        yield from code_rows(self.code, self.basis)
+        yield "Asked", str(self.search)
         yield "How", f"{self.method or self.backend}, {self.seconds:.2f} s"
         if self.disjoint and len(self.action or ()) > 1:
-            blocks = zip(self.code.blocks, letters_of(self.code, self.basis))
-            kinds = "".join(("X" if letter == "z" else "Z") * block.k for block, letter in blocks)
-            sums = ["*".join(f"{kinds[index]}{index}" for index in logical) for logical in self.disjoint.x_logicals]
-            yield "Shows as", f"{gates_text(self.disjoint.gates, 8)} on the logicals {shortened(sums, 24)}"
-        yield from circuit_rows(self.circuit) if self.circuit is not None else ()
-        yield from logical_rows(self.code, self.basis, MOST_SHOWN_LOGICALS, most_qubits=16)
+            turned = logical_register(self.code, self.basis).turned
+            factors = (
+                [f"{'Z' if index in turned else 'X'}{index}" for index in logical]
+                for logical in self.disjoint.x_logicals
+            )
+            gates = gates_text(self.disjoint.gates, 8, self._turned_sums())
+            yield "Shows as", f"{gates} on the logicals {shortened(list(map('*'.join, factors)), 24)}"
+        if self.circuit is not None:
+            yield from speller.circuit_rows(self.circuit)
+        yield from logical_rows(self.code, self.basis)
+
+    def _turned_sums(self) -> set[int]:
+        """Which of the logical qubits that show the disjoint gates are in the X basis."""
+        turned = logical_register(self.code, self.basis).turned
+        sums = self.disjoint.x_logicals if self.disjoint else ()
+        return {index for index, logical in enumerate(sums) if logical[0] in turned}
+
+    def _amount(self) -> str:
+        return self.disjoint.text(self._turned_sums()) if self.disjoint else ""
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -180,6 +205,9 @@ class Construction(Result):
     powers: str = "any"
     started_from: str = ""
 
+    def _advice(self) -> str:
+        return CONSTRUCTING
+
     def to_dict(self) -> dict[str, Any]:
         data = super().to_dict()
         if self.distance_x and self.distance_z:
@@ -193,10 +221,9 @@ class Construction(Result):
         if self.status != "found":
             yield from (row for row in super()._rows() if not row[0].startswith(("Code", "Logical")))
             return
-        yield from super()._rows()
-        yield from numbered("X-check", [shortened([str(q) for q in check], 80) for check in self.code.x_checks])
-        yield "Powers", "the phase gate and its inverse only" * (self.powers == "unit")
-        yield "Started from", self.started_from
+        answer, *rest = super()._rows()
+        yield answer
+        yield from code_rows(self.code)
         yield "X-distance", str(self.distance_x)
         yield "Z-distance", str(self.distance_z)
         counts = ", ".join(map(str, self.minimal_for_checks))
@@ -206,3 +233,7 @@ class Construction(Result):
             "nothing": "nothing about smaller codes",
         }
         yield "Proved", claims[self.minimal]
+        yield "Powers", "the phase gate and its inverse only" if self.powers == "unit" else ""
+        yield "Started from", self.started_from
+        yield from (row for row in rest if row[0] != "Code")
+        yield from numbered("X-check", [shortened([str(q) for q in check], 80) for check in self.code.x_checks])

@@ -11,15 +11,19 @@ from diagate.codes.distance import Distance
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
+from diagate.results.advice import CHECKING
 from diagate.results.exports import Exportable
 from diagate.results.report import (
     FORMAT,
+    MOST_SHOWN_ROWS,
     Report,
     Row,
+    Speller,
     circuit_data,
     code_data,
     code_rows,
     gates_text,
+    logical_rows,
     numbered,
     shortened,
     terms_data,
@@ -90,12 +94,14 @@ class Group(Report):
         return data | {"log2_order": self.log2_order, "complete": self.complete}
 
     def _rows(self) -> Iterable[Row]:
-        yield from code_rows(self.code, self.basis)
+        speller = Speller(self.code, self.basis)
         counted = "logical identities" if self.identities else "logical actions"
         yield "Group", f"2^{self.log2_order} {counted} at level {self.level}, from {len(self)} generator(s)"
         yield from (("Warning", warning) for warning in self.warnings)
-        texts = [f"{gates_text(one.action)}  by  {gates_text(one.circuit.gates)}" for one in self]
+        texts = [f"{speller.action(one.action)}  by  {speller.gates(one.circuit.gates)}" for one in self]
         yield from numbered("Gate", texts)
+        yield from code_rows(self.code, self.basis)
+        yield from logical_rows(self.code, self.basis)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -104,10 +110,13 @@ class Verdict(Report):
     (or stabiliser) that the circuit does not preserve, if there is one.
 
     If Z gates make the circuit logical, or make its action the target, ``correction`` has their qubits, and ``action``
-    is the corrected circuit's.
+    is the corrected circuit's. A ``logical`` circuit has no ``action`` if that is too long to list.
+
+    ``ok`` is None if the check could not be finished. With a certificate, ``claim`` is what that proves, and
+    ``rechecked`` is what was confirmed of the result's own circuits.
     """
 
-    ok: bool
+    ok: bool | None
     code: Code
     claim: str
     logical: bool | None = None
@@ -116,24 +125,34 @@ class Verdict(Report):
     reason: str = ""
     correction: Support | None = None
     basis: str = "z"
+    rechecked: str = ""
+    warnings: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
-        return self.ok
+        return self.ok is True
 
     def to_dict(self) -> dict[str, Any]:
         action = None if self.action is None else terms_data(self.action)
         correction = None if self.correction is None else list(self.correction)
-        code = code_data(self.code, self.basis)
-        return {"format": FORMAT, **vars(self), "code": code, "action": action, "correction": correction}
+        data = {"format": FORMAT, **vars(self), "code": code_data(self.code, self.basis)}
+        return data | {"action": action, "correction": correction, "warnings": list(self.warnings)}
 
     def _rows(self) -> Iterable[Row]:
-        yield from code_rows(self.code, self.basis)
-        yield "Checked", self.claim
-        yield "Answer", "yes" if self.ok else f"no: {self.reason}"
+        speller = Speller(self.code, self.basis)
+        if self.ok is None:
+            yield "Answer", f"could not check: {self.reason}"
+            yield "Try", CHECKING
+        else:
+            yield "Answer", "yes" if self.ok else f"no: {self.reason}"
         if self.correction:
-            yield "Correction", gates_text(Gate((qubit,), HALF_TURN) for qubit in self.correction)
+            yield "Correction", speller.gates(Gate((qubit,), HALF_TURN) for qubit in self.correction)
         if self.action is not None:
-            yield "Action", gates_text(self.action) + ", after the correction" * bool(self.correction)
+            yield "Action", speller.action(self.action) + (", after the correction" if self.correction else "")
+        yield from (("Warning", warning) for warning in self.warnings)
+        yield "Checked", self.claim
+        yield "Rechecked", self.rechecked
+        yield from code_rows(self.code, self.basis)
+        yield from logical_rows(self.code, self.basis)
 
 
 @dataclass(frozen=True, repr=False)
@@ -168,6 +187,7 @@ class Info(Report):
             parts = ("X", distance.witness_x), ("Z", distance.witness_z)
             witness = ", ".join(f"{kind} on {shortened(list(map(str, on)), 80)}" for kind, on in parts if on)
             yield label, f"{distance}; witness: {witness}"
+        yield from logical_rows(self.code, "z", MOST_SHOWN_ROWS, most_qubits=80)
         if not self.code.is_css:
             reduction = self.code.reduction()
             yield "Reduction", "the code is D Q C', for the CSS code C' with these X-checks"

@@ -10,9 +10,10 @@ from typing import Any
 from diagate.checker.question import Question
 from diagate.operators.polynomial import Gate
 from diagate.operators.span import Span, largest_log2_order
-from diagate.results.answers import MOST_SHOWN_LOGICALS, Result
+from diagate.results.advice import GROWING
+from diagate.results.answers import Result
 from diagate.results.findings import Generator, Group
-from diagate.results.report import Row, block_rows, code_row, gate_counts, gates_text, logical_rows, numbered
+from diagate.results.report import Row, Speller, code_rows, gates_text, logical_rows, numbered
 
 MOST_SHOWN_TERMS, MOST_SHOWN_LAYERS = 6, 24
 
@@ -25,6 +26,7 @@ class LayerGroup(Group):
     method: str = ""
     reason: str = ""
     seconds: float = 0.0
+    interrupted: bool = False
 
     @cached_property
     def span(self) -> Span:
@@ -50,22 +52,23 @@ class LayerGroup(Group):
 
     def _rows(self) -> Iterable[Row]:
         k, least = self.code.k, "" if self.complete else "at least "
-        yield code_row(self.code)
-        yield from block_rows(self.code, self.basis)
-        yield "Asked", f"every product of logical layers; {self.search.layer_text()}"
+        speller = Speller(self.code, self.basis)
         beyond = f"; {least}2^{self.log2_order - k} beyond the Paulis" if self.generators else ""
         yield "Group", f"{least}2^{self.log2_order} of the 2^{largest_log2_order(k, self.level)} actions{beyond}"
         yield "Complete", "yes: no layer adds anything" if self.complete else "no"
         yield "Reason", self.reason
+        yield "Try", "" if self.complete else GROWING
         none = "no S, CZ or higher gate is in the group by itself" if self.complete else "none so far"
         lone = self.lone_gates
-        yield "Single gates", f"{gate_counts(lone)}: {gates_text(lone, 40)}" if lone else none
+        yield "Single gates", f"{speller.action_counts(lone)}: {speller.action(lone, 40)}" if lone else none
         yield from (("Warning", warning) for warning in self.warnings)
+        yield from code_rows(self.code, self.basis)
+        yield "Asked", f"every product of logical layers; {self.search.layer_text()}"
         yield "How", f"{self.method}, {self.seconds:.2f} s"
         paulis = sum(layer.action.level == 1 for layer in self)
         yield "Generators", f"{len(self)}" + f", of which the first {paulis} are Paulis" * bool(paulis)
-        yield from numbered("Gate", _described(self.generators[paulis:]), MOST_SHOWN_LAYERS, paulis)
-        yield from logical_rows(self.code, self.basis, MOST_SHOWN_LOGICALS, most_qubits=16)
+        yield from numbered("Gate", _described(self.generators[paulis:], speller), MOST_SHOWN_LAYERS, paulis)
+        yield from logical_rows(self.code, self.basis)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -78,6 +81,9 @@ class Product(Result):
     layers: tuple[Generator, ...] = ()
     complete: bool = False
 
+    def _advice(self) -> str:
+        return f"{GROWING}; or solve --minimize depth, whose layers need not each be logical"
+
     def to_dict(self) -> dict[str, Any]:
         parts = [layer.to_dict() for layer in self.layers]
         layers = [{"action": part["action"], "cell_distance": part.get("cell_distance")} for part in parts]
@@ -86,19 +92,19 @@ class Product(Result):
     def _rows(self) -> Iterable[Row]:
         for label, text in super()._rows():
             if label == "Asked":
-                text = f"logical {self.search.target} as a product of logical layers; {self.search.layer_text()}"
+                text = f"logical {self.search.target_text} as a product of logical layers; {self.search.layer_text()}"
             elif label == "Cell distance":
                 text = f"{self.cell_distance}, in the least safe layer"
             if label == "How" and len(self.layers) > 1:
                 yield label, text
-                yield from numbered("Step", _described(self.layers), MOST_SHOWN_LAYERS)
+                yield from numbered("Step", _described(self.layers, Speller(self.code, self.basis)), MOST_SHOWN_LAYERS)
             elif len(self.layers) <= 1 or not label.startswith("Layer"):
                 yield label, text
 
 
-def _described(layers: Sequence[Generator]) -> list[str]:
+def _described(layers: Sequence[Generator], speller: Speller) -> list[str]:
     return [
-        f"{gates_text(layer.action, MOST_SHOWN_TERMS)}  by  {gate_counts(layer.circuit.gates)}; "
+        f"{speller.action(layer.action, MOST_SHOWN_TERMS)}  by  {speller.counts(layer.circuit.gates)}; "
         f"cell distance {layer.cell_distance}"
         for layer in layers
     ]

@@ -5,25 +5,28 @@ from __future__ import annotations
 import html
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from diagate.checker.question import logical_register
 from diagate.codes.code import Code
+from diagate.codes.frames import turned_qubits
 from diagate.codes.parts import block_ranges, consecutive, has_logicals
 from diagate.operators.circuit import Circuit
-from diagate.operators.polynomial import Gate, Polynomial, gate_name, spell
+from diagate.operators.naming import real_gates, real_name, real_words
+from diagate.operators.polynomial import Gate, Polynomial
 
 FORMAT = 1
 LINE_WIDTH = 100
 # Longer lists are cut short for reading; the JSON is always whole.
-MOST_SHOWN_ROWS, MOST_SHOWN_BLOCKS = 64, 8
+MOST_SHOWN_ROWS, MOST_SHOWN_BLOCKS, MOST_SHOWN_LOGICALS = 64, 8, 18
 MOST_SHOWN_ITEMS = 2000
 
 Row = tuple[str, str]
 
 
 class Report:
-    """A result that lists its facts as (label, text) rows."""
+    """A result that lists its facts as (label, text) rows: the answer first, and long lists last."""
 
     def _rows(self) -> Iterable[Row]:
         raise NotImplementedError
@@ -87,11 +90,11 @@ def basis_text(basis: str) -> str:
     if basis == "z":
         return ""
     if basis == "x":
-        return "x: every gate stands for its conjugate by Hadamards, so Z is X and S is the square root of X"
-    return f"{basis}: gates are conjugated by Hadamards on the x blocks, so a CZ from a z block to one is a CNOT"
+        return "x: gates are diagonal in the X basis. Files write X as Z, and SQRT_X as S"
+    return f"{basis}: gates are diagonal in the X basis on the x blocks. Files write a CX onto such a block as CZ"
 
 
-def logical_rows(code: Code, basis: str, most: int = MOST_SHOWN_ROWS, most_qubits: int = 80) -> Iterable[Row]:
+def logical_rows(code: Code, basis: str, most: int = MOST_SHOWN_LOGICALS, most_qubits: int = 16) -> Iterable[Row]:
     def on(kind: str, logical: Sequence[int]) -> str:
         return f"{kind} on {shortened([str(qubit) for qubit in logical], most_qubits)}"
 
@@ -108,7 +111,7 @@ def logical_rows(code: Code, basis: str, most: int = MOST_SHOWN_ROWS, most_qubit
 
 
 def code_rows(code: Code, basis: str = "z") -> Iterable[Row]:
-    return [code_row(code), *block_rows(code, basis), *logical_rows(code, basis)]
+    return [code_row(code), *block_rows(code, basis)]
 
 
 def numbered(label: str, texts: Sequence[str], most: int = MOST_SHOWN_ROWS, first: int = 0) -> Iterable[Row]:
@@ -121,21 +124,43 @@ def shortened(words: Sequence[str], most: int = MOST_SHOWN_ITEMS) -> str:
     return " ".join(words[:most]) + (f" ... and {len(words) - most} more" if len(words) > most else "")
 
 
-def gates_text(gates: Iterable[Gate], most: int = MOST_SHOWN_ITEMS) -> str:
-    return shortened(spell(gates).split(), most)
+def gates_text(gates: Iterable[Gate], most: int = MOST_SHOWN_ITEMS, turned: Collection[int] = ()) -> str:
+    """On the ``turned`` qubits, gates have their real names."""
+    listed = list(real_gates(gates, turned)) if turned else list(gates)
+    more = f" ... and {len(listed) - most} more" if len(listed) > most else ""
+    return (" ".join(real_words(listed[:most], turned)) or "I") + more
 
 
-def gate_counts(gates: Iterable[Gate]) -> str:
+def gate_counts(gates: Iterable[Gate], turned: Collection[int] = ()) -> str:
     """Widest first."""
-    counts = Counter((-len(gate.qubits), -gate.level, gate_name(gate)) for gate in gates)
+    counts = Counter((-len(gate.qubits), -gate.level, real_name(gate, turned)) for gate in real_gates(gates, turned))
     return ", ".join(f"{count} {name}" for (_, _, name), count in sorted(counts.items())) or "none"
 
 
-def circuit_rows(circuit: Circuit) -> Iterable[Row]:
-    if circuit.depth <= 1:
-        return [("Circuit", gates_text(circuit.gates, 60))]
-    layers = [gates_text(sorted(layer, key=lambda gate: -len(gate.qubits)), 9) for layer in circuit.layers]
-    return numbered("Layer", layers, 12)
+class Speller:
+    """The circuits and actions of one code in one basis, as a person should read them."""
+
+    def __init__(self, code: Code, basis: str) -> None:
+        self._qubits = turned_qubits(code, basis)
+        self._logicals = logical_register(code, basis).turned if self._qubits else ()
+
+    def action(self, terms: Iterable[Gate], most: int = MOST_SHOWN_ITEMS) -> str:
+        return gates_text(terms, most, self._logicals)
+
+    def action_counts(self, terms: Iterable[Gate]) -> str:
+        return gate_counts(terms, self._logicals)
+
+    def gates(self, gates: Iterable[Gate], most: int = MOST_SHOWN_ITEMS) -> str:
+        return gates_text(gates, most, self._qubits)
+
+    def counts(self, gates: Iterable[Gate]) -> str:
+        return gate_counts(gates, self._qubits)
+
+    def circuit_rows(self, circuit: Circuit) -> Iterable[Row]:
+        if circuit.depth <= 1:
+            return [("Circuit", self.gates(circuit.gates, 60))]
+        layers = [self.gates(sorted(layer, key=lambda gate: -len(gate.qubits)), 9) for layer in circuit.layers]
+        return numbered("Layer", layers, 12)
 
 
 def terms_data(polynomial: Polynomial) -> list[dict[str, Any]]:

@@ -17,7 +17,6 @@ from diagate.results.answers import Result
 from diagate.results.presenting import presented
 from diagate.safety.assessing import assessed
 from diagate.search.certificates import certify_result, require_certifiable
-from diagate.search.descent import INTERRUPTED
 from diagate.search.objectives import at_any_depth, maximize_distance, minimize
 from diagate.search.problem.task import Task, make_task
 from diagate.search.steps import Checked, Outcome, Unknown
@@ -81,10 +80,11 @@ def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: in
         backend=outcome.backend,
         method=outcome.method,
         reason=outcome.reason,
+        interrupted=outcome.interrupted,
         statistics=tuple((name, round(value, 4)) for name, value in outcome.statistics.items()),
     )
     # After Ctrl-C the user wants the circuit now.
-    measuring = Deadline(0.5) if INTERRUPTED in outcome.reason else deadline.extended(0.4)
+    measuring = Deadline(0.5) if outcome.interrupted else deadline.extended(0.4)
     if isinstance(outcome, Checked):
         found = replace(
             result,

@@ -15,9 +15,8 @@ from diagate.operators.circuit import Circuit
 from diagate.results.answers import Result
 from diagate.results.layers import LayerGroup
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.descent import INTERRUPTED
 from diagate.search.problem.task import Task
-from diagate.search.steps import Checked, Outcome, Unknown
+from diagate.search.steps import Checked, Outcome, interruption
 from diagate.search.strategy import Strategy
 
 # The name that a finished certificate gets among the drafts.
@@ -53,7 +52,7 @@ def certify(
     try:
         outcome = strategy.certify(task, linear, generators)
     except KeyboardInterrupt:
-        outcome = Unknown(reason=INTERRUPTED)
+        outcome = interruption()
     if isinstance(outcome, Checked):
         raise CheckerRefusal("a circuit turned up where none was said to be, which is a fault in diagate")
     return _kept(strategy, outcome, answer)
@@ -63,6 +62,7 @@ def _kept(strategy: Strategy, outcome: Outcome, answer: Answer) -> Answer:
     answer = replace(answer, seconds=strategy.deadline.elapsed)
     if not (isinstance(outcome, RuledOut) and outcome.evidence):
         missing = f"there is no certificate: {outcome.reason or 'no method gave one'}"
-        return replace(answer, reason="; ".join(filter(None, [answer.reason, missing])))
+        reason = "; ".join(filter(None, [answer.reason, missing]))
+        return replace(answer, reason=reason, interrupted=answer.interrupted or outcome.interrupted)
     outcome.evidence.rename(outcome.evidence.with_name(FINISHED))
     return answer

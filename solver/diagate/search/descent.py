@@ -18,9 +18,8 @@ from diagate.search.finders.decoding.record import Goal
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.problem.cells import cell_count
 from diagate.search.problem.task import Task
-from diagate.search.steps import Checked, Unknown, deciding, finding, run_decoder, run_opening
+from diagate.search.steps import INTERRUPTED, Checked, Unknown, deciding, finding, run_decoder, run_opening
 
-INTERRUPTED = "interrupted"
 # A complete search over so few cells starts at once. A larger one waits until a decoder has stopped gaining.
 FEW_CELLS = 3000
 # Past this it has no hope of raising a bound, and only fills memory.
@@ -45,6 +44,7 @@ class Descent:
     lower: int = 0
     ruled_out: RuledOut | None = None
     refusal: DiagateError | None = None
+    interrupted: bool = False
     reasons: list[str] = field(default_factory=list)
     _steps: deque[Job] = field(default_factory=deque)
     _bounding: Job | None = None
@@ -79,6 +79,7 @@ class Descent:
         except KeyboardInterrupt:
             if self.best is None:
                 raise
+            self.interrupted = True
             self.reasons.insert(0, INTERRUPTED)
         if not self.deadline.left:
             self.reasons.insert(0, self.deadline.reason)

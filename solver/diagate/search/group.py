@@ -18,11 +18,12 @@ from diagate.results.findings import Generator
 from diagate.results.layers import LayerGroup
 from diagate.search.complete.exhausting import exhaust, plainly_whole, widen_by
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.descent import FEW_CELLS, INTERRUPTED
+from diagate.search.descent import FEW_CELLS
 from diagate.search.finders.layers.collecting import Collection, Ruler, few_generators
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.problem.cells import cell_count
 from diagate.search.problem.task import Task
+from diagate.search.steps import INTERRUPTED
 from diagate.search.strategy import MOST_UNPRUNED_QUBITS
 
 OPENING, ORBITS, MATCHINGS = "linear algebra and dualities", "orbits", "matchings"
@@ -84,6 +85,7 @@ class Growth:
         self._end = self.deadline.extended(0)
 
     def group(self) -> LayerGroup:
+        interrupted = False
         try:
             with closing(run_jobs(self._waiting, self.workers, self._end)) as events:
                 for event in events:
@@ -91,6 +93,7 @@ class Growth:
                     if self.whole:
                         break
         except KeyboardInterrupt:
+            interrupted = True
             self._reasons.insert(0, INTERRUPTED)
         if not self.deadline.left:
             self._reasons.insert(0, self.deadline.reason)
@@ -105,6 +108,7 @@ class Growth:
             method=whole.method if whole else "the layers found so far",
             reason=whole.reason if whole else "; ".join(dict.fromkeys(self._reasons)),
             seconds=self.deadline.elapsed,
+            interrupted=interrupted,
         )
 
     def _take(self, event: Event) -> None:

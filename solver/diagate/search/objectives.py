@@ -10,9 +10,8 @@ from diagate.limits import MAX_DEPTH
 from diagate.results.answers import Maximum, Minimum
 from diagate.safety.measuring import measured
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.descent import INTERRUPTED
 from diagate.search.problem.task import Task
-from diagate.search.steps import Checked, Outcome, Unknown
+from diagate.search.steps import Checked, Outcome, Unknown, interruption
 from diagate.search.strategy import Strategy
 
 DISTANCE_ROUNDS = 5
@@ -47,7 +46,8 @@ def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> t
         descent = strategy.descend(task, objective, best, lower)
         best, lower = descent.best or best, descent.lower
         if lower < value_of(best):
-            best = replace(best, reason=f"minimising stopped: {'; '.join(dict.fromkeys(descent.reasons))}")
+            reason = f"minimising stopped: {'; '.join(dict.fromkeys(descent.reasons))}"
+            best = replace(best, reason=reason, interrupted=descent.interrupted)
         return best, Minimum(objective, value_of(best), min(lower, value_of(best)))
     from_below = True
     while lower < value:
@@ -55,7 +55,7 @@ def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> t
         strategy.progress(f"{objective} is from {lower} to {value}; trying {bound}")
         outcome = _attempt(strategy, task.at_depth(bound) if objective == "depth" else replace(task, most_gates=bound))
         if isinstance(outcome, Unknown):
-            best = replace(best, reason=f"minimising stopped: {outcome.reason}")
+            best = replace(best, reason=f"minimising stopped: {outcome.reason}", interrupted=outcome.interrupted)
             break
         if isinstance(outcome, Checked):
             if value_of(outcome) > bound:
@@ -84,8 +84,9 @@ def maximize_distance(strategy: Strategy, task: Task, best: Checked) -> tuple[Ch
                 break
             best, value, upper = (outcome, value + 1, upper) if isinstance(outcome, Checked) else (best, value, value)
     except KeyboardInterrupt:
-        outcome = Unknown(reason=INTERRUPTED)
-    return replace(best, reason=f"maximising stopped: {outcome.reason}"), Maximum("distance", value, upper)
+        outcome = interruption()
+    best = replace(best, reason=f"maximising stopped: {outcome.reason}", interrupted=outcome.interrupted)
+    return best, Maximum("distance", value, upper)
 
 
 def _attempt(strategy: Strategy, task: Task) -> Outcome:
@@ -95,4 +96,4 @@ def _attempt(strategy: Strategy, task: Task) -> Outcome:
     except TooLargeError as error:
         return Unknown(reason=str(error))
     except KeyboardInterrupt:
-        return Unknown(reason=INTERRUPTED)
+        return interruption()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, latest_value, worker_count
-from diagate.checker.question import level_and_target, pose
+from diagate.checker.question import level_and_target, logical_register, pose
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.code import Code
 from diagate.codes.distance import least_of
@@ -24,13 +24,12 @@ from diagate.results.findings import Generator, Group
 from diagate.results.layers import LayerGroup, Product
 from diagate.search.certificates import certify
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.descent import INTERRUPTED
 from diagate.search.finders.layers.collecting import Ruler
 from diagate.search.finders.layers.compiling import compiled
 from diagate.search.finders.layers.shaping import Shaper
 from diagate.search.group import Growth
 from diagate.search.problem.task import Task
-from diagate.search.steps import Checked
+from diagate.search.steps import INTERRUPTED, Checked
 from diagate.search.strategy import Strategy
 
 # For the search that tells whether one layer is enough.
@@ -60,8 +59,8 @@ def search_layers(
     if target not in group.span:
         return _outside(group, target, deadline)
     task = growth.task
-    layers, lower, reason = _compiled(task, growth.layers, target, deadline), 1, ""
-    if len(layers) > 1 and INTERRUPTED not in group.reason:
+    layers, lower, interrupted = _compiled(task, growth.layers, target, deadline), 1, group.interrupted
+    if len(layers) > 1 and not interrupted:
         brief = Deadline(min(deadline.left, ONE_LAYER_SECONDS) + 1e-3)
         try:
             with suppress(TooLargeError):
@@ -71,9 +70,9 @@ def search_layers(
                     circuit, (cells, *_) = outcome.candidate.circuit, outcome.candidate.cells
                     layers = [Shaper(task.code, task.question).layer(circuit.polynomial, cells)]
         except KeyboardInterrupt:
-            reason = INTERRUPTED
+            interrupted = True
     product = _product(group, target, list(map(Ruler(task).measured, layers)), lower, deadline)
-    return replace(product, reason=INTERRUPTED if INTERRUPTED in group.reason else reason)
+    return replace(product, reason=INTERRUPTED if interrupted else "", interrupted=interrupted)
 
 
 def answers(group: LayerGroup, options: Listing) -> bool:
@@ -103,7 +102,9 @@ def in_time(
     answer = latest_value(Job("linear algebra", listing, (code, replace(options, progress=None))), deadline)
     if isinstance(answer, Group | Result):
         return answer
-    question = pose(code, Asked(level=options.level, target=options.target, gates=options.gates, width=1))
+    question = pose(
+        code, Asked(level=options.level, target=options.target, gates=options.gates, basis=options.basis, width=1)
+    )
     reason = "the linear algebra failed" if deadline.left else deadline.reason
     nothing = LayerGroup(
         code, question.level, (), 0, complete=False, search=question, method="linear algebra", reason=reason
@@ -113,7 +114,7 @@ def in_time(
 
 def from_saved(frame: Frame, group: LayerGroup, options: Listing, deadline: Deadline) -> LayerGroup | Product:
     """With no search. That the group is complete is taken on trust."""
-    _, target = level_and_target(group.code.k, None, options.target)
+    _, target = level_and_target(logical_register(group.code, frame.basis), None, options.target)
     if target is None:
         return group
     if target.level > group.level:
@@ -145,6 +146,7 @@ def _outside(group: LayerGroup, target: Polynomial, deadline: Deadline) -> Produ
         backend="layers",
         method=group.method,
         reason="; ".join(filter(None, [f"it is outside {where}, of 2^{group.log2_order} actions", group.reason])),
+        interrupted=group.interrupted,
         seconds=deadline.elapsed,
     )
 

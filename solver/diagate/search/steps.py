@@ -25,8 +25,9 @@ from diagate.search.finders.decoding.record import Goal
 from diagate.search.finders.dualities import find_by_duality
 from diagate.search.finders.layers.compiling import find_as_product
 from diagate.search.problem.cells import all_cells, allows_every_gate
-from diagate.search.problem.found import Account, Finder, Found
+from diagate.search.problem.found import Account, Candidate, Finder, Found
 from diagate.search.problem.task import Cube, Task
+from diagate.transversal.plain import plainest
 
 
 @dataclass(frozen=True)
@@ -49,21 +50,37 @@ class Unknown(Account):
 
 
 Outcome = Checked | RuledOut | Unknown
+INTERRUPTED = "interrupted"
 # A complete search, or one that is complete for only some questions and gives None for the others.
 Decider = Callable[[Task], Found | RuledOut | None]
 # These never list all cells at once.
 PRUNING = probe_then_solve, rule_out_any_gates, search_forms
 
 
+def interruption() -> Unknown:
+    """The outcome of a step that Ctrl-C ended."""
+    return Unknown(reason=INTERRUPTED, interrupted=True)
+
+
 def checked(task: Task, found: Found) -> Checked:
     """The only way out for a circuit: it is given its action by the checker, or refused."""
     report("checking")
+    found = replace(found, candidate=_plain(task, found.candidate))
     action = judge(task.code, task.question, found.candidate.circuit, found.candidate.cells)
     if isinstance(action, str):
         raise CheckerRefusal(f"the checker refused the circuit: {action}")
     return Checked(
         found.backend, found.method, found.candidate, action, faults=found.faults, statistics=found.statistics
     )
+
+
+def _plain(task: Task, candidate: Candidate) -> Candidate:
+    """Single-qubit gates can be changed freely where cells hold any gate, or where there are no cells."""
+    is_free = task.question.gates == "any" or not any(candidate.cells)
+    if candidate.circuit.depth != 1 or not is_free:
+        return candidate
+    circuit = Circuit.of([plainest(task.code, candidate.circuit.gates)])
+    return Candidate(circuit, candidate.cells[: circuit.depth])
 
 
 def run_opening(task: Task) -> Outcome:

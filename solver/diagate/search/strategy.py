@@ -123,7 +123,8 @@ class Strategy:
         if descent.refusal and descent.best is None and self.deadline.left:
             raise self._too_large(descent.refusal)
         nearest = [f"the shallowest circuit found has depth {descent.value}"] if descent.best else []
-        return Unknown("auto", reason="; ".join(dict.fromkeys([*descent.reasons, *nearest])), closest=descent.best)
+        reason = "; ".join(dict.fromkeys([*descent.reasons, *nearest]))
+        return Unknown("auto", reason=reason, closest=descent.best, interrupted=descent.interrupted)
 
     def _too_large(self, refusal: DiagateError) -> TooLargeError:
         longer = self.backend == "auto" and math.isinf(self.deadline.limit)

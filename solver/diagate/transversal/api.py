@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable
 
 from diagate.checker.action import ActionChecker
-from diagate.checker.question import Question, level_and_target, sizes_of
+from diagate.checker.question import Question, level_and_target, logical_register, sizes_of
 from diagate.checker.rules import certified
 from diagate.codes import rows
 from diagate.codes.code import Code
@@ -14,6 +14,7 @@ from diagate.codes.parts import words_of
 from diagate.errors import DiagateError
 from diagate.linalg.gf2 import Rows
 from diagate.operators.circuit import Circuit
+from diagate.operators.notation import Register
 from diagate.operators.polynomial import Gate, Polynomial
 from diagate.options.records import Allowed, Canonical, Listing
 from diagate.results.answers import Result
@@ -21,11 +22,15 @@ from diagate.results.findings import Generator, Group
 from diagate.transversal.canonical import canonical_gates
 from diagate.transversal.gate_sets import gates_on, single_qubits
 from diagate.transversal.generators import gate_generators, identity_generators
+from diagate.transversal.plain import plainest
 from diagate.transversal.system import System
+
+# Looking for plainer gates goes over the whole code, once for each generator.
+MOST_PLAINLY_LISTED = 200
 
 
 def logical_identities(code: Code, allowed: Allowed) -> Group:
-    level, _ = level_and_target(None, allowed.level, None)
+    level, _ = level_and_target(Register(), allowed.level, None)
     found, order = identity_generators(code, _cells(code, allowed), allowed.gates, level)
     checker = ActionChecker(code)
     circuits = [Circuit.scheduled(gates) for gates in found]
@@ -34,9 +39,11 @@ def logical_identities(code: Code, allowed: Allowed) -> Group:
 
 
 def logical_gates(code: Code, allowed: Allowed) -> Group:
-    level, _ = level_and_target(None, allowed.level, None)
+    level, _ = level_and_target(Register(), allowed.level, None)
     found = gate_generators(code, _cells(code, allowed), allowed.gates, level)
     checker = ActionChecker(code)
+    if code.n <= MOST_PLAINLY_LISTED:
+        found = [plainest(code, gates) for gates in found]
     circuits = sorted(map(Circuit.scheduled, found), key=lambda one: (one.polynomial.level, len(one.gates)))
     generators = tuple(Generator(circuit, certified(checker, circuit), code=code) for circuit in circuits)
     return Group(code, level, generators, len(generators))
@@ -45,13 +52,14 @@ def logical_gates(code: Code, allowed: Allowed) -> Group:
 def gate_for_target(code: Code, options: Listing) -> Result:
     """Algorithm 2."""
     started = time.perf_counter()
-    level, action = level_and_target(code.k, options.level, options.target)
+    level, action = level_and_target(logical_register(code, options.basis), options.level, options.target)
     cells, model = _cells(code, options), options.gates
     columns = [[gate] for gate in gates_on(cells, model, level)]
     system = System(words_of(code), columns, level=level, target=action, free_signs=model == "any")
     powers = system.solve()
     if powers is not None:
-        return _found(code, level, action, model, system.gates(powers), "linear algebra", started)
+        gates = plainest(code, list(system.gates(powers)))
+        return _found(code, level, action, model, gates, "linear algebra", started)
     given = None if options.supports is None else tuple(cells[code.n :])
     question = Question(level, action, model, width=max(map(len, cells)), supports=given, sizes=sizes_of(code))
     return Result(
@@ -66,7 +74,7 @@ def gate_for_target(code: Code, options: Listing) -> Result:
 
 def canonical(code: Code, options: Canonical) -> Result:
     started = time.perf_counter()
-    level, action = level_and_target(code.k, None, options.target)
+    level, action = level_and_target(logical_register(code, options.basis), None, options.target)
     if action is None:
         raise DiagateError("a canonical circuit needs a target")
     gates = canonical_gates(code, action, rotations=options.gates == "rp")

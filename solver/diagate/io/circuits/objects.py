@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from diagate.codes.pauli_objects import library_of, pauli_text
 from diagate.errors import DiagateError, brief, located, whole_number
-from diagate.io.circuits.path_sum import PathSum
-from diagate.io.circuits.qasm_gates import controlled, power, standard_gate
+from diagate.io.circuits import steps
+from diagate.io.circuits.qasm_gates import DISPUTED, controlled, power, standard_gate
 from diagate.io.circuits.steps import Flip, Phase, Step
+from diagate.io.circuits.written import Recorder, Written
 from diagate.limits import MAX_NESTING
+
+# An entry of a matrix that is smaller than this counts as 0.
+ROUNDING = 1e-10
 
 
 def converted(given: Any, turned: frozenset[int]) -> Any:
-    """An object of stim, tsim or Qiskit as a Circuit or as text. Anything else is returned as it is."""
+    """An object of stim, tsim or Qiskit as Written or as text. Anything else is returned as it is."""
     library = library_of(given)
     if library not in ("stim", "tsim", "qiskit"):
         return given
@@ -21,43 +28,100 @@ def converted(given: Any, turned: frozenset[int]) -> Any:
         return pauli_text(given)
     circuit = given.to_circuit() if hasattr(given, "to_circuit") else given
     if library != "qiskit":
-        return f"{circuit}\nTICK"  # so that even an empty circuit looks like stim's
+        # The idle gate keeps a tableau's size, and the TICK makes even an empty circuit look like stim's.
+        idle = f"I {len(given) - 1}" if type(given).__name__ == "Tableau" and len(given) else ""
+        return f"{circuit}\n{idle}\nTICK"
     if not hasattr(circuit, "find_bit"):
         raise DiagateError(f"expected a QuantumCircuit, not a {type(circuit).__name__}")
-    paths = PathSum(turned)
+    return _read_qiskit(circuit, turned)
+
+
+def _read_qiskit(circuit: Any, turned: frozenset[int]) -> Written:
+    """A transpiler puts each qubit on some wire, and may leave it on another. Its ``layout`` says which."""
+    first_wires = last_wires = list(range(circuit.num_qubits))
+    size = circuit.num_qubits
+    if (layout := getattr(circuit, "layout", None)) is not None:
+        first_wires = layout.initial_index_layout(filter_ancillas=False)
+        routing = layout.routing_permutation()
+        last_wires = [routing[wire] for wire in first_wires]
+        size = len(layout.initial_index_layout(filter_ancillas=True))
+    qubit_of = {wire: qubit for qubit, wire in enumerate(first_wires)}
+    recorder = Recorder(turned)
     for index, instruction in enumerate(circuit.data):
         with located(f"instruction {index}, {brief(instruction.name)}"):
-            paths.apply(
-                _steps(instruction.operation, [circuit.find_bit(qubit).index for qubit in instruction.qubits], 0)
-            )
-    return paths.circuit()
+            if instruction.name == "barrier":
+                recorder.end_layer()
+            qubits = [qubit_of[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+            recorder.add(_steps(instruction.operation, qubits, 0))
+    for pair in steps.swaps_fetching([qubit_of[wire] for wire in last_wires]):
+        recorder.add(steps.swap(*pair))
+    return recorder.finish(size)
 
 
 def _steps(operation: Any, qubits: list[int], depth: int) -> list[Step]:
     """Of a Qiskit operation. A name is trusted only on Qiskit's own gates."""
     whole_number("the nesting of gate definitions", depth, 0, MAX_NESTING)
     if hasattr(operation, "modifiers"):
-        start = len(qubits) - operation.base_op.num_qubits
-        gate = _steps(operation.base_op, qubits[start:], depth + 1)
-        for modifier in operation.modifiers:
-            if count := getattr(modifier, "num_ctrl_qubits", 0):
-                controls = qubits[(start := start - count) :][:count]
-                flips = [Flip(qubit) for bit, qubit in enumerate(controls) if not modifier.ctrl_state >> bit & 1]
-                gate = [*flips, *controlled(gate, tuple(controls)), *flips]
-            else:
-                gate = power(gate, float(getattr(modifier, "power", -1)))
-        return gate
+        return _modified(operation, qubits, depth)
     if operation.name in ("barrier", "delay"):
         return []
     if getattr(operation, "is_parameterized", bool)():
         raise DiagateError("it has parameters with no values")
-    is_own = getattr(operation, "base_class", object).__module__.startswith("qiskit.circuit.library.standard_gates")
-    standard = standard_gate(operation.name) if is_own else None
+    kind = getattr(operation, "base_class", type(operation))
+    own_name = kind.__name__ if kind.__module__.startswith("qiskit.") else ""
+    is_standard = kind.__module__.startswith("qiskit.circuit.library.standard_gates")
+    standard = standard_gate(operation.name) if is_standard else None
     if standard and (standard.qubits, standard.angles) == (len(qubits), len(operation.params)):
         return standard.build(*qubits, *map(float, operation.params))
+    if (entries := _diagonal_of(operation)) is not None:
+        return steps.diagonal(np.angle(entries).tolist(), qubits)
+    if own_name == "ControlledGate" and _diagonal_of(operation.base_gate) is not None:
+        count = operation.num_ctrl_qubits
+        gate = _steps(operation.base_gate, qubits[count:], depth + 1)
+        return _under_controls(gate, qubits[:count], operation.ctrl_state)
+    if own_name == "PermutationGate":
+        pairs = steps.swaps_fetching([int(place) for place in operation.pattern])
+        return [step for a, b in pairs for step in steps.swap(qubits[a], qubits[b])]
+    if own_name == "Clifford":  # it has no global phase
+        return [*_defined(operation.to_circuit(), qubits, depth), DISPUTED]
     if (definition := getattr(operation, "definition", None)) is None:
         raise DiagateError("it is not a unitary gate with a definition")
-    gate = [Phase(float(definition.global_phase))]
+    return _defined(definition, qubits, depth)
+
+
+def _defined(definition: Any, qubits: list[int], depth: int) -> list[Step]:
+    gate: list[Step] = [Phase(float(definition.global_phase))]
     for inner in definition.data:
         gate += _steps(inner.operation, [qubits[definition.find_bit(qubit).index] for qubit in inner.qubits], depth + 1)
     return gate
+
+
+def _diagonal_of(operation: Any) -> Any:
+    """The diagonal of a gate that is given by its entries, if it has no others. Qiskit's own definition of such a
+    gate has angles that are in no level of the hierarchy."""
+    kind = getattr(operation, "base_class", type(operation))
+    if not kind.__module__.startswith("qiskit."):
+        return None
+    if kind.__name__ == "DiagonalGate":
+        return np.array(operation.params, complex)
+    if kind.__name__ != "UnitaryGate":
+        return None
+    matrix = operation.to_matrix()
+    return np.diag(matrix) if np.abs(matrix - np.diag(np.diag(matrix))).max() < ROUNDING else None
+
+
+def _modified(operation: Any, qubits: list[int], depth: int) -> list[Step]:
+    start = len(qubits) - operation.base_op.num_qubits
+    gate = _steps(operation.base_op, qubits[start:], depth + 1)
+    for modifier in operation.modifiers:
+        if count := getattr(modifier, "num_ctrl_qubits", 0):
+            start -= count
+            gate = _under_controls(gate, qubits[start : start + count], modifier.ctrl_state)
+        else:
+            gate = power(gate, float(getattr(modifier, "power", -1)))
+    return gate
+
+
+def _under_controls(gate: list[Step], controls: Sequence[int], state: int) -> list[Step]:
+    flips = [Flip(qubit) for bit, qubit in enumerate(controls) if not state >> bit & 1]
+    return [*flips, *controlled(gate, tuple(controls)), *flips]

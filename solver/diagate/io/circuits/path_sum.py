@@ -13,10 +13,9 @@ from collections.abc import Iterable, Iterator
 from functools import reduce
 from operator import xor
 
-from diagate.errors import DiagateError, NotDiagonal, TooLargeError, whole_number
+from diagate.errors import DiagateError, NotDiagonal, TooLargeError
 from diagate.io.circuits.steps import Flip, Hadamard, Phase, Step
 from diagate.limits import MAX_LEVEL, MAX_TERMS
-from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Gate, turn
 
 # A product of bits. Qubit i starts as bit i, and the summed bits are negative.
@@ -57,8 +56,8 @@ class PathSum:
     """
 
     def __init__(self, turned: frozenset[int] = frozenset()) -> None:
-        self._turned = turned
-        self._layers: list[list[Gate]] = []
+        self._turned = set(turned)
+        self._put_off: set[int] = set()
         self._held: dict[int, Boolean] = {}
         self._phases: dict[Monomial, int] = {}
         self._terms_with: dict[int, set[Monomial]] = {}
@@ -95,22 +94,31 @@ class PathSum:
             waiting = waiting - qubits | qubits & self._turned
         yield from map(Hadamard, sorted(waiting))
 
-    def end_layer(self) -> None:
-        """Only where the circuit so far is diagonal."""
-        if self._phases and not self._held and not self._terms_with:
-            terms = sorted((len(bits), tuple(sorted(bits)), units) for bits, units in self._phases.items())
-            self._layers.append([Gate(qubits, turn(units, MAX_LEVEL)) for _, qubits, units in terms])
-            self._phases = {}
+    def put_off_hadamard(self, qubit: int) -> None:
+        """It moves to the end, and the gates that it passes are conjugated. So the gates between a pair of Hadamards
+        can each be seen to be diagonal."""
+        self.spend(3)
+        self._turned ^= {qubit}
+        self._put_off ^= {qubit}
 
-    def circuit(self) -> Circuit:
+    @property
+    def is_diagonal(self) -> bool:
+        return not self._held and not self._terms_with
+
+    def take_terms(self) -> list[Gate]:
+        """The diagonal operator so far, after which the sum starts again."""
+        terms = [Gate(tuple(sorted(bits)), turn(units, MAX_LEVEL)) for bits, units in self._phases.items()]
+        self._phases = {}
+        return terms
+
+    def require_diagonal(self) -> None:
+        """At the end of the circuit."""
+        for qubit in sorted(self._put_off):
+            self._hadamard(qubit)
         self._settle()
-        if self._held or self._terms_with:
+        if not self.is_diagonal:
             place = f" on qubit {min(self._held)}" if self._held else ""
             raise NotDiagonal(f"it is not diagonal, as far as diagate can tell: H, X or CX gates{place} do not cancel")
-        self.end_layer()
-        circuit = Circuit.of(self._layers)
-        whole_number("the circuit's level", max((gate.level for gate in circuit.gates), default=0), 0, MAX_LEVEL)
-        return circuit
 
     def _value(self, qubit: int) -> Boolean:
         return self._held[qubit] if qubit in self._held else _bit(qubit)

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.io.circuits import qasm_gates
-from diagate.io.circuits.path_sum import PathSum
+from diagate.io.circuits.cirq_names import code_qubits, named_qubits
 from diagate.io.circuits.qasm_arithmetic import evaluate
 from diagate.io.circuits.steps import Flip, Step, inverse
+from diagate.io.circuits.written import Recorder, Written
 from diagate.limits import MAX_NESTING, MAX_QUBITS
-from diagate.operators.circuit import Circuit
 
 _STATEMENT = re.compile(r"\s*+([^;{}]*+)(?:\{([^{}]*+)\}|;)")
 _REGISTER = re.compile(r"qreg (\w+) ?\[ ?([0-9]{1,9}) ?\]|qubit\b ?(?:\[ ?([0-9]{1,9}) ?\])? ?(\w+)")
 _MODIFIER = re.compile(r"(ctrl|negctrl|inv|pow) ?(?:\(([^@]*)\))? ?@ ?")
 _CALL = re.compile(r"(\w++) ?(?:\((.*)\))? ?([^()]*+)")
-_LIBRARIES = "qelib1.inc", "stdgates.inc"
+_QUANTINUUM = {"hqslib1.inc", "hqslib1_dev.inc"}
+_LIBRARIES = {"qelib1.inc", "stdgates.inc", *_QUANTINUUM}
+SHOWN_NAMES = 4
+_PHYSICAL_QUBITS = (
+    "the physical qubit $i is taken as the code's qubit i. If a transpiler chose them, the file has lost its layout: "
+    "check the QuantumCircuit itself"
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,7 @@ class _Definition:
 
 @dataclass(frozen=True)
 class _Scope:
-    wires: Mapping[str, range]
+    wires: Mapping[str, Sequence[int]]
     parameters: Mapping[str, float]
     definitions: int
     depth: int = 0
@@ -41,9 +47,13 @@ class _Scope:
 
 @dataclass
 class _Program:
+    """``named`` has the code's qubit for each of the registers' qubits, if a comment names them."""
+
     version: int
-    paths: PathSum = field(default_factory=PathSum)
-    registers: dict[str, range] = field(default_factory=dict)
+    recorder: Recorder
+    named: list[int] | None
+    size: int = 0
+    registers: dict[str, Sequence[int]] = field(default_factory=dict)
     definitions: dict[str, _Definition] = field(default_factory=dict)
     includes: list[str] = field(default_factory=list)
     physical: bool = False
@@ -54,19 +64,26 @@ class _Program:
         elif declared := _REGISTER.fullmatch(text):
             if (name := declared[1] or declared[4]) in self.registers:
                 raise DiagateError(f"the register {brief(name)} is declared twice")
-            start = sum(map(len, self.registers.values()))
-            end = whole_number("the number of qubits", start + int(declared[2] or declared[3] or 1), 0, MAX_QUBITS)
-            self.registers[name] = range(start, end)
+            start, end = self.size, self.size + int(declared[2] or declared[3] or 1)
+            self.size = whole_number("the number of qubits", end, 0, MAX_QUBITS)
+            self.registers[name] = range(start, end) if self.named is None else self.named[start:end]
+            self.require_all_named(so_far=True)
         elif included := re.fullmatch(r"include ?[\"'](?:.*/)?(.*)[\"']", text):
             self.includes.append(included[1])
         elif re.match(r"barrier\b", text):
-            self.paths.end_layer()
+            self.recorder.end_layer()
         elif re.match(r"(reset|let|const|input|if)\b|.*\bmeasure\b", text):
             raise DiagateError(f"{brief(text)} is not a gate. Measurements, resets and variables are not read")
         elif text and not re.fullmatch(r"(?i:OPENQASM) [23](\.[0-9])?|(creg|bit)\b[\w\[\] ]*", text):
-            self.paths.apply(self._call(text, _Scope(self.registers, {}, len(self.definitions))))
+            for gate in self._call(text, _Scope(self.registers, {}, len(self.definitions))):
+                self.recorder.add(gate)
         if self.physical and self.registers:
             raise DiagateError("it has both registers and physical qubits such as $0, so their order is open")
+
+    def require_all_named(self, so_far: bool = False) -> None:
+        if self.named is None or self.size == len(self.named) or (so_far and self.size < len(self.named)):
+            return
+        raise DiagateError(f"its comment // Qubits: [...] names {len(self.named)} qubits, but it declares {self.size}")
 
     def _define(self, text: str, body: str) -> None:
         if not (head := re.fullmatch(r"gate (\w++) ?(?:\(([^()]*)\))? ?([\w ,]+)", text)):
@@ -77,7 +94,8 @@ class _Program:
         calls = [" ".join(call.split()) for call in body.split(";") if not re.match(r"\s*($|barrier\b)", call)]
         self.definitions[head[1]] = _Definition(len(self.definitions), parameters, wires, calls)
 
-    def _call(self, text: str, scope: _Scope) -> list[Step]:
+    def _call(self, text: str, scope: _Scope) -> list[list[Step]]:
+        """One gate or, on whole registers, one for each of their qubits."""
         modifiers, at = [], 0
         while modifier := _MODIFIER.match(text, at):
             modifiers.append((modifier[1], self._argument(modifier[1], modifier[2], scope)))
@@ -86,7 +104,7 @@ class _Program:
             raise DiagateError(f"cannot read {brief(text)}")
         name, listed, operands = match.groups()
         angles = evaluate(listed, scope.parameters, self.version) if listed and listed.strip() else []
-        steps: list[Step] = []
+        gates = []
         for qubits in _broadcast([self._operand(word.strip(), scope) for word in operands.split(",") if word.strip()]):
             if len(set(qubits)) < len(qubits):
                 raise DiagateError(f"{brief(text)} names one qubit twice")
@@ -101,10 +119,10 @@ class _Program:
                     gate = [*flips, *qasm_gates.controlled(gate, controls), *flips]
                 else:
                     gate = inverse(gate) if kind == "inv" else qasm_gates.power(gate, value)
-                self.paths.spend(len(gate))
-            self.paths.spend(5 + len(gate) // 8)
-            steps += gate
-        return steps
+                self.recorder.paths.spend(len(gate))
+            self.recorder.paths.spend(5 + len(gate) // 8)
+            gates.append(gate)
+        return gates
 
     def _argument(self, modifier: str, text: str | None, scope: _Scope) -> float:
         value, *more = [1.0] if text is None else evaluate(text, scope.parameters, self.version)
@@ -121,17 +139,20 @@ class _Program:
             wires = {wire: range(qubit, qubit + 1) for wire, qubit in zip(definition.wires, qubits)}
             depth = whole_number("the nesting of gate definitions", scope.depth + 1, 0, MAX_NESTING)
             inner = _Scope(wires, dict(zip(definition.parameters, angles)), definition.number, depth)
-            return [step for call in definition.body for step in self._call(call, inner)]
-        if self.includes and not any(library in self.includes for library in _LIBRARIES) and name not in ("U", "CX"):
+            return [step for call in definition.body for gate in self._call(call, inner) for step in gate]
+        if self.includes and _LIBRARIES.isdisjoint(self.includes) and name not in ("U", "CX"):
             raise DiagateError(f"{brief(name)} would come from {brief(self.includes[0])}, which is not read")
-        if (standard := qasm_gates.standard_gate(name)) is None:
+        standard = qasm_gates.standard_gate(name)
+        if _QUANTINUUM.intersection(self.includes):
+            standard = qasm_gates.QUANTINUUM.get(name, standard)
+        if standard is None:
             near = any(known != name and known.lower() == name.lower() for known in self.definitions)
             hint = ". Letter case matters" if near or qasm_gates.standard_gate(name.lower()) else ""
             raise DiagateError(f"the gate {brief(name)} is not defined, nor one that diagate knows{hint}")
         _require_fit(name, standard.angles, standard.qubits, angles, qubits)
         return standard.build(*qubits, *angles)
 
-    def _operand(self, word: str, scope: _Scope) -> range:
+    def _operand(self, word: str, scope: _Scope) -> Sequence[int]:
         if re.fullmatch(r"\$[0-9]{1,9}", word) and not scope.depth:
             self.physical, qubit = True, whole_number("a qubit", int(word[1:]), 0, MAX_QUBITS)
             return range(qubit, qubit + 1)
@@ -149,11 +170,14 @@ def looks_like_qasm(text: str) -> bool:
     return bool(re.search(r"(?mi)^[ \t]*(OPENQASM|qreg|qubit|include)\b|^[^#\n]*\$[0-9]+ *;", text))
 
 
-def read_qasm(text: str, turned: frozenset[int] = frozenset()) -> Circuit:
+def read_qasm(text: str, n: int | None = None, turned: frozenset[int] = frozenset()) -> Written:
+    names = named_qubits(text)
+    named = None if names is None else code_qubits(names, n)
     text = re.sub(r"//[^\n]*|/\*.*?(?:\*/|\Z)", lambda c: "\n" * c[0].count("\n") or " ", text, flags=re.DOTALL)
     # Version 2 must say so, and version 3 need not. Still, qreg with no version is taken for 2.
     stated = re.search(r"(?i)\bOPENQASM\s+([23])", text)
-    program = _Program(int(stated[1]) if stated else 2 if re.search(r"\bqreg\b", text) else 3, paths=PathSum(turned))
+    unstated = 2 if re.search(r"\bqreg\b", text) else 3
+    program = _Program(int(stated[1]) if stated else unstated, Recorder(turned), named)
     at, line = 0, 1
     while match := _STATEMENT.match(text, at):
         line += text.count("\n", at, match.start(1))
@@ -162,7 +186,17 @@ def read_qasm(text: str, turned: frozenset[int] = frozenset()) -> Circuit:
         line += text.count("\n", match.start(1), at := match.end())
     if text[at:].strip():
         raise DiagateError(f"after line {line}: a statement is not finished")
-    return program.paths.circuit()
+    program.require_all_named()
+    if program.physical:
+        return program.recorder.finish(None, [_PHYSICAL_QUBITS])
+    if names is None or named is None:
+        return program.recorder.finish(program.size)
+    if len(names) == n:
+        return program.recorder.finish(n)
+    pairs = ", ".join(f"{name} is {qubit}" for name, qubit in zip(names[:SHOWN_NAMES], named))
+    more = ", ..." if len(names) > SHOWN_NAMES else ""
+    note = f"the circuit has {len(names)} qubits, fewer than the code. They are taken from its comment: {pairs}{more}"
+    return program.recorder.finish(None, [note])
 
 
 def _require_fit(name: str, angle_count: int, qubit_count: int, angles: list[float], qubits: list[int]) -> None:
@@ -173,7 +207,7 @@ def _require_fit(name: str, angle_count: int, qubit_count: int, angles: list[flo
         )
 
 
-def _broadcast(operands: list[range]) -> Iterator[list[int]]:
+def _broadcast(operands: list[Sequence[int]]) -> Iterator[list[int]]:
     count = max(map(len, operands), default=1)
     if any(len(operand) not in (1, count) for operand in operands):
         raise DiagateError("the registers differ in size")

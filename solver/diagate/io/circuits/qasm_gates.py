@@ -63,6 +63,21 @@ STANDARD = {
 }
 
 
+def _pauli_rotations(a: int, b: int, *angles: float) -> list[Step]:
+    turns = zip("xyz", angles)
+    return [step for letter, angle in turns for step in steps.rotation([(letter, a), (letter, b)], angle)]
+
+
+# What Quantinuum's hqslib1.inc adds.
+QUANTINUUM = {
+    "Rz": _rotation("z"),
+    "RZZ": _rotation("zz"),
+    "ZZ": Standard(2, 0, lambda a, b: steps.rotation([("z", a), ("z", b)], pi / 2)),
+    "U1q": Standard(1, 2, lambda qubit, theta, phi: steps.euler(qubit, theta, phi - pi / 2, pi / 2 - phi)),
+    "Rxxyyzz": Standard(2, 3, _pauli_rotations),
+}
+
+
 def standard_gate(name: str) -> Standard | None:
     if name in STANDARD:
         return STANDARD[name]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -16,6 +17,7 @@ from diagate.errors import DiagateError, NotDiagonal, TooLargeError, brief, loca
 from diagate.io.circuits.objects import converted
 from diagate.io.circuits.qasm import looks_like_qasm, read_qasm
 from diagate.io.circuits.stim import looks_like_stim, read_stim
+from diagate.io.circuits.written import Written
 from diagate.io.documents import mapping, parse_json, required
 from diagate.io.source import decode, opened, plain_characters
 from diagate.linalg.bits import pack, unpack
@@ -31,7 +33,7 @@ _JSON = re.compile(r"(?:\s*+(?:#|//).*+)*+\s*[\[{]")
 _PAULI_STRING = re.compile(r"[+-]?(?:[IXYZ_ *⊗]+|i?(?:[IXYZ]_?[0-9]++[ *]*+)+)", re.IGNORECASE)
 
 
-def load_circuit(given: Any, code: Code, basis: str | None = None) -> tuple[Circuit, str]:
+def load_circuit(given: Any, code: Code, basis: str | None = None) -> tuple[Written, str]:
     """A circuit, a result that has one, another library's circuit, a file, or text; and the basis of its gates.
 
     Other libraries' gates are real ones, so with no ``basis`` the first is taken in which they are diagonal.
@@ -45,7 +47,7 @@ def load_circuit(given: Any, code: Code, basis: str | None = None) -> tuple[Circ
         return _in_some_basis(given, code, basis)
 
 
-def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Circuit, str]:
+def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Written, str]:
     count = len(code.blocks)
     bases = [plain_basis(one, count) for one in (basis, _stated_basis(given)) if one]
     if len(set(bases)) > 1:
@@ -54,7 +56,7 @@ def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Circuit, 
     refusals = []
     for tried in bases[:1] or dict.fromkeys(["z", "x", *(plain_basis(one, count) for one in mixed)]):
         try:
-            return _read(given, code.n, turned_qubits(code, tried)), tried
+            return _sized(_read(given, code.n, turned_qubits(code, tried)), code.n), tried
         except (NotDiagonal, TooLargeError) as refusal:
             refusals.append(refusal)
     if isinstance(refusals[0], TooLargeError):
@@ -78,25 +80,53 @@ def basis_of(result: dict[str, Any]) -> str:
     return Framed(basis=mapping(result.get("search") or {}, "search").get("basis")).basis or "z"
 
 
-def _read(given: Any, n: int, turned: frozenset[int]) -> Circuit:
+def _sized(written: Written, n: int) -> Written:
+    """A register that is too small is often one that has lost its idle qubits, and with them its numbering."""
+    if written.qubits is None or written.qubits >= n:
+        return written
+    warning = (
+        f"the circuit has {written.qubits} qubit(s), fewer than the code's {n}. "
+        "Its qubit i is taken as the code's qubit i, and the others as idle"
+    )
+    return replace(written, warnings=(*written.warnings, warning))
+
+
+def _read(given: Any, n: int, turned: frozenset[int]) -> Written:
     given = converted(given, turned)
-    given = getattr(given, "circuit", None) or given
-    return parse_circuit(given, n, turned) if isinstance(given, str) else notation.as_circuit(given, "it")
+    if isinstance(given, Written):
+        return given
+    if isinstance(given, str):
+        return _parsed(given, n, turned)
+    if (circuit := getattr(given, "circuit", None)) is not None:
+        return Written.of(notation.as_circuit(circuit, "it"), getattr(getattr(given, "code", None), "n", None))
+    return Written.of(notation.as_circuit(given, "it"))
 
 
 def parse_circuit(text: str, n: int | None = None, turned: frozenset[int] = frozenset()) -> Circuit:
+    return _parsed(text, n, turned).circuit
+
+
+def _parsed(text: str, n: int | None, turned: frozenset[int]) -> Written:
     if _JSON.match(text):
-        document = parse_json(text)
-        return circuit_of(
-            document if isinstance(document, list) else required(mapping(document, "it"), "circuit", "it")
-        )
+        return _of_document(parse_json(text))
     if looks_like_qasm(text):
-        return read_qasm(text, turned)
+        return read_qasm(text, n, turned)
     text = plain_characters(text)
     bare = re.sub(r"#.*", "", text).strip()
     if _PAULI_STRING.fullmatch(bare) and bare.upper().strip("I "):
-        return _pauli_string(bare, n, pack(turned))
-    return read_stim(text, turned) if looks_like_stim(text) else notation.parse(text)
+        return Written.of(_pauli_string(bare, n, pack(turned)))
+    if looks_like_stim(text):
+        return read_stim(text, turned)
+    return Written.of(notation.parse(text, notation.Register(n, turned)), notation.stated_size(text))
+
+
+def _of_document(document: Any) -> Written:
+    if isinstance(document, list):
+        return Written.of(circuit_of(document))
+    fields = mapping(document, "it")
+    code = fields.get("code")
+    size = code.get("n") if isinstance(code, dict) else None
+    return Written.of(circuit_of(required(fields, "circuit", "it")), size if isinstance(size, int) else None)
 
 
 def _pauli_string(text: str, n: int | None, turned: int) -> Circuit:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from diagate.linalg.bits import Support
+from diagate.linalg.bits import Support, unpack
 
 
 class Phase(NamedTuple):
@@ -78,3 +78,33 @@ def euler(qubit: int, theta: float, phi: float, lam: float) -> list[Step]:
 
 def swap(a: int, b: int) -> list[Step]:
     return [Flip(a, (b,)), Flip(b, (a,)), Flip(a, (b,))]
+
+
+def swaps_fetching(sources: Sequence[int]) -> list[tuple[int, int]]:
+    """Swaps after which place i holds what was at ``sources[i]``."""
+    holding, swaps = list(range(len(sources))), []
+    for place, source in enumerate(sources):
+        if holding[place] != source:
+            other = holding.index(source, place)
+            holding[place], holding[other] = source, holding[place]
+            swaps.append((place, other))
+    return swaps
+
+
+def diagonal(angles: Sequence[float], qubits: Sequence[int]) -> list[Step]:
+    """The gate with these phases on its diagonal. The first qubit is the lowest bit of an index."""
+    terms = list(angles)
+    for bit in range(len(qubits)):
+        for index in range(len(terms)):
+            if index >> bit & 1:
+                terms[index] -= terms[index ^ 1 << bit]
+    return [Phase(angle, tuple(qubits[bit] for bit in unpack(index))) for index, angle in enumerate(terms)]
+
+
+def qubits_of(gate: Sequence[Step]) -> Support:
+    qubits: set[int] = set()
+    for step in gate:
+        qubits.update(step.parity if isinstance(step, Phase) else [step.target])
+        if not isinstance(step, Hadamard):
+            qubits.update(step.controls)
+    return tuple(sorted(qubits))

@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 
 from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.io.circuits import steps
-from diagate.io.circuits.path_sum import PathSum
 from diagate.io.circuits.steps import Hadamard, Step
+from diagate.io.circuits.written import Recorder, Written
 from diagate.limits import MAX_NESTING, MAX_QUBITS
-from diagate.operators.circuit import Circuit
+from diagate.linalg.bits import unpack
+from diagate.operators.pauli import Pauli
 
 _INSTRUCTION = re.compile(r"(\w++)(?:\[([^\]]*+)\])?(?:\(([^()]*+)\))?([^#{]*+)")
 _LOOKS_LIKE = re.compile(
@@ -48,31 +49,33 @@ _RECIPES = {
 
 @dataclass
 class _Block:
-    """Its body holds blocks, the steps of a line with that line's number, and None for each TICK."""
+    """Its body holds blocks, the gates of a line with that line's number, and None for each TICK."""
 
     repeats: int = 1
-    body: list[_Block | tuple[int, list[Step]] | None] = field(default_factory=list)
+    body: list[_Block | tuple[int, list[list[Step]]] | None] = field(default_factory=list)
+    qubit_count: int = 0
 
-    def run(self, paths: PathSum) -> None:
-        paths.spend(self.repeats * (1 + len(self.body)))
+    def run(self, recorder: Recorder) -> None:
+        recorder.paths.spend(self.repeats * (1 + len(self.body)))
         for _ in range(self.repeats):
             for item in self.body:
                 if item is None:
-                    paths.end_layer()
+                    recorder.end_layer()
                 elif isinstance(item, _Block):
-                    item.run(paths)
+                    item.run(recorder)
                 else:
                     with located(f"line {item[0]}"):
-                        paths.apply(item[1])
+                        for gate in item[1]:
+                            recorder.add(gate)
 
 
 def looks_like_stim(text: str) -> bool:
     return bool(_LOOKS_LIKE.search(text))
 
 
-def read_stim(text: str, turned: frozenset[int] = frozenset()) -> Circuit:
+def read_stim(text: str, turned: frozenset[int] = frozenset()) -> Written:
     """
-    >>> print(read_stim("H 1\\nCX[a tag] 0 1\\nH 1\\nREPEAT 3 {\\nT 0\\n}"))
+    >>> print(read_stim("H 1\\nCX[a tag] 0 1\\nH 1\\nREPEAT 3 {\\nT 0\\n}").circuit)
     T^3[0] CZ[0,1]
     """
     blocks = [_Block()]
@@ -81,8 +84,8 @@ def read_stim(text: str, turned: frozenset[int] = frozenset()) -> Circuit:
             _read_line(line.strip(), number, blocks)
     if len(blocks) > 1:
         raise DiagateError("a REPEAT block is never closed")
-    blocks[0].run(paths := PathSum(turned))
-    return paths.circuit()
+    blocks[0].run(recorder := Recorder(turned))
+    return recorder.finish(blocks[0].qubit_count)
 
 
 def _read_line(line: str, number: int, blocks: list[_Block]) -> None:
@@ -113,7 +116,10 @@ def _read_line(line: str, number: int, blocks: list[_Block]) -> None:
     elif name in _NO_EFFECT:
         _qubits(targets)
     else:
-        blocks[-1].body.append((number, list(_steps(name, _angles(match[3]), targets))))
+        blocks[-1].body.append((number, list(_gates(name, _angles(match[3]), targets))))
+    if name != "REPEAT":
+        counts = (int(qubit) + 1 for qubit in re.findall("[0-9]+", targets))
+        blocks[0].qubit_count = max([blocks[0].qubit_count, *counts])
 
 
 def _angles(arguments: str | None) -> list[float]:
@@ -132,20 +138,20 @@ def _qubits(targets: str) -> list[int]:
     return [whole_number("a qubit", int(word), 0, MAX_QUBITS) for word in words]
 
 
-def _steps(name: str, angles: list[float], targets: str) -> Iterator[Step]:
+def _gates(name: str, angles: list[float], targets: str) -> Iterator[list[Step]]:
     size, angle_count = _shape(name)
     if len(angles) != angle_count:
         raise DiagateError(f"{name} takes {angle_count} number(s) in brackets")
     if not size:
         for product in re.sub(r"\s*\*\s*", "*", targets).split():
-            yield from _product_rotation(name, angles, product)
+            yield _product_rotation(name, angles, product)
         return
     if len(qubits := _qubits(targets)) % size:
         raise DiagateError(f"{name} takes qubits in {'pairs' if size == 2 else 'threes'}")
     for at in range(0, len(qubits), size):
         if len(set(group := qubits[at : at + size])) < size:
             raise DiagateError(f"{name} names one qubit twice")
-        yield from _gate(name, angles, group)
+        yield _gate(name, angles, group)
 
 
 def _plain(name: str) -> str:
@@ -193,13 +199,16 @@ def _gate(name: str, angles: list[float], qubits: list[int]) -> list[Step]:
 def _product_rotation(name: str, angles: list[float], product: str) -> list[Step]:
     if not all(re.fullmatch(r"!?[XYZ][0-9]{1,9}", factor) for factor in product.split("*")):
         raise DiagateError(f"{brief(product)} is not a Pauli product such as Z0*Z1")
-    letters: dict[int, str] = {}
-    for letter, digits in re.findall(r"([xyz])([0-9]+)", product.lower()):
-        (qubit,) = _qubits(digits)
-        if (earlier := letters.pop(qubit, None)) is None:
-            letters[qubit] = letter
-        elif earlier != letter:
-            raise DiagateError(f"{brief(product)} has two different Paulis on qubit {qubit}")
+    whole = Pauli(0, 0)
+    for letter, digits in re.findall(r"([XYZ])([0-9]+)", product):
+        bit = 1 << _qubits(digits)[0]
+        whole = whole.times(Pauli.hermitian(0 if letter == "Z" else bit, 0 if letter == "X" else bit))
+    quarter_turns = (whole.phase - Pauli.hermitian(whole.x, whole.z).phase) % 4
+    if quarter_turns % 2:
+        raise DiagateError(f"the product {brief(product)} is not Hermitian")
+    factors = [
+        ("ixzy"[(whole.x >> qubit & 1) + 2 * (whole.z >> qubit & 1)], qubit) for qubit in unpack(whole.x | whole.z)
+    ]
     angle = angles[0] if angles else math.pi / (2 if name.startswith("S") else 4)
-    sign = (-1) ** (product.count("!") + name.endswith("_DAG"))
-    return steps.phased([(letter, qubit) for qubit, letter in letters.items()], sign * angle)
+    sign = (-1) ** (product.count("!") + name.endswith("_DAG") + quarter_turns // 2)
+    return steps.phased(factors, sign * angle)

@@ -18,7 +18,7 @@ from diagate.io.pictures.figures import new_figure
 from diagate.linalg.jit import Array
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.polynomial import Gate, Polynomial, gate_name
-from diagate.results.report import printable, shortened
+from diagate.results.report import Speller, printable
 from diagate.symmetry.tanner import tanner_graph
 
 MOST_DRAWN_QUBITS = 3000
@@ -63,7 +63,7 @@ def draw(code: Code, circuit: Circuit, action: Polynomial, basis: str = "z", cop
     _legend(figure, fills, strokes)
     title = f"{printable(code.name)[:70]}  [[{code.n},{code.k}]]".strip()
     effect = textwrap.fill(
-        f"logical {shortened(str(action).split(), 12)}" + f", in the basis {basis}" * (basis != "z"), 70
+        f"logical {Speller(code, basis).action(action, 12)}" + f", in the basis {basis}" * (basis != "z"), 70
     )
     figure.suptitle(f"{title}\n{effect}", fontsize=11, parse_math=False)
     return figure

@@ -38,6 +38,7 @@ class Account:
     backend: str
     method: str
     reason: str = field(default="", kw_only=True)
+    interrupted: bool = field(default=False, kw_only=True)
     statistics: dict[str, float] = field(default_factory=dict, kw_only=True)
 
 

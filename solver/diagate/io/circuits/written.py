@@ -1,0 +1,81 @@
+"""A circuit as its author wrote it: its gates in order, the marks between its layers, and its number of qubits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from diagate.errors import whole_number
+from diagate.io.circuits.path_sum import PathSum
+from diagate.io.circuits.steps import Hadamard, Step, qubits_of
+from diagate.limits import MAX_LEVEL
+from diagate.linalg.bits import Support
+from diagate.operators.circuit import Circuit, joined_groups
+from diagate.operators.polynomial import Gate, Polynomial
+
+
+class Piece(NamedTuple):
+    """One gate, or a run of gates that is diagonal only as a whole. It is ``gates``, and it couples ``qubits``."""
+
+    qubits: Support
+    gates: tuple[Gate, ...]
+
+
+@dataclass(frozen=True)
+class Written:
+    """``stages`` has the pieces between one mark and the next, and ``circuit`` has a layer for each stage.
+
+    ``qubits`` is the size of the register, if the form has one.
+    """
+
+    circuit: Circuit
+    stages: tuple[tuple[Piece, ...], ...]
+    qubits: int | None = None
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, circuit: Circuit, qubits: int | None = None) -> Written:
+        stages = tuple(tuple(Piece(gate.qubits, (gate,)) for gate in layer) for layer in circuit.layers)
+        return cls(circuit, stages, qubits)
+
+
+class Recorder:
+    """Takes the gates of another library one by one. They are seen through Hadamards on the ``turned`` qubits."""
+
+    def __init__(self, turned: frozenset[int] = frozenset()) -> None:
+        self.paths = PathSum(turned)
+        self._stages: list[list[Piece]] = [[]]
+        # What the gates since the last piece have coupled.
+        self._coupled: list[Support] = []
+
+    def add(self, gate: Sequence[Step]) -> None:
+        if len(gate) == 1 and isinstance(gate[0], Hadamard):
+            self.paths.put_off_hadamard(gate[0].target)
+            return
+        self.paths.apply(gate)
+        if len(qubits := qubits_of(gate)) > 1:
+            self._coupled.append(qubits)
+        if self.paths.is_diagonal:
+            self._end_pieces()
+
+    def end_layer(self) -> None:
+        """A mark counts only where the circuit so far is diagonal."""
+        if self.paths.is_diagonal and self._stages[-1]:
+            self._stages.append([])
+
+    def finish(self, qubits: int | None, warnings: Sequence[str] = ()) -> Written:
+        self.paths.require_diagonal()
+        self._end_pieces()
+        stages = tuple(tuple(stage) for stage in self._stages if stage)
+        circuit = Circuit.of(Polynomial.of(gate for piece in stage for gate in piece.gates) for stage in stages)
+        whole_number("the circuit's level", max((gate.level for gate in circuit.gates), default=0), 0, MAX_LEVEL)
+        return Written(circuit, stages, qubits, tuple(warnings))
+
+    def _end_pieces(self) -> None:
+        held: dict[Support, list[Gate]] = {group: [] for group in joined_groups(self._coupled)}
+        group_of = {qubit: group for group in held for qubit in group}
+        for term in self.paths.take_terms():
+            held.setdefault(group_of.get(term.qubits[0], term.qubits), []).append(term)
+        self._stages[-1] += (Piece(qubits, tuple(gates)) for qubits, gates in held.items())
+        self._coupled = []

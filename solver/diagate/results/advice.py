@@ -1,0 +1,25 @@
+"""What to try next, after an answer that leaves the question open."""
+
+from __future__ import annotations
+
+from diagate.checker.question import Question
+
+CONSTRUCTING = "a longer --time-limit, a larger --max-qubits, or --method toric, which always gives a code"
+GROWING = "a longer --time-limit or more --workers; or fewer cells, through --connectivity or a smaller --width"
+CHECKING = "again with a longer --time-limit or with more memory, whichever ran out"
+
+
+def advice_on_search(question: Question, backend: str, closest_depth: int | None) -> str:
+    steps = []
+    if closest_depth:
+        steps.append(f"--depth {closest_depth}, which the closest circuit fits")
+    if backend not in ("auto", "layers", ""):
+        steps.append("solve with --backend auto, which has quicker searches")
+    steps.append("a longer --time-limit, more --workers or another --seed")
+    if not closest_depth and question.min_cell_distance == 1:
+        steps.append("--minimize depth, for the shallowest circuit in reach")
+    if question.min_cell_distance > 1:
+        steps.append("--maximize distance, for the safest circuit in reach")
+    if question.partition is None and question.connectivity is None:
+        steps.append("a --connectivity or a --partition, which leaves fewer cells to rule out")
+    return "; or ".join(steps)
