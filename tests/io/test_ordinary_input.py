@@ -88,6 +88,13 @@ def test_a_refusal_names_the_cause(content, layout, cause, tmp_path):
         loaded(tmp_path, content, layout=layout)
 
 
+def test_a_matlab_file_that_crashes_scipy_is_refused(tmp_path):
+    data = bytearray(mat(Hx=np.ones((1, 4)), Hz=np.ones((1, 4))))
+    data[176] = 255  # the type of the first array's entries
+    with pytest.raises(DiagateError, match="not a sound MATLAB file"):
+        loaded(tmp_path, bytes(data))
+
+
 def test_logicals_beside_a_matrix_of_both_parts(tmp_path):
     assert loaded(tmp_path, WITH_LOGICALS, layout="xz").x_logicals == ((1, 3), (2, 3))
 

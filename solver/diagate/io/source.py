@@ -67,7 +67,7 @@ def decode(data: bytes) -> str:
             raise DiagateError(f"it starts as {encoding} text but does not go on so") from None
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise DiagateError("it is binary, but neither .npy nor .npz")
+        raise DiagateError("it is binary, but not .npy, .npz or .mat")
     text = re.sub(r"\r+\n|\r", "\n", text if text.isascii() else text.translate(_TYPOGRAPHY))
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", text) if "```" in text else text  # pasted from Markdown
     if not text.strip():

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import io
+import json
+import os
+import subprocess
+import sys
 from typing import Any
 
 from diagate.codes.rows import Matrix, as_matrix
@@ -26,10 +30,22 @@ def looks_like_mat(data: bytes) -> bool:
 
 
 def read_mat(data: bytes) -> dict[str, Matrix]:
-    import scipy.io
-
+    """scipy's reader can crash on a damaged file, so it runs in a process of its own."""
     if data.startswith(b"MATLAB 7.3"):
         raise DiagateError("it is a MATLAB file of version 7.3, which is HDF5. Save it with the option -v7")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    done = subprocess.run([sys.executable, "-P", "-m", __name__], input=data, capture_output=True, env=environment)
+    if done.returncode:
+        raise DiagateError("it is not a sound MATLAB file: the reader crashed on it")
+    answer = json.loads(done.stdout)
+    if "error" in answer:
+        raise DiagateError(answer["error"])
+    return {role: Matrix(width, tuple(map(tuple, rows))) for role, (width, rows) in answer["matrices"].items()}
+
+
+def _matrices(data: bytes) -> dict[str, Matrix]:
+    import scipy.io
+
     with damage_as_error("MATLAB"):
         listed = scipy.io.whosmat(io.BytesIO(data))
         if any(kind != "sparse" and 8 * shape[0] * shape[-1] > MOST_UNPACKED_BYTES for _, shape, kind in listed):
@@ -51,3 +67,15 @@ def read_mat(data: bytes) -> dict[str, Matrix]:
                 array = arrays[name]
                 matrices[role] = sound_sparse(array) if hasattr(array, "tocoo") else as_matrix(array)
         return matrices
+
+
+def _main() -> None:
+    try:
+        matrices = _matrices(sys.stdin.buffer.read())
+        print(json.dumps({"matrices": {role: [matrix.width, matrix.rows] for role, matrix in matrices.items()}}))
+    except DiagateError as error:
+        print(json.dumps({"error": str(error)}))
+
+
+if __name__ == "__main__":
+    _main()
