@@ -32,6 +32,19 @@ class Clusters:
         """
         return self._run(np.arange(self.n)[:, None], (), weight - 1, work, most, logical)
 
+    def first_logical(self, weight: int, leaders: Array | None, *, work: float) -> tuple[Array, int]:
+        """As ``all_up_to`` with ``logical``. ``leaders`` may give each column the first in its orbit under some
+        symmetries: then a solution has an image with the first column of its earliest orbit."""
+        if leaders is None:
+            return self.all_up_to(weight, work=work, most=1, logical=True)
+        found, left = np.zeros((0, weight), np.int64), int(work)
+        for leader in np.unique(leaders).tolist():
+            earlier = np.flatnonzero(leaders < leader).tolist()
+            found, left = self._run(np.array([[leader]]), earlier, weight - 1, left, 1, True)
+            if len(found) or left < 0:
+                break
+        return found, left
+
     def completions(
         self, inside: Sequence[int], extra: int, barred: Sequence[int], *, work: float, most: int
     ) -> tuple[Array, int]:

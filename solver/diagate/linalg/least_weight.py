@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from math import comb
@@ -13,10 +13,13 @@ from diagate.linalg.bits import Support, combine, null_vectors, pack, to_machine
 from diagate.linalg.clusters import Clusters
 from diagate.linalg.gf2 import PACKED_COLUMNS, Rows, columns_of
 from diagate.linalg.information_sets import Form, disjoint_forms, lightest_sum
+from diagate.linalg.jit import Array
 from diagate.linalg.light import random_echelon_forms
 from diagate.linalg.walk import Tableau
 
 FIRST_WORK = 100_000
+# Finding symmetries takes about as long as this much work.
+SYMMETRIC_WORK = 20_000_000
 # On fewer columns, the other methods finish before the walk's kernel has loaded.
 FEWEST_WALKED = 90
 
@@ -37,25 +40,32 @@ class Bounds:
         return replace(best, lower=min(max(lower, self.lower), best.upper))
 
 
-def narrowing_bounds(checks: Rows, logicals: Rows, n: int, known: Support) -> Iterator[Bounds]:
+def narrowing_bounds(
+    checks: Rows, logicals: Rows, n: int, known: Support, orbits: Callable[[], Array | None] | None = None
+) -> Iterator[Bounds]:
     """Ever tighter bounds, with four times the work each, until they meet. ``known`` is any such vector.
 
     Cluster growth suits sparse checks and low weights; Brouwer-Zimmermann suits few dimensions.
+
+    Once the work is large, ``orbits`` is asked for each column's leader under the problem's symmetries.
     """
     pair = _at_most_two(checks, logicals, n)
     bounds = Bounds(1, known).improved(len(pair) or 3, pair or None)
     clusters = Clusters(checks, logicals, n)
     dense = _Enumeration(checks, logicals, n) if n <= PACKED_COLUMNS else None
-    work, walker = FIRST_WORK, None
+    work, walker, leaders = FIRST_WORK, None, None
     while bounds.lower < bounds.upper:
         if n >= FEWEST_WALKED and (walker or n * len(checks) * (1 + len(checks) // 64) < 300 * work):
             walker = walker or tableau_of(checks, logicals, n)
             bounds = bounds.improved(witness=lightest_walked(walker, min(4 * work, 2e7 + work / 4), work))
         if dense:
-            bounds = dense.narrow(bounds, work)
+            # At this size the walk does the same for the upper bound, and far quicker.
+            bounds = dense.narrow(bounds, work, samples=walker is None or work < SYMMETRIC_WORK)
+        if orbits and work >= SYMMETRIC_WORK:
+            leaders, orbits = orbits(), None
         left = work
         while left >= 0 and bounds.lower < bounds.upper:
-            found, left = clusters.all_up_to(bounds.lower, work=left, most=1, logical=True)
+            found, left = clusters.first_logical(bounds.lower, leaders, work=left)
             if len(found):
                 bounds = bounds.improved(witness=tuple(sorted(found[0][found[0] >= 0].tolist())))
             elif left >= 0:
@@ -103,9 +113,10 @@ class _Enumeration:
         self.forms: list[Form] = []
         self.summands = 0
 
-    def narrow(self, bounds: Bounds, work: int) -> Bounds:
+    def narrow(self, bounds: Bounds, work: int, samples: bool) -> Bounds:
         dimension = len(self.generators)
-        for form in islice(self.random_forms, work // (30 * dimension**2 + 300 * self.n)):
+        form_count = work // (30 * dimension**2 + 300 * self.n) if samples else 0
+        for form in islice(self.random_forms, form_count):
             light = (word for word in sorted(form, key=int.bit_count) if word.bit_count() < bounds.upper)
             word = next((word for word in light if combine(self.classes, word)), None)
             bounds = bounds.improved(witness=unpack(word) if word else None)
