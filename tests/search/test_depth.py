@@ -11,7 +11,7 @@ from diagate import Code, DiagateError
 from diagate.checker.rules import judge
 from diagate.linalg.colouring import degree, few_colours
 from diagate.search.finders.decoding.decoder import decode
-from diagate.search.finders.decoding.record import Goal
+from diagate.search.finders.decoding.goal import Aim, Goal
 from oracle import (
     Oracle,
     cell_distance,
@@ -87,7 +87,7 @@ def test_fewer_gates_within_a_depth():
     task = task_of(diagate.load("toric:5"), {"target": "S[0]", "depth": 5})
     start = decoded(task, 2, patience=20)[-1]
     # Five qubits of a Z-logical need a CZ on each pair, and five layers for them.
-    assert decoded(task, 5, patience=2, count=True, start=start)[-1].candidate.multi_qubit_gates == 10
+    assert decoded(task, 5, patience=2, aim=Aim.GATES, start=start)[-1].candidate.multi_qubit_gates == 10
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -169,7 +169,6 @@ def test_the_largest_cell_distance_agrees_with_brute_force(name):
 @pytest.mark.parametrize(
     "options",
     [
-        {"maximize": "distance", "depth": 2},
         {"min_disjoint": 2, "target": "S[0]"},
         {"maximize": "distance", "minimize": "gates"},
     ],

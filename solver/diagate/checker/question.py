@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -43,6 +43,19 @@ class Question:
     min_disjoint: int = 1
     basis: str = "z"
     sizes: tuple[tuple[int, int], ...] = ()
+    # At depth one it is the cell distance, and min_cell_distance then has it too.
+    min_fault_distance: int = 1
+
+    @property
+    def least_distance(self) -> int:
+        return max(self.min_cell_distance, self.min_fault_distance)
+
+    def with_distance(self, distance: int) -> Question:
+        return replace(self, min_fault_distance=distance, min_cell_distance=distance if self.depth <= 1 else 1)
+
+    def at_depth(self, depth: int) -> Question:
+        question = replace(self, depth=depth)
+        return question.with_distance(self.least_distance) if self.min_fault_distance > 1 else question
 
     def to_dict(self) -> dict[str, Any]:
         data: dict[str, Any] = {"level": self.level, "target": None if self.target is None else str(self.target)}
@@ -52,6 +65,8 @@ class Question:
             for name in ("copies", "min_cell_distance", "min_disjoint")
             if getattr(self, name) > 1
         }
+        if self.min_fault_distance > 1 and self.depth > 1:
+            data["min_fault_distance"] = self.min_fault_distance
         for name in "partition", "connectivity", "supports":
             if (rows := getattr(self, name)) is not None:
                 data[name] = [list(row) for row in rows]
@@ -90,6 +105,8 @@ class Question:
             return f"{goal}, in any depth; gates of level at most {self.level} on the given supports" + (
                 "" if self.basis == "z" else f"; in the basis {self.basis}"
             )
+        if self.min_fault_distance > 1 and self.depth > 1:
+            goal += f", with fault distance at least {self.min_fault_distance}"
         return f"{goal}, in depth {self.depth}; {self.layer_text()}"
 
     def layer_text(self) -> str:
@@ -180,7 +197,9 @@ def pose(code: Code, asked: Asked) -> Question:
     if widest > question.width:
         raise DiagateError(f"partition: a cell has {widest} qubits, but the width is {question.width}")
     if question.min_cell_distance > 1 and question.depth > 1:
-        raise DiagateError("min_cell_distance is defined for depth one only")
+        raise DiagateError("min_cell_distance is defined for depth one only. Past it, ask for min_fault_distance")
+    if (asked.min_fault_distance or 1) > 1:
+        question = question.with_distance(max(asked.min_fault_distance or 1, question.min_cell_distance))
     if partition is not None and (stray := disconnected(partition, connectivity)):
         raise DiagateError(f"partition: cell {list(stray)} is not connected in the connectivity graph")
     return question

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, combinations, count
 from typing import Any
 
 from diagate.codes.code import Code
 from diagate.linalg.bits import Support, combine, dependencies, pack, unpack
 from diagate.linalg.gf2 import Rows, columns_of, syndromes
+from diagate.linalg.jit import Array
 from diagate.linalg.least_weight import narrowing_bounds
 
 # A cell stands for every non-zero sum of its columns, so only narrow cells can be expanded.
 WIDEST_EXPANDED = 8
+# For subsets of the cells, each one's leader under the symmetries of a CSS code and its cells. None if there are none.
+Orbits = Callable[[Rows], Array | None]
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,9 @@ class _Side:
         return Distance(min(lower, upper), upper, x, z)
 
 
-def narrowing_distance(code: Code, kind: str = "", cells: Rows = ()) -> Iterator[Distance]:
+def narrowing_distance(
+    code: Code, kind: str = "", cells: Rows = (), orbits: Orbits | None = None
+) -> Iterator[Distance]:
     """Ever tighter bounds on the fewest cells that hold a logical operator. The first costs almost nothing.
 
     Qubits outside ``cells`` are cells of their own. For a CSS code, ``kind`` may ask for X or Z alone.
@@ -76,13 +82,18 @@ def narrowing_distance(code: Code, kind: str = "", cells: Rows = ()) -> Iterator
     for cell in cells:
         for qubit in cell:
             cell_of[qubit] = cell[0]
-    streams = [_narrowing(side, cell_of) for side in _sides(code, kind)]
+    streams = [_narrowing(side, cell_of, orbits) for side in _sides(code, kind)]
     latest = [next(stream) for stream in streams]
     while True:
         yield (best := least_of(latest))
         if best.exact:
             return
         latest = [next(stream) if old.lower < best.upper else old for stream, old in zip(streams, latest)]
+
+
+def settles(bounds: Distance, enough: float) -> bool:
+    """Whether the bounds meet, or say whether the distance is at least ``enough``, if that is finite."""
+    return bounds.exact or (math.isfinite(enough) and not bounds.lower < enough <= bounds.upper)
 
 
 def least_of(distances: Sequence[Distance]) -> Distance:
@@ -146,7 +157,7 @@ def error_checks(code: Code) -> tuple[list[Support], list[Support], list[Support
     )
 
 
-def _narrowing(side: _Side, cell_of: Sequence[int]) -> Iterator[Distance]:
+def _narrowing(side: _Side, cell_of: Sequence[int], orbits: Orbits | None) -> Iterator[Distance]:
     best = min((side.distance(1, vector, cell_of) for vector in side.known), key=lambda bounds: bounds.upper)
     yield best
     groups = [group for group in columns_of(([cell] for cell in cell_of), side.n) if group]
@@ -167,7 +178,10 @@ def _narrowing(side: _Side, cell_of: Sequence[int]) -> Iterator[Distance]:
     parts = (tuple(column for column in cell if column in witness) for cell in cells)
     known = tuple(index_of[part] for part in parts if part)
     item_checks, item_duals = (list(syndromes(items, rows, 2 * side.n)) for rows in (side.checks, side.duals))
-    for bounds in narrowing_bounds(item_checks, item_duals, len(items), known):
+    leaders = None
+    if orbits and len(side.offsets) == 1:
+        leaders = partial(orbits, [tuple(column % side.n for column in item) for item in items])
+    for bounds in narrowing_bounds(item_checks, item_duals, len(items), known, leaders):
         vector: set[int] = set()
         for item in bounds.witness:
             vector.symmetric_difference_update(items[item])

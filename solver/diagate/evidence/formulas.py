@@ -20,7 +20,7 @@ from diagate.linalg.bits import Support
 from diagate.search.complete.encoding import encode
 from diagate.search.problem.cells import all_cells
 from diagate.search.problem.choosing import Encoding
-from diagate.search.problem.circuits import acceptable, circuit_on
+from diagate.search.problem.circuits import acceptable, circuit_on, needs_proof
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task, make_task
 from diagate.search.steps import Checked, Unknown, checked
@@ -44,6 +44,8 @@ class Exported:
 def encoded(model: Model, task: Task) -> Encoding:
     if task.question.min_disjoint > 1:
         raise DiagateError("a formula cannot state min_disjoint. Leave it out")
+    if needs_proof(task):
+        raise DiagateError("a formula cannot state min_fault_distance past depth one. Leave it out")
     all_cells(task)  # refuses a search that is too large
     return encode(model, task.presolved(), symmetric=False)
 

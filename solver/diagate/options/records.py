@@ -106,7 +106,8 @@ class Framed(Copied):
 @dataclass(frozen=True, kw_only=True)
 class Checking(Framed, Targeted):
     up_to_paulis: bool = option(SWITCH, "Accept a circuit that lacks only its Pauli corrections.", default=False)
-    time_limit: float | None = option(SECONDS, "Seconds for the whole check.", "S")
+    min_fault_distance: int | None = option(whole(), "Say yes only if no fewer faults make a logical error.", "F")
+    time_limit: float | None = option(SECONDS, "Seconds for the whole check. More gives tighter bounds.", "S")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +142,7 @@ class Asked(Framed, Targeted, Levelled):
     connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
     depth: int | None = option(whole(1, MAX_DEPTH), "Most layers. Default: 1.", "D")
     min_cell_distance: int | None = option(whole(), _CELL_DISTANCE, "D")
+    min_fault_distance: int | None = option(whole(), "No fewer faults may make a logical error. At any depth.", "F")
     min_disjoint: int | None = option(
         whole(), "With no target: the action holds this many disjoint top-level gates.", "M"
     )
@@ -153,7 +155,9 @@ class Search(Running, Asked):
     minimize: str | None = option(
         choice(("depth", "gates")), "Least depth, or fewest multi-qubit gates.", "depth|gates"
     )
-    maximize: str | None = option(choice(("distance",)), "At depth one, the largest cell distance.", "distance")
+    maximize: str | None = option(
+        choice(("distance",)), "The largest proved fault distance within the depth.", "distance"
+    )
     backend: str | None = option(TEXT, "auto (default), sat, sat:NAME, cpsat, residue or dimacs:COMMAND.", "NAME")
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,17 +9,20 @@ GROWING = "a longer --time-limit or more --workers; or fewer cells, through --co
 CHECKING = "again with a longer --time-limit or with more memory, whichever ran out"
 
 
-def advice_on_search(question: Question, backend: str, closest_depth: int | None) -> str:
+def advice_on_search(question: Question, backend: str, closest: Question | None) -> str:
+    """``closest`` is what the closest circuit found would have answered."""
     steps = []
-    if closest_depth:
-        steps.append(f"--depth {closest_depth}, which the closest circuit fits")
+    if closest and closest.least_distance < question.least_distance:
+        steps.append("a larger --depth, which leaves room for safer circuits")
+    elif closest:
+        steps.append(f"--depth {closest.depth}, which the closest circuit fits")
     if backend not in ("auto", "layers", ""):
         steps.append("solve with --backend auto, which has quicker searches")
     steps.append("a longer --time-limit, more --workers or another --seed")
-    if not closest_depth and question.min_cell_distance == 1:
-        steps.append("--minimize depth, for the shallowest circuit in reach")
-    if question.min_cell_distance > 1:
+    if question.least_distance > 1:
         steps.append("--maximize distance, for the safest circuit in reach")
-    if question.partition is None and question.connectivity is None:
+    elif not closest:
+        steps.append("--minimize depth, for the shallowest circuit in reach")
+    if question.partition is None and question.connectivity is None and question.depth == 1:
         steps.append("a --connectivity or a --partition, which leaves fewer cells to rule out")
     return "; or ".join(steps)

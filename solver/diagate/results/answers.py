@@ -79,7 +79,8 @@ class Maximum:
 class Result(Report, Exportable):
     """``found`` comes with a checked circuit, ``impossible`` follows a complete search of ``search``, and
     ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits. An ``unknown`` may have
-    the ``closest`` result: the best circuit found with too many layers. ``interrupted`` is true after Ctrl-C."""
+    the ``closest`` result: the best circuit found with too many layers or too low a fault distance.
+    ``interrupted`` is true after Ctrl-C."""
 
     status: Status
     code: Code
@@ -112,9 +113,9 @@ class Result(Report, Exportable):
         name = "cell" if self.cell_distance else "fault"
         if distance.upper == 2:
             return (f"the {name} distance is {distance}: two faults make a logical error, so one cannot be corrected",)
-        advice = ". Ask for --min-cell-distance 2" if self.cell_distance else ""
+        advice = f"Ask for --min-{name}-distance 2"
         cause = "one cell holds a whole logical operator" if self.cell_distance else "one fault ends as a logical error"
-        return (f"the {name} distance is 1: {cause}, so this circuit is not fault-tolerant{advice}",)
+        return (f"the {name} distance is 1: {cause}, so this circuit is not fault-tolerant. {advice}",)
 
     @property
     def advice(self) -> str:
@@ -122,7 +123,7 @@ class Result(Report, Exportable):
         return self._advice() if self.status == "unknown" else ""
 
     def _advice(self) -> str:
-        return advice_on_search(self.search, self.backend, self.closest.search.depth if self.closest else None)
+        return advice_on_search(self.search, self.backend, self.closest.search if self.closest else None)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file."""

@@ -13,6 +13,7 @@ from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 from diagate.results.advice import CHECKING
 from diagate.results.exports import Exportable
+from diagate.results.faults import FaultDistance
 from diagate.results.report import (
     FORMAT,
     MOST_SHOWN_ROWS,
@@ -28,6 +29,8 @@ from diagate.results.report import (
     shortened,
     terms_data,
 )
+
+MOST_SHOWN_FAULTS = 12
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,8 @@ class Verdict(Report):
     is the corrected circuit's. A ``logical`` circuit has no ``action`` if that is too long to list.
 
     ``ok`` is None if the check could not be finished. With a certificate, ``claim`` is what that proves, and
-    ``rechecked`` is what was confirmed of the result's own circuits.
+    ``rechecked`` is what was confirmed of the result's own circuits. A logical circuit has its ``depth``, and
+    bounds on its ``fault_distance``.
     """
 
     ok: bool | None
@@ -127,6 +131,8 @@ class Verdict(Report):
     basis: str = "z"
     rechecked: str = ""
     warnings: tuple[str, ...] = ()
+    depth: int | None = None
+    fault_distance: FaultDistance | None = None
 
     def __bool__(self) -> bool:
         return self.ok is True
@@ -135,6 +141,7 @@ class Verdict(Report):
         action = None if self.action is None else terms_data(self.action)
         correction = None if self.correction is None else list(self.correction)
         data = {"format": FORMAT, **vars(self), "code": code_data(self.code, self.basis)}
+        data["fault_distance"] = self.fault_distance and self.fault_distance.to_dict()
         return data | {"action": action, "correction": correction, "warnings": list(self.warnings)}
 
     def _rows(self) -> Iterable[Row]:
@@ -148,6 +155,10 @@ class Verdict(Report):
             yield "Correction", speller.gates(Gate((qubit,), HALF_TURN) for qubit in self.correction)
         if self.action is not None:
             yield "Action", speller.action(self.action) + (", after the correction" if self.correction else "")
+        yield "Depth", "" if self.depth is None else str(self.depth)
+        if faults := self.fault_distance:
+            yield "Fault distance", str(faults) if faults.exact else f"{faults}; a --time-limit gives it more time"
+            yield from numbered("Fault", list(map(str, faults.faults)), MOST_SHOWN_FAULTS)
         yield from (("Warning", warning) for warning in self.warnings)
         yield "Checked", self.claim
         yield "Rechecked", self.rechecked

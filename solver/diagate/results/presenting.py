@@ -14,6 +14,7 @@ from diagate.results.faults import Fault, FaultDistance
 from diagate.results.findings import Generator, Group
 
 Answer = TypeVar("Answer", bound=Result | Group | Generator)
+Bounds = TypeVar("Bounds", Distance, FaultDistance)
 
 
 def presented(answer: Answer, frame: Frame, code: Code | None = None) -> Answer:
@@ -33,11 +34,11 @@ def presented(answer: Answer, frame: Frame, code: Code | None = None) -> Answer:
         elif isinstance(value, Result):
             changes[name] = presented(value, frame, code)
         elif isinstance(value, Distance) and frame.turned:
-            changes[name] = _turned_distance(value, frame.turned)
+            changes[name] = turned_distance(value, frame.turned)
     return replace(answer, **changes)
 
 
-def _turned_distance(distance: Distance, turned: frozenset[int]) -> Distance:
+def turned_distance(distance: Bounds, turned: frozenset[int]) -> Bounds:
     def swapped(x: Support, z: Support) -> tuple[Support, Support]:
         moved = (set(x) ^ set(z)) & turned
         return tuple(sorted(moved.symmetric_difference(x))), tuple(sorted(moved.symmetric_difference(z)))
@@ -45,5 +46,5 @@ def _turned_distance(distance: Distance, turned: frozenset[int]) -> Distance:
     x, z = swapped(distance.witness_x, distance.witness_z)
     if isinstance(distance, FaultDistance):
         faults = (Fault(one.layer, one.cell, *swapped(one.x, one.z), one.spread) for one in distance.faults)
-        distance = replace(distance, faults=tuple(faults))
+        return replace(distance, faults=tuple(faults), witness_x=x, witness_z=z)
     return replace(distance, witness_x=x, witness_z=z)

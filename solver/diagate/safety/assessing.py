@@ -7,13 +7,12 @@ from dataclasses import replace
 from diagate.backends.running import Deadline
 from diagate.operators.disjoint import disjoint_gates, top_form
 from diagate.results.answers import Result
-from diagate.safety.fault_distance import of_one_layer
+from diagate.safety.fault_distance import narrowing_fault_distance, of_one_layer
 from diagate.safety.measuring import measured, measured_faults
 
 CELL_DISTANCE_ROUNDS = 4
-FAULT_DISTANCE_ROUNDS = 3
-# Only a very large circuit takes this long over those rounds.
-MOST_SECONDS = 5
+# The work that the fault distance gets. Only a very large circuit, or compiling, takes MOST_SECONDS over it.
+FAULT_DISTANCE_SECONDS, MOST_SECONDS = 1.0, 20.0
 
 
 def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Result:
@@ -26,15 +25,10 @@ def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Res
         result = replace(result, disjoint=disjoint_gates(top_form(action, action.level), action.level, blocks))
     cells = result.cells or ((result.search.partition or ()),)
     if circuit.depth > 1:
-        known = [result.fault_distance] if result.fault_distance else []
-        if not any(bounds.exact for bounds in known):
-            known.append(
-                measured_faults(
-                    code, circuit, cells, FAULT_DISTANCE_ROUNDS, Deadline(min(deadline.left, MOST_SECONDS) + 1e-3)
-                )
-            )
-        lightest = min(known, key=lambda bounds: bounds.upper)
-        return replace(result, fault_distance=replace(lightest, lower=max(bounds.lower for bounds in known)))
+        brief = Deadline(min(deadline.left, MOST_SECONDS) + 1e-3)
+        faults = measured_faults(code, circuit, cells, FAULT_DISTANCE_SECONDS, brief, known=result.fault_distance)
+        return replace(result, fault_distance=faults or next(narrowing_fault_distance(code, circuit, cells)))
     bounds = measured(code, "", cells[0], CELL_DISTANCE_ROUNDS, deadline)
-    bounds = replace(bounds, lower=max(bounds.lower, least_distance))
+    proved = result.fault_distance.lower if result.fault_distance else 1
+    bounds = replace(bounds, lower=max(bounds.lower, least_distance, proved))
     return replace(result, cell_distance=bounds, fault_distance=of_one_layer(code, circuit, cells, bounds))

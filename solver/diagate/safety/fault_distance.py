@@ -2,42 +2,65 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from itertools import islice
+from functools import lru_cache
 
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
-from diagate.codes.distance import Distance, narrowing_distance
+from diagate.codes.distance import Distance, settles
 from diagate.operators.circuit import Circuit
 from diagate.results.faults import FaultDistance
-from diagate.safety.clifford import narrowing_by_weight
-from diagate.safety.general import narrowing_by_sat
-from diagate.safety.locations import direct_faults, is_clifford, locations
+from diagate.safety.cells import SPARE_ROUNDS, narrowing_cell_distance
+from diagate.safety.errors import errors_of
+from diagate.safety.exhausting import WHOLE, Share
+from diagate.safety.grading import SAMPLING_SHARE, Grading
+from diagate.safety.locations import direct_faults, locations
+from diagate.safety.work import Work
 
-# A cell of w qubits has 4^w - 1 faults.
-MOST_LISTED_FAULTS = 60_000
-# Past this many Z errors in all hooks, only the first bounds are given.
-MOST_HOOKED = 3_000_000
+# Before a search that should take longer than this, the upper bound gets a turn. It may make the search needless.
+LONG_SECONDS = 1.0
+# Round r of a cell distance takes about this long, times 4^r.
+FIRST_ROUND_SECONDS = 1.2e-4
 
 
-def narrowing_fault_distance(code: Code, circuit: Circuit, cells: Cells) -> Iterator[FaultDistance]:
-    """Ever tighter bounds. The first costs almost nothing."""
+def narrowing_fault_distance(
+    code: Code,
+    circuit: Circuit,
+    cells: Cells,
+    seconds: float = math.inf,
+    *,
+    enough: float = math.inf,
+    known: FaultDistance | None = None,
+    share: Share = WHOLE,
+) -> Iterator[FaultDistance]:
+    """Ever tighter bounds, for about so many ``seconds`` of work or until they are compared with ``enough``.
+
+    The first costs almost nothing. See Grading for ``known`` and ``share``.
+    """
     if circuit.depth <= 1:
-        layer = cells[0] if cells else ()
-        yield from (of_one_layer(code, circuit, cells, bounds) for bounds in narrowing_distance(code, "", layer))
+        yield from _narrowing_one_layer(code, circuit, cells, seconds, enough)
         return
-    places, clifford = locations(circuit, cells, code.n), is_clifford(circuit)
-    if (
-        clifford
-        and max(len(place.cell) for place in places) <= 3
-        and sum(4 ** len(place.cell) for place in places) <= MOST_LISTED_FAULTS
-    ):
-        yield from narrowing_by_weight(code, places)
-        return
-    rounds = narrowing_by_sat(code, places, clifford)
-    yield next(rounds)
-    if sum(len(hook) for place in places for hook in place.hooks) <= MOST_HOOKED:
-        yield from rounds
+    grading, work = Grading(errors_of(code), circuit, cells, known, share), Work(seconds)
+    yield grading.bounds
+    for bounds in grading.narrowing(work, enough):
+        yield bounds
+        if grading.next_seconds > LONG_SECONDS and not settles(bounds, enough):
+            grading.sample(SAMPLING_SHARE * work.seconds, seed=share.number + share.out_of * bounds.lower)
+            yield grading.bounds
+    if not settles(grading.bounds, enough):
+        grading.sample(SAMPLING_SHARE * max(work.seconds, min(seconds, 10 * LONG_SECONDS)), seed=share.number)
+    yield grading.bounds
+
+
+def _narrowing_one_layer(
+    code: Code, circuit: Circuit, cells: Cells, seconds: float, enough: float
+) -> Iterator[FaultDistance]:
+    rounds = math.log(max(seconds / FIRST_ROUND_SECONDS, 1), 4) - SPARE_ROUNDS
+    for bounds in narrowing_cell_distance(code, "", cells[0] if cells else (), rounds):
+        yield of_one_layer(code, circuit, cells, bounds)
+        if settles(bounds, enough):
+            return
 
 
 def of_one_layer(code: Code, circuit: Circuit, cells: Cells, cell_distance: Distance) -> FaultDistance:
@@ -47,6 +70,14 @@ def of_one_layer(code: Code, circuit: Circuit, cells: Cells, cell_distance: Dist
     return FaultDistance.of(cell_distance.lower, faults)
 
 
-def quick_fault_distance(code: Code, circuit: Circuit, cells: Cells) -> FaultDistance:
-    """Its upper bound is mostly tight, and so serves for choosing among circuits."""
-    return list(islice(narrowing_fault_distance(code, circuit, cells), 3))[-1]
+def fault_distance_within(code: Code, circuit: Circuit, cells: Cells, seconds: float) -> FaultDistance:
+    return list(narrowing_fault_distance(code, circuit, cells, seconds))[-1]
+
+
+@lru_cache(maxsize=4)
+def compared_with(code: Code, circuit: Circuit, cells: Cells, least: int) -> FaultDistance:
+    """Bounds that say whether the fault distance is at least so much, however long that takes.
+
+    They stay open only if the search is too large. A finder and then the checker ask this of the same circuit.
+    """
+    return list(narrowing_fault_distance(code, circuit, cells, enough=least))[-1]

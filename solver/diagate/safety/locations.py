@@ -23,15 +23,25 @@ class Location:
     cell: Support
     hooks: tuple[frozenset[int], ...]
 
-    def clifford_fault(self, x: Iterable[int], z: Iterable[int]) -> Fault:
+    def spread(self, flipped: Iterable[int]) -> frozenset[int]:
+        """The Z errors that X errors on these qubits end with, in a Clifford circuit."""
         spread: frozenset[int] = frozenset()
-        for qubit in (flipped := tuple(sorted(x))):
+        for qubit in flipped:
             spread ^= self.hooks[self.cell.index(qubit)]
-        return Fault(self.layer, self.cell, flipped, tuple(sorted(z)), tuple(sorted(spread)))
+        return spread
+
+    def reach(self, flipped: Iterable[int]) -> frozenset[int]:
+        """The qubits on which they may leave a Z error, in any other."""
+        return frozenset().union(*(self.hooks[self.cell.index(qubit)] for qubit in flipped))
+
+    def clifford_fault(self, x: Iterable[int], z: Iterable[int]) -> Fault:
+        flipped = tuple(sorted(x))
+        return Fault(self.layer, self.cell, flipped, tuple(sorted(z)), tuple(sorted(self.spread(flipped))))
 
 
 def is_clifford(circuit: Circuit) -> bool:
-    return all(gate.level <= 2 for gate in circuit.gates)
+    """Within a layer, gates of a higher level may multiply to a Clifford."""
+    return all(all(gate.level <= 2 for gate in layer) or Polynomial.of(layer).level <= 2 for layer in circuit.layers)
 
 
 def locations(circuit: Circuit, cells: Cells, n: int) -> list[Location]:
@@ -41,24 +51,32 @@ def locations(circuit: Circuit, cells: Cells, n: int) -> list[Location]:
     later: defaultdict[int, frozenset[int]] = defaultdict(frozenset)
     for number in reversed(range(circuit.depth)):
         found += [Location(number, cell, tuple(later[qubit] for qubit in cell)) for cell in cells[number]]
-        for term in Polynomial.of(circuit.layers[number]) if clifford else ():
-            for qubit, other in zip(term.qubits, term.qubits[::-1]) if term.level == 2 else ():
-                later[qubit] ^= {other}
-        for cell in () if clifford else cells[number]:
-            for qubit in cell:
-                later[qubit] |= set(cell)
+        if clifford:
+            # X on one qubit of a CZ leaves a Z on the other, and X before an S leaves one on the same qubit.
+            for term in Polynomial.of(circuit.layers[number]):
+                if term.level == 2:
+                    for qubit, other in zip(term.qubits, term.qubits[::-1]):
+                        later[qubit] ^= {other}
+        else:
+            for cell in cells[number]:
+                for qubit in cell:
+                    later[qubit] |= set(cell)
     used = {qubit for location in found for qubit in location.cell}
     last = max(circuit.depth - 1, 0)
     return found + [Location(last, (qubit,), (frozenset(),)) for qubit in range(n) if qubit not in used]
 
 
 def direct_faults(places: Sequence[Location], x: Iterable[int], z: Iterable[int], clifford: bool) -> list[Fault]:
-    """Faults that end as this error. Each qubit's goes in its last cell, where it spreads no further in a Clifford
-    circuit; in any other, the spread is free to be nothing."""
-    last: dict[int, Location] = {}
-    for place in places:
-        for qubit in place.cell:
-            last.setdefault(qubit, place)
+    """Faults that end as this error."""
+    return _in_last_cells(_last_places(places), x, z, clifford)
+
+
+def _last_places(places: Sequence[Location]) -> dict[int, Location]:
+    return {qubit: place for place in reversed(places) for qubit in place.cell}
+
+
+def _in_last_cells(last: dict[int, Location], x: Iterable[int], z: Iterable[int], clifford: bool) -> list[Fault]:
+    """There an error spreads no further in a Clifford circuit. In any other, the spread is free to be nothing."""
     parts: defaultdict[Location, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
     for half, qubits in enumerate((x, z)):
         for qubit in qubits:
@@ -66,7 +84,7 @@ def direct_faults(places: Sequence[Location], x: Iterable[int], z: Iterable[int]
     faults = []
     for place, (xs, zs) in parts.items():
         # Only a later phase gate on the same qubit can add to it.
-        spread = set(place.clifford_fault(xs, ()).spread) if clifford else set()
+        spread = set(place.spread(xs)) if clifford else set()
         faults.append(Fault(place.layer, place.cell, *(tuple(sorted(part)) for part in (xs, zs ^ spread, spread))))
     return faults
 
@@ -74,4 +92,5 @@ def direct_faults(places: Sequence[Location], x: Iterable[int], z: Iterable[int]
 def lightest_direct(places: Sequence[Location], logicals: Rows, n: int, clifford: bool) -> list[Fault]:
     """For logicals with X in columns below n and Z above."""
     halves = (([q for q in row if q < n], [q - n for q in row if q >= n]) for row in sorted(logicals, key=len)[:20])
-    return min((direct_faults(places, x, z, clifford) for x, z in halves), key=len)
+    last = _last_places(places)
+    return min((_in_last_cells(last, x, z, clifford) for x, z in halves), key=len)

@@ -5,17 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import replace
 
 from diagate.backends.messages import DONE, PROGRESS, REFUSED, Job, report
 from diagate.backends.running import Deadline, latest_value, run_jobs
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
-from diagate.codes.distance import Distance, distance_within, least_of, narrowing_distance
+from diagate.codes.distance import Distance, distance_within, least_of, settles
 from diagate.linalg.gf2 import Rows
 from diagate.operators.circuit import Circuit
 from diagate.results.faults import FaultDistance
 from diagate.results.findings import Info
+from diagate.safety.cells import narrowing_cell_distance
+from diagate.safety.exhausting import Share
 from diagate.safety.fault_distance import narrowing_fault_distance
+
+# The work that one worker does on a fault distance before the others join in.
+ALONE_SECONDS = 0.4
 
 
 def measured(code: Code, kind: str, cells: Rows, rounds: float, deadline: Deadline) -> Distance:
@@ -23,16 +29,57 @@ def measured(code: Code, kind: str, cells: Rows, rounds: float, deadline: Deadli
     return latest_value(Job("distance", _narrow, (code, kind, cells, rounds)), deadline) or _known(code, kind, cells)
 
 
-def measured_faults(code: Code, circuit: Circuit, cells: Cells, rounds: int, deadline: Deadline) -> FaultDistance:
-    bounds = latest_value(Job("fault distance", _narrow_faults, (code, circuit, cells, rounds)), deadline)
-    return bounds or next(narrowing_fault_distance(code, circuit, cells))
-
-
-def _narrow_faults(code: Code, circuit: Circuit, cells: Cells, rounds: int) -> FaultDistance:
-    for done, bounds in enumerate(narrowing_fault_distance(code, circuit, cells)):
-        report(bounds)
-        if done >= rounds + (bounds.lower <= 2):  # whether it is 1 or 2 decides a warning
+def measured_faults(
+    code: Code,
+    circuit: Circuit,
+    cells: Cells,
+    seconds: float,
+    deadline: Deadline,
+    *,
+    workers: int = 1,
+    enough: float = math.inf,
+    known: FaultDistance | None = None,
+) -> FaultDistance | None:
+    """The bounds after about so many ``seconds`` of work on each worker, or at the deadline, or once they are compared
+    with ``enough``. None if there is no time even for the first."""
+    if circuit.depth <= 1:
+        workers = 1
+    # Most circuits are settled before a second worker would have started.
+    stages = [(1, seconds)] if workers == 1 else [(1, min(seconds, ALONE_SECONDS)), (workers, seconds)]
+    for count, allowed in stages:
+        if known and settles(known, enough):
             break
+        latest = {
+            Job(
+                "fault distance", _narrow_faults, (code, circuit, cells, allowed, enough, known, Share(index, count))
+            ): known
+            for index in range(count)
+        }
+        with closing(run_jobs(list(latest), count, deadline)) as events:
+            for job, event, value in events:
+                if event == REFUSED:
+                    raise value
+                if event in (PROGRESS, DONE):
+                    latest[job] = value
+                    known = _combined(list(latest.values()), known)
+                    if count > 1 and settles(known, enough):
+                        break
+    return known
+
+
+def _combined(shares: list[FaultDistance | None], known: FaultDistance | None) -> FaultDistance:
+    """A lower bound holds once every share has reached it."""
+    reported = [bounds for bounds in shares if bounds]
+    lightest = min([*reported, known] if known else reported, key=lambda bounds: bounds.upper)
+    lower = min(bounds.lower for bounds in reported) if len(reported) == len(shares) else 1
+    return replace(lightest, lower=min(max(lower, known.lower if known else 1), lightest.upper))
+
+
+def _narrow_faults(
+    code: Code, circuit: Circuit, cells: Cells, seconds: float, enough: float, known: FaultDistance | None, share: Share
+) -> FaultDistance:
+    for bounds in narrowing_fault_distance(code, circuit, cells, seconds, enough=enough, known=known, share=share):
+        report(bounds)
     return bounds
 
 
@@ -53,11 +100,8 @@ def info(code: Code, deadline: Deadline) -> Info:
 
 
 def _narrow(code: Code, kind: str, cells: Rows, rounds: float) -> Distance:
-    for done, bounds in enumerate(narrowing_distance(code, kind, cells)):
+    for bounds in narrowing_cell_distance(code, kind, cells, rounds):
         report(bounds)
-        # Whether it is 1 decides a warning, so that much is always settled.
-        if done >= rounds and bounds.lower > 1:
-            break
     return bounds
 
 

@@ -17,8 +17,9 @@ from diagate.results.answers import Result
 from diagate.results.presenting import presented
 from diagate.safety.assessing import assessed
 from diagate.search.certificates import certify_result, require_certifiable
-from diagate.search.objectives import at_any_depth, maximize_distance, minimize
+from diagate.search.objectives import at_any_depth, minimize
 from diagate.search.problem.task import Task, make_task
+from diagate.search.safest import after_short_try, maximize_distance
 from diagate.search.steps import Checked, Outcome, Unknown
 from diagate.search.strategy import BACKENDS, Strategy
 
@@ -44,13 +45,17 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
         )
         return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed)
     task = make_task(prepared, options, options.seed or 0)
-    if options.maximize and (options.minimize or task.question.depth > 1 or not task.code.k):
-        raise DiagateError("maximize is for depth one, without minimize, on a code with a logical qubit")
+    if options.maximize and (options.minimize or not task.code.k):
+        raise DiagateError("maximize is for a code with a logical qubit, and cannot go with minimize")
+    is_any_depth = options.minimize == "depth" and options.depth is None and (options.min_cell_distance or 1) == 1
+    is_about_faults = options.maximize or task.question.min_fault_distance > 1
+    if options.proof is not None and is_about_faults and (task.question.depth > 1 or is_any_depth):
+        raise DiagateError("a proof cannot state a fault distance past depth one. Leave one of them out")
     if options.proof is not None and task.question.min_disjoint > 1:
         raise DiagateError("a proof cannot state min_disjoint. Leave one of them out")
     if drafts:
         require_certifiable(task.code)
-    if options.minimize == "depth" and options.depth is None and task.question.min_cell_distance == 1:
+    if is_any_depth:
         task, outcome = at_any_depth(replace(strategy, drafts=None), task)
     else:
         outcome = strategy.settle(task)
@@ -63,9 +68,24 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
         outcome, maximum = maximize_distance(improving, task, outcome)
     outcome = replace(outcome, reason=outcome.reason.replace(improving.deadline.reason, deadline.reason))
     closing = deadline.extended(-min(0.6, 0.06 * deadline.limit)) if minimum or maximum else deadline
+    is_left_to_us = not (is_about_faults or options.minimize or options.min_cell_distance or options.min_fault_distance)
+    if is_left_to_us and isinstance(outcome, Checked):
+        return _safely(improving, task, outcome, deadline)
     result = result_of(task, outcome, closing, maximum.value if maximum else 1)
+    if maximum and result.fault_distance and result.fault_distance.lower > maximum.value:
+        maximum = replace(maximum, value=result.fault_distance.lower)
     result = replace(result, minimize=minimum, maximize=maximum)
     return certify_result(strategy, task, outcome, result) if drafts else result
+
+
+def _safely(strategy: Strategy, task: Task, found: Checked, deadline: Deadline) -> Result:
+    """The result after a short try for a safer circuit. A layer is measured first, since most need no such try."""
+    result = result_of(task, found, deadline) if found.candidate.circuit.depth <= 1 else None
+    cell_distance = result.cell_distance.upper if result and result.cell_distance else None
+    safer = found if found.interrupted else after_short_try(strategy, task, found, cell_distance)
+    if result and safer.candidate is found.candidate and not safer.interrupted:
+        return replace(result, seconds=deadline.elapsed)
+    return result_of(task, safer, deadline)
 
 
 def result_of(task: Task, outcome: Outcome, deadline: Deadline, least_distance: int = 1) -> Result:
@@ -95,7 +115,10 @@ def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: in
         )
         result = assessed(found, measuring, max(least_distance, task.question.min_cell_distance))
     elif isinstance(outcome, Unknown) and (closest := outcome.closest):
-        result = replace(result, closest=_result(task.at_depth(closest.candidate.circuit.depth), closest, measuring))
+        met = task.with_distance(min(task.question.least_distance, closest.proved_distance))
+        result = replace(
+            result, closest=_result(met.at_depth(max(1, closest.candidate.circuit.depth)), closest, measuring)
+        )
     return replace(result, seconds=deadline.elapsed)
 
 

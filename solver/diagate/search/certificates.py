@@ -40,7 +40,7 @@ def certify_result(strategy: Strategy, task: Task, outcome: Outcome, result: Res
     if (least := result.minimize) and least.proved and least.objective == "depth" and least.value:
         return certify(strategy, task.at_depth(least.value - 1), result, linear=least.value == 1)
     if (most := result.maximize) and most.proved:
-        safer = replace(task, question=replace(task.question, min_cell_distance=most.value + 1))
+        safer = task.with_distance(most.value + 1)
         return certify(strategy, safer, result, linear=task.question.partition is not None)
     return result
 

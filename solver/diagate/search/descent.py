@@ -14,9 +14,10 @@ from diagate.search.complete.forms.searching import search_forms, suits_forms
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.complete.solver import BriefSat, SolverSearch, probe_then_solve, rule_out_any_gates
-from diagate.search.finders.decoding.record import Goal
+from diagate.search.finders.decoding.goal import Aim, Goal
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.problem.cells import cell_count
+from diagate.search.problem.circuits import needs_proof
 from diagate.search.problem.task import Task
 from diagate.search.steps import INTERRUPTED, Checked, Unknown, deciding, finding, run_decoder, run_opening
 
@@ -26,13 +27,16 @@ FEW_CELLS = 3000
 MOST_BOUNDING_CELLS = 60_000
 # Where it would keep a worker from decoding, it takes turns with the decoders, and each turn is longer.
 FIRST_CONFLICTS, FIRST_PATIENCE = 50_000, 4.0
+# With no time limit, a search for a safe circuit ends after so many rounds of decoders with no gain.
+STEERED_ROUNDS = 3
 
 
 @dataclass
 class Descent:
     """With no ``objective``, it ends at the first circuit within the task's depth, or when there is proved to be none.
 
-    No circuit has less than ``lower`` of the objective.
+    No circuit has less than ``lower`` of the objective. ``best`` may lack the fault distance asked for, and is then
+    only the closest.
     """
 
     task: Task
@@ -49,7 +53,6 @@ class Descent:
     _steps: deque[Job] = field(default_factory=deque)
     _bounding: Job | None = None
     _bound: int = -1
-    _finder: Job | None = None
     # Counts of decoders: those started, those ended, how many must have ended before the next complete search, and
     # those ended since the last gain. Decoding is idle if it does not apply or fails.
     _started: int = 0
@@ -60,7 +63,7 @@ class Descent:
 
     @property
     def value(self) -> float:
-        if self.best is None:
+        if self.best is None or self.best.proved_distance < self.task.question.min_fault_distance:
             return math.inf
         return self.best.candidate.multi_qubit_gates if self.objective == "gates" else self.best.candidate.circuit.depth
 
@@ -73,7 +76,7 @@ class Descent:
             self.lower = self.task.question.depth
         try:
             with Pool(self.deadline) as pool:
-                while self.deadline.left and (not self._is_settled or self._is_choosing(pool)) and self._fill(pool):
+                while self.deadline.left and not self._is_settled and self._fill(pool):
                     for event in pool.events():
                         self._take(event)
         except KeyboardInterrupt:
@@ -84,15 +87,12 @@ class Descent:
         if not self.deadline.left:
             self.reasons.insert(0, self.deadline.reason)
 
-    def _is_choosing(self, pool: Pool) -> bool:
-        """The decoder that reached the depth has a moment to find a safer circuit."""
-        return self.objective is None and self._finder in pool.jobs
-
     def _goal(self) -> Goal:
         patience = FIRST_PATIENCE * 2 ** min(self._stale // self.workers, 6)
+        distance = self.task.question.min_fault_distance
         if self.objective == "gates":
-            return Goal(self.task.question.depth, True, patience, self.best)
-        return Goal(self.lower, False, patience, self.best)
+            return Goal(self.task.question.depth, Aim.GATES, patience, self.best, distance)
+        return Goal(self.lower, Aim.DEPTH, patience, self.best, distance)
 
     def _bounded(self) -> Task:
         return (
@@ -101,8 +101,6 @@ class Descent:
 
     def _fill(self, pool: Pool) -> bool:
         """Start jobs on the idle workers. Says whether there is any point in going on."""
-        if self._is_settled:
-            return True
         # Depths are few and each is a larger search. Counts are many, and past 0 hard to rule out.
         bound = int(self.value) - 1 if self.objective == "gates" and self.lower else self.lower
         if bound != self._bound:
@@ -118,7 +116,9 @@ class Descent:
         if self._steps and not self._bounding and due and len(pool.jobs) < self.workers:
             jobs.append(step := self._steps.popleft())
             self._bounding = step
-        hopeless = not self._bounding and not self._steps and self._stale >= self.workers
+        is_steered = self.task.question.min_fault_distance > 1
+        rounds = STEERED_ROUNDS if is_steered else 1
+        hopeless = not self._bounding and not self._steps and self._stale >= rounds * self.workers
         if hopeless and (math.isinf(self.deadline.limit) or self._idle):
             self.reasons.append(str(self.refusal or "the search stopped improving"))
             return False
@@ -131,6 +131,9 @@ class Descent:
 
     def _complete_steps(self, task: Task) -> list[Job]:
         """They run one after another, until one settles the bound."""
+        # Past depth one they know nothing of faults, so they are worth a worker only while they might rule out all.
+        if needs_proof(task) and cell_count(task) > FEW_CELLS:
+            return []
         steps = [Job("linear algebra", run_opening, (task,))] * (self.objective is not None)
         if task.is_matching:
             return [*steps, deciding("probing", probe_then_solve, task)]
@@ -154,12 +157,14 @@ class Descent:
     def _take(self, event: Event) -> None:
         job, kind, value = event
         if isinstance(value, Checked):
-            self._offer(job, value)
+            self._offer(value)
         elif isinstance(value, RuledOut):
             self.ruled_out, self.lower = value, max(self.lower, self._bound + 1)
         elif isinstance(value, Unknown):
             self.task = replace(self.task, presolve=value.task.presolve) if value.task else self.task
-            if isinstance(brief := job.arguments[0], BriefSat):
+            if value.reason:  # there are circuits, so no longer search can rule them out
+                self._steps.clear()
+            elif isinstance(brief := job.arguments[0], BriefSat):
                 longer = BriefSat(4 * brief.conflicts) if brief.conflicts < 10**8 else SolverSearch("sat")
                 self._steps.append(deciding("sat", longer, self._bounded()))
                 self._turn = self._ended + 1
@@ -181,10 +186,9 @@ class Descent:
         name = self.objective or "depth"
         self.progress(f"best {name} so far: {self.value}" + f"; at least {self.lower}" * (self.objective is not None))
 
-    def _offer(self, job: Job, found: Checked) -> None:
+    def _offer(self, found: Checked) -> None:
         goal, before = self._goal(), self.value
         if self.best is None or goal.rank(found) < goal.rank(self.best):
             self.best = found
         if self.value < before:
             self._stale = min(self._stale, 1)
-            self._finder = job if before > self.lower >= self.value and job is not self._bounding else self._finder

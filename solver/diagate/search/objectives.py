@@ -1,4 +1,4 @@
-"""Least depth, fewest multi-qubit gates, and largest cell distance."""
+"""Least depth, and fewest multi-qubit gates."""
 
 from __future__ import annotations
 
@@ -7,14 +7,11 @@ from dataclasses import replace
 from diagate.checker.rules import CheckerRefusal
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_DEPTH
-from diagate.results.answers import Maximum, Minimum
-from diagate.safety.measuring import measured
+from diagate.results.answers import Minimum
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.problem.task import Task
 from diagate.search.steps import Checked, Outcome, Unknown, interruption
 from diagate.search.strategy import Strategy
-
-DISTANCE_ROUNDS = 5
 
 
 def at_any_depth(strategy: Strategy, task: Task) -> tuple[Task, Outcome]:
@@ -53,7 +50,7 @@ def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> t
     while lower < value:
         bound = lower if from_below else value - 1
         strategy.progress(f"{objective} is from {lower} to {value}; trying {bound}")
-        outcome = _attempt(strategy, task.at_depth(bound) if objective == "depth" else replace(task, most_gates=bound))
+        outcome = attempt(strategy, task.at_depth(bound) if objective == "depth" else replace(task, most_gates=bound))
         if isinstance(outcome, Unknown):
             best = replace(best, reason=f"minimising stopped: {outcome.reason}", interrupted=outcome.interrupted)
             break
@@ -68,28 +65,7 @@ def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> t
     return best, Minimum(objective, value, lower)
 
 
-def maximize_distance(strategy: Strategy, task: Task, best: Checked) -> tuple[Checked, Maximum]:
-    """Ask for a cell distance of one more than the best circuit is proved to have, until that is impossible."""
-    value, upper = task.question.min_cell_distance, task.code.n
-    try:
-        upper = measured(task.code, "", task.question.partition or (), DISTANCE_ROUNDS, strategy.deadline).upper
-        while True:
-            layer = best.candidate.cells[0] if best.candidate.cells else task.question.partition or ()
-            value = max(value, measured(task.code, "", layer, DISTANCE_ROUNDS, strategy.deadline).lower)
-            if value >= upper:
-                return best, Maximum("distance", value, value)
-            strategy.progress(f"the cell distance is from {value} to {upper}; trying {value + 1}")
-            outcome = _attempt(strategy, replace(task, question=replace(task.question, min_cell_distance=value + 1)))
-            if isinstance(outcome, Unknown):
-                break
-            best, value, upper = (outcome, value + 1, upper) if isinstance(outcome, Checked) else (best, value, value)
-    except KeyboardInterrupt:
-        outcome = interruption()
-    best = replace(best, reason=f"maximising stopped: {outcome.reason}", interrupted=outcome.interrupted)
-    return best, Maximum("distance", value, upper)
-
-
-def _attempt(strategy: Strategy, task: Task) -> Outcome:
+def attempt(strategy: Strategy, task: Task) -> Outcome:
     """Whatever stops it, the best circuit so far is kept."""
     try:
         return strategy.settle(task)

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 
 from diagate.backends.messages import Job, report
@@ -14,6 +13,7 @@ from diagate.checker.rules import CheckerRefusal, judge
 from diagate.errors import TooLargeError, Undecided
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
+from diagate.safety.fault_distance import fault_distance_within, narrowing_fault_distance
 from diagate.search.complete.forms.searching import search_forms
 from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.ruling import RuledOut
@@ -21,10 +21,12 @@ from diagate.search.complete.solver import first_cube, probe_then_solve, rule_ou
 from diagate.search.finders.aligned import find_aligned
 from diagate.search.finders.canonical import find_canonical
 from diagate.search.finders.decoding.decoder import decode
-from diagate.search.finders.decoding.record import Goal
+from diagate.search.finders.decoding.goal import Aim, Goal
 from diagate.search.finders.dualities import find_by_duality
 from diagate.search.finders.layers.compiling import find_as_product
+from diagate.search.finders.safer.decoder import decode_safely
 from diagate.search.problem.cells import all_cells, allows_every_gate
+from diagate.search.problem.circuits import needs_proof, proved_safe
 from diagate.search.problem.found import Account, Candidate, Finder, Found
 from diagate.search.problem.task import Cube, Task
 from diagate.transversal.plain import plainest
@@ -69,9 +71,14 @@ def checked(task: Task, found: Found) -> Checked:
     action = judge(task.code, task.question, found.candidate.circuit, found.candidate.cells)
     if isinstance(action, str):
         raise CheckerRefusal(f"the checker refused the circuit: {action}")
-    return Checked(
-        found.backend, found.method, found.candidate, action, faults=found.faults, statistics=found.statistics
-    )
+    faults = found.faults
+    if needs_proof(task) and found.proved_distance < task.question.min_fault_distance:
+        if (faults := proved_safe(task, found.candidate)) is None:
+            raise CheckerRefusal("the circuit is not proved to have the fault distance asked for")
+    elif faults is None and task.question.min_cell_distance > 1 and task.code.k:
+        first = next(narrowing_fault_distance(task.code, found.candidate.circuit, found.candidate.cells))
+        faults = replace(first, lower=task.question.min_cell_distance)
+    return Checked(found.backend, found.method, found.candidate, action, faults=faults, statistics=found.statistics)
 
 
 def _plain(task: Task, candidate: Candidate) -> Candidate:
@@ -128,14 +135,32 @@ def run_splitter(task: Task, count: int, probing: bool) -> Outcome:
 
 
 def run_decoder(task: Task, goal: Goal, first: bool) -> Outcome:
-    """It reports each better circuit as it comes, whatever its depth, and so has nothing left to return."""
-    started, task, product = time.perf_counter(), task.presolved(), None
+    """It reports each better circuit as it comes, whatever its depth and its fault distance, and so has nothing left
+    to return."""
+    started, task = time.perf_counter(), task.presolved()
+
+    def announce(found: Found) -> None:
+        own = task.unguarded().at_depth(max(1, found.candidate.circuit.depth))
+        report(_outcome(own, found, started))
+
     with suppress(TooLargeError):
-        product = find_as_product(task) if first else None
-    is_enough = product and product.candidate.circuit.depth <= goal.depth and not goal.count
-    for found in chain(filter(None, [product]), () if is_enough else decode(task, goal)):
-        report(_outcome(task.at_depth(max(1, found.candidate.circuit.depth)), found, started))
+        product = find_as_product(task.unguarded()) if first else None
+        if product and goal.distance > 1:
+            faults = proved_safe(task, product.candidate) if product.candidate.circuit.depth <= goal.depth else None
+            product = replace(product, faults=faults) if faults else None
+        if product:
+            announce(product)
+            if goal.aim is Aim.DEPTH and product.candidate.circuit.depth <= goal.depth:
+                return Unknown(task=task)
+    is_steered = goal.aim is not Aim.GATES and goal.distance > 1
+    for found in decode_safely(task, goal) if is_steered else decode(task, goal):
+        announce(found)
     return Unknown(task=task)
+
+
+def run_grader(task: Task, found: Checked, seconds: float) -> Checked:
+    faults = fault_distance_within(task.code, found.candidate.circuit, found.candidate.cells, seconds)
+    return found if faults.lower < found.proved_distance else replace(found, faults=faults)
 
 
 def finding(name: str, finder: Finder, task: Task) -> Job:
@@ -148,4 +173,11 @@ def deciding(name: str, decider: Decider, task: Task) -> Job:
 
 def _outcome(task: Task, answer: Found | RuledOut | Unknown, started: float) -> Outcome:
     answer.statistics["search_seconds"] = time.perf_counter() - started
-    return checked(task, answer) if isinstance(answer, Found) else answer
+    if not isinstance(answer, Found):
+        return answer
+    # Past depth one a complete search knows nothing of faults, so it can only rule out all circuits, safe or not.
+    is_proved = answer.proved_distance >= task.question.min_fault_distance
+    if needs_proof(task) and not is_proved and proved_safe(task, answer.candidate) is None:
+        reason = "there are circuits of this depth, but none was found with the fault distance asked for"
+        return Unknown(answer.backend, reason=reason, statistics=answer.statistics)
+    return checked(task, answer)

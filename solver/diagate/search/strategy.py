@@ -122,7 +122,12 @@ class Strategy:
             return settled
         if descent.refusal and descent.best is None and self.deadline.left:
             raise self._too_large(descent.refusal)
-        nearest = [f"the shallowest circuit found has depth {descent.value}"] if descent.best else []
+        nearest = []
+        if descent.best and task.question.min_fault_distance > 1:
+            depth, distance = descent.best.candidate.circuit.depth, descent.best.proved_distance
+            nearest.append(f"the closest circuit found has depth {depth} and a proved fault distance of {distance}")
+        elif descent.best:
+            nearest.append(f"the shallowest circuit found has depth {descent.value}")
         reason = "; ".join(dict.fromkeys([*descent.reasons, *nearest]))
         return Unknown("auto", reason=reason, closest=descent.best, interrupted=descent.interrupted)
 
@@ -195,6 +200,8 @@ class Strategy:
         job, kind, value = event
         if kind == DONE:
             self._statistics = value.statistics
+            if isinstance(value, Unknown) and value.reason:
+                self._failures.append(value.reason)
             return value
         if kind == PROGRESS:
             if isinstance(value, dict):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
@@ -117,10 +117,58 @@ def orbit_leaders(generators: Sequence[Array]) -> Array:
             return leaders
 
 
+def support_leaders(supports: Sequence[Support], generators: Sequence[Array]) -> Array:
+    """For each support, the least index in its orbit. The generators must map the list to itself."""
+    index_of = {support: index for index, support in enumerate(supports)}
+    actions = [np.arange(len(supports))]
+    for images in (generator.tolist() for generator in generators):
+        actions.append(np.array([index_of[tuple(sorted(images[qubit] for qubit in one))] for one in supports]))
+    return orbit_leaders(actions)
+
+
 def _closure_if_free(generators: Sequence[Array], sample: Array) -> Array | None:
     """An element that fixes a point outside the sample shows in a short orbit."""
     sizes = np.unique(orbit_leaders(generators), return_counts=True)[1]
     return free_closure(generators, sample) if sizes.min() == sizes.max() else None
+
+
+def _free_elements(elements: Iterable[Array]) -> list[Array]:
+    """Those powers of these elements whose cycles all have one length."""
+    found: dict[bytes, Array] = {}
+    for element in elements:
+        order = math.lcm(*cycle_lengths(element))
+        for exponent in (exponent for exponent in range(1, min(order, 25)) if order % exponent == 0):
+            if len(cycle_lengths(root := power(element, exponent))) == 1:
+                found[root.tobytes()] = root
+    return list(found.values())
+
+
+def abelian_free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 30) -> list[Array]:
+    """The largest abelian subgroups that act freely, of those that random elements generate."""
+    # On few points, many elements cost little.
+    samples = max(150, min(600, 200_000 // n)) if generators else 0
+    candidates = _free_elements(islice(random_elements(generators, n, seed), samples))
+    chance, sample = random.Random(seed), _sample_of(n)
+    found: dict[bytes, list[Array]] = {}
+    for _ in range(tries if candidates else 0):
+        commuting = np.array(chance.sample(candidates, len(candidates)))
+        chosen: list[Array] = []
+        group = sample[None]
+        while len(commuting):
+            element, commuting = commuting[0], commuting[1:]
+            is_new = not (group == element[sample]).all(axis=1).any()
+            if is_new and (grown := _closure_if_free([*chosen, element], sample)) is not None:
+                chosen, group = [*chosen, element], grown
+                commuting = commuting[(commuting[:, element[sample]] == element[commuting[:, sample]]).all(axis=1)]
+        found[group[np.argsort(group[:, 0])].tobytes()] = chosen
+    largest = max(map(len, found), default=0)
+    groups = (free_closure(chosen, np.arange(n)) for key, chosen in found.items() if chosen and len(key) == largest)
+    return [group for group in groups if group is not None]
+
+
+def _sample_of(n: int) -> Array:
+    """Most candidates fail on a few points already, and a free group is known by its images of them."""
+    return np.unique(np.linspace(0, n - 1, SAMPLED_POINTS).astype(int))
 
 
 def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 12) -> list[Array]:
@@ -129,18 +177,12 @@ def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 
     Translations of a lattice are normal, while screw motions, which also act freely, are not.
     """
     stream = random_elements(generators, n, seed)
-    candidates: dict[bytes, Array] = {}
-    for element in islice(stream, 150 if generators else 0):
-        order = math.lcm(*cycle_lengths(element))
-        for exponent in (exponent for exponent in range(1, min(order, 25)) if order % exponent == 0):
-            if len(cycle_lengths(root := power(element, exponent))) == 1:
-                candidates[root.tobytes()] = root
+    candidates = _free_elements(islice(stream, 150 if generators else 0))
     conjugators = [(g, np.argsort(g)) for g in (*generators, *islice(stream, 8))]
-    singles = [[element] for element in candidates.values()]
+    singles = [[element] for element in candidates]
     classes = [[element, *(g[element[inverse]] for g, inverse in conjugators)] for (element,) in singles]
     chance = random.Random(seed)
-    # Most candidates fail on a few points already, and a group is known by its images of them.
-    sample = np.unique(np.linspace(0, n - 1, SAMPLED_POINTS).astype(int))
+    sample = _sample_of(n)
     found: dict[bytes, tuple[tuple[bool, int], Array]] = {}
     for attempt in range(tries):
         pieces = classes if attempt < 3 else singles

@@ -23,7 +23,8 @@ def on_fixed_cells(task: Task) -> Found | RuledOut | None:
         return RuledOut("linear", "counting", reason=reason if fewest else "k is 0" + " in a block" * bool(code.k))
     if question.target is None and question.min_disjoint > fewest:
         return RuledOut("linear", "counting", reason=f"each gate needs a logical qubit of its own, and k is {fewest}")
-    if too_close(task, ()) is not None:
+    # No circuit has a larger fault distance than the code's own, at any depth.
+    if too_close(task.at_depth(1), ()) is not None:
         return RuledOut("linear", "a distance search", reason="a logical operator fits inside fewer cells")
     if question.partition is not None:
         candidate = circuit_on(task, [all_cells(task)])

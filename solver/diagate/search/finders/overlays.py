@@ -16,7 +16,7 @@ from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
 from diagate.search.problem.task import Task
 from diagate.symmetry import tanner
-from diagate.symmetry.groups import free_closure, free_subgroups, moved
+from diagate.symmetry.groups import abelian_free_subgroups, free_closure, free_subgroups, moved
 from diagate.symmetry.shared import shared_generators
 
 # Qubits whose movement tells how long an element is.
@@ -47,10 +47,10 @@ class Overlays:
     def untied(self) -> Overlay:
         return Overlay(np.arange(self._task.code.n)[None], np.concatenate(self._places))
 
-    def tied(self, most: int) -> list[Overlay]:
+    def tied(self, most: int, abelian: bool = False) -> list[Overlay]:
         """The most promising first."""
         same_size = len({light.n for light in self._lights}) == 1
-        common = list(islice(self._common(), most)) if same_size else []
+        common = list(islice(self._common(abelian), most)) if same_size else []
         matched = [] if self._are_alike else list(self._matched(most))
         return common if self._are_alike else sorted(common + matched, key=lambda one: -len(one.elements))[:most]
 
@@ -58,7 +58,7 @@ class Overlays:
         light = self._lights[block]
         return [light.x_checks, light.z_checks, *[[flips_of(self._task.code.blocks[block])]] * self._keep]
 
-    def _common(self) -> Iterator[Overlay]:
+    def _common(self, abelian: bool) -> Iterator[Overlay]:
         """Permutations of the sites that are automorphisms of every block."""
         task, n, site = self._task, self._lights[0].n, self.untied().site
         families = [
@@ -78,7 +78,8 @@ class Overlays:
         generators = tanner.automorphisms(n, list({frozenset(rows): rows for rows in families}.values()))
         if self._keep and generators:
             generators = [one[:n] for one in task.keeping_target(list(lifted(np.array(generators))))]
-        return (Overlay(lifted(group).astype(np.int32), site) for group in free_subgroups(generators, n, task.seed))
+        groups = (abelian_free_subgroups if abelian else free_subgroups)(generators, n, task.seed)
+        return (Overlay(lifted(group).astype(np.int32), site) for group in groups)
 
     def _matched(self, tries: int) -> Iterator[Overlay]:
         """Each block has symmetries of its own, and one orbit of each is laid on the same sites."""

@@ -18,6 +18,8 @@ from diagate.linalg.jit import Array
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.disjoint import FULL_EFFORT, QUICK_EFFORT, Form, disjoint_gates
 from diagate.operators.polynomial import Gate
+from diagate.results.faults import FaultDistance
+from diagate.safety.fault_distance import compared_with
 from diagate.search.problem.cells import supports_held
 from diagate.search.problem.found import Candidate
 from diagate.search.problem.outside import solutions_outside
@@ -143,10 +145,23 @@ def too_close(task: Task, cells: Rows) -> set[int] | None:
     return None if close is None else {*close.witness_x, *close.witness_z}
 
 
+def proved_safe(task: Task, candidate: Candidate) -> FaultDistance | None:
+    """Bounds that prove the fault distance that the question asks for, if the circuit has it."""
+    least = task.question.least_distance
+    faults = compared_with(task.code, candidate.circuit, candidate.cells, least)
+    return faults if faults.lower >= least else None
+
+
+def needs_proof(task: Task) -> bool:
+    """At depth one the cells settle the fault distance, and every search sees to that itself."""
+    return task.question.min_fault_distance > 1 and task.question.depth > 1 and task.code.k > 0
+
+
 def acceptable(task: Task, candidate: Candidate) -> bool:
     """Whether a circuit with the right action meets the bounds that linear algebra cannot see."""
     return (
         candidate.circuit.depth <= task.question.depth
         and (task.most_gates is None or candidate.multi_qubit_gates <= task.most_gates)
         and too_close(task, candidate.cells[0] if candidate.cells else ()) is None
+        and (not needs_proof(task) or proved_safe(task, candidate) is not None)
     )

@@ -50,6 +50,10 @@ class Found(Account):
     candidate: Candidate
     faults: FaultDistance | None = field(default=None, kw_only=True)
 
+    @property
+    def proved_distance(self) -> int:
+        return self.faults.lower if self.faults else 1
+
 
 # Steps run in child processes, so they must pickle. None says only that nothing was found.
 Finder = Callable[[Task], Found | None]

@@ -82,10 +82,17 @@ class Task:
         return replace(self, question=replace(self.question, level=2, width=2))
 
     def at_depth(self, depth: int) -> Task:
-        return replace(self, question=replace(self.question, depth=depth))
+        return replace(self, question=self.question.at_depth(depth))
+
+    def unguarded(self) -> Task:
+        """With no fault distance asked for."""
+        return self.with_distance(1) if self.question.min_fault_distance > 1 else self
+
+    def with_distance(self, distance: int) -> Task:
+        return replace(self, question=self.question.with_distance(distance))
 
     def for_any_layer(self) -> Task:
-        return replace(self, question=replace(self.question, target=None, depth=1), most_gates=None)
+        return replace(self, question=replace(self.question.at_depth(1), target=None), most_gates=None)
 
     def presolved(self) -> Task:
         return self if self.presolve else replace(self, presolve=self.light)

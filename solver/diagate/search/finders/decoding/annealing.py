@@ -69,23 +69,30 @@ class Annealer:
         start: Polynomial,
         group: Quotient,
         schedule: Schedule,
-        aim: int,
+        aim: int | None,
         chance: random.Random,
         *,
         count: bool = False,
+        burdens: Array | None = None,
     ) -> Iterator[Polynomial]:
         """Circuits with the action of ``start``, which the group must fix.
 
         The first has degree at most ``aim``. Later ones have no higher a degree or, with ``count``, fewer gates.
-        Last comes the circuit that the run ends with, whatever its degree.
+        Last comes the circuit that the run ends with, whatever its degree. With no aim, there is only that one.
+
+        ``burdens`` adds so many gates to the degree of each orbit of qubits.
         """
         terms = self._terms(start, group)
+        if burdens is not None:
+            terms.degrees[:] += np.round(UNIT * burdens).astype(np.int64)
+        # No circuit has a total below 0, so with that as the most, the loop never stops early.
+        most, aim = (-1, 1) if aim is None else (2**60, aim)
         counters, anneal = terms.counters, jit.kernel(moves.anneal)
         # Where every gate has one qubit in each block, narrower ones could only add to it.
         wide = 0 if self._task.is_across and all(len(term.qubits) == terms.level for term in start) else 2
         ceiling = 2 * int(terms.degrees.max()) + 60 * UNIT
         costs = schedule.costs(ceiling, ceiling + terms.level * UNIT * moves.MOST_TERMS_OF_A_MOVE)
-        most, noise = 2**60, -np.log((np.arange(1024) + 0.5) / 1024)
+        noise = -np.log((np.arange(1024) + 0.5) / 1024)
         for stage in range(STAGES):
             progress, left, best = stage / (STAGES - 1), schedule.steps // STAGES, None
             self.moves_tried += left
@@ -102,7 +109,7 @@ class Annealer:
                     else:
                         aim = int(0.95 * math.ceil(terms.degrees.max() / UNIT) - 0.01)
             # A circuit that is no better may still fit in fewer layers, or be safer.
-            level_with = not count and terms.degrees.max() <= UNIT * (aim + 1) and not counters[STRAYS]
+            level_with = not count and most >= 0 and terms.degrees.max() <= UNIT * (aim + 1) and not counters[STRAYS]
             if not best and ((level_with and stage % 10 == 9) or (stage == STAGES - 1 and not counters[STRAYS])):
                 best = terms.records[: counters[COUNT]].copy(), terms.singles.copy()
             if best:

@@ -37,6 +37,7 @@ class Columns:
     def __init__(self, task: Task, group: Quotient, supports: Array, random: np.random.Generator) -> None:
         self._task, self._group, self._supports, self._random = task, group, supports, random
         self._generators = SparseMatrix.from_supports(task.words.generators, task.code.n).transposed()
+        self._matrix = self._classes = np.zeros(0, np.int64)
 
     def tableau(self) -> Tableau | None:
         """A set with a non-zero class has the target, whose column is the last, or else an action of the full level.
@@ -51,13 +52,19 @@ class Columns:
         needed = len(classes) // 64 + 1
         blocks = [self._rows(min(needed, 12) + SPARE_WORDS)]
         while True:
-            tableau = Tableau.of(np.hstack(blocks), classes)
+            self._matrix, self._classes = np.hstack(blocks), classes
+            tableau = Tableau.of(self._matrix, classes)
             words = sum(block.shape[1] for block in blocks)
             if len(tableau.basic) <= 64 * (words - SPARE_WORDS):
                 return tableau
             if words >= MOST_WORDS:
                 return None
             blocks.append(self._rows(min(words, needed + SPARE_WORDS - words, MOST_WORDS - words)))
+
+    def tableau_of(self, kept: Array) -> Tableau:
+        """After ``tableau``: the same on only some of the gates, renumbered. The target's column is still the last."""
+        columns = np.append(kept, np.arange(len(self._supports), len(self._classes)))
+        return Tableau.of(self._matrix[columns], self._classes[columns])
 
     def chosen(self, columns: Array) -> list[Support]:
         return [tuple(sorted(set(row))) for row in self._supports[columns[columns < len(self._supports)]].tolist()]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import product
 
 from diagate.checker.action import ActionChecker
@@ -13,41 +13,18 @@ from diagate.linalg.colouring import degree
 from diagate.linalg.gf2 import columns_of
 from diagate.operators.disjoint import QUICK_EFFORT, Form, top_form
 from diagate.operators.polynomial import Polynomial, subsets
-from diagate.safety.fault_distance import quick_fault_distance
-from diagate.search.problem.circuits import acceptable, has_enough_gates
-from diagate.search.problem.found import Found
+from diagate.safety.fault_distance import fault_distance_within
+from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.problem.circuits import acceptable, has_enough_gates, needs_proof, proved_safe
+from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.layers import as_allowed_gates, in_layers
 from diagate.search.problem.task import Task
 from diagate.symmetry.quotient import Quotient
 
 COLOURING_WORK = 20_000_000
 MOST_WEIGHED_GATES = 1500
-# For each gate, in the units of a goal's patience.
-WEIGHING_WORK = 6e-4
-
-
-@dataclass(frozen=True)
-class Goal:
-    """Fewer layers or, with ``count``, fewer multi-qubit gates within ``depth`` layers. Without ``count``, a circuit
-    of that depth ends the search. So does ``patience``, an amount of work with no gain, in units of about a second."""
-
-    depth: int
-    count: bool = False
-    patience: float = 4.0
-    start: Found | None = None
-
-    @property
-    def firm(self) -> int:
-        """How many places of a rank come before the fault distance."""
-        return 3 if self.count else 1
-
-    def rank(self, found: Found) -> tuple[int, ...]:
-        """Lower is better."""
-        depth, gates = found.candidate.circuit.depth, found.candidate.multi_qubit_gates
-        safety = found.faults.upper if found.faults else 0
-        if self.count:
-            return max(depth, self.depth), gates, depth, -safety
-        return depth, -safety, gates
+# In the units of a goal's patience: the search for a circuit's faults, and the rest of weighing it for each gate.
+WEIGHING_SECONDS, WEIGHING_WORK = 0.1, 3e-4
 
 
 def degree_of(circuit: Polynomial) -> int:
@@ -76,11 +53,11 @@ class Record:
     @property
     def standing(self) -> tuple[int, ...]:
         """What the goal is about, without what breaks ties."""
-        return self._goal.rank(self.best)[: 1 + self._goal.count] if self.best else ()
+        return self._goal.rank(self.best)[: self._goal.firm] if self.best else ()
 
     @property
     def counting(self) -> bool:
-        return self._goal.count and self.depth <= self._goal.depth
+        return self._goal.aim is Aim.GATES and self.depth <= self._goal.depth
 
     def has_enough_gates(self, group: Quotient, leaders: Iterable[Support]) -> bool:
         """For S gates and controlled-Zs on these orbits, which must be logical. Far quicker than checking them."""
@@ -114,6 +91,19 @@ class Record:
         blocks = list(map(pack, self._task.logical_blocks))
         return frozenset(term for term in form if all(term & block for block in blocks))
 
+    def layered(self, circuit: Polynomial, most_layers: float, group: Quotient | None = None) -> Candidate | None:
+        """The circuit in at most so many layers, if it is wanted and fits. Its faults are not looked at."""
+        task, least = self._task, degree_of(circuit)
+        if least > most_layers and task.question.width <= task.question.level:
+            return None
+        self._offers += 1
+        work = COLOURING_WORK / max(1, least / 8) ** 2
+        candidate = in_layers(task, as_allowed_gates(task, circuit), work, group, self._offers)
+        if candidate is None or candidate.circuit.depth > most_layers:
+            return None
+        is_allowed = acceptable(task.unguarded().at_depth(max(1, candidate.circuit.depth)), candidate)
+        return candidate if is_allowed and self._is_wanted(circuit) else None
+
     def offer(self, circuit: Polynomial, method: str, group: Quotient | None = None) -> Found | None:
         """The circuit in layers, if it is wanted and the best so far. Each tie that is weighed uses up one
         of ``ties``."""
@@ -121,16 +111,17 @@ class Record:
         bound = self._goal.depth if self.counting else self.depth - (self.ties < 1)
         if least > bound and task.question.width <= task.question.level:
             return None
-        self._offers += 1
-        candidate = in_layers(
-            task, as_allowed_gates(task, circuit), COLOURING_WORK / max(1, least / 8) ** 2, group, self._offers
-        )
         self.ties -= least >= self.depth
-        if candidate is None or not acceptable(task.at_depth(max(1, candidate.circuit.depth)), candidate):
-            return None
-        if candidate.circuit.depth > max(self.depth, bound) or not self._is_wanted(circuit):
+        if (candidate := self.layered(circuit, max(self.depth, bound), group)) is None:
             return None
         found, rank = Found("decoding", method, candidate), self._goal.rank
+        if needs_proof(task):
+            has_more_gates = (
+                self.best is not None and candidate.multi_qubit_gates > self.best.candidate.multi_qubit_gates
+            )
+            if has_more_gates or (faults := proved_safe(task, candidate)) is None:
+                return None
+            found = replace(found, faults=faults)
         if self.best and rank(found)[: self._goal.firm] == rank(self.best)[: self._goal.firm]:
             self.best, found = self._weighed(self.best), self._weighed(found)
         if self.best and rank(found) >= rank(self.best):
@@ -149,10 +140,5 @@ class Record:
         candidate, code = found.candidate, self._task.code
         if found.faults or not code.k or candidate.multi_qubit_gates > MOST_WEIGHED_GATES:
             return found
-        self.spent += WEIGHING_WORK * (50 + candidate.multi_qubit_gates)
-        return Found(
-            found.backend,
-            found.method,
-            candidate,
-            faults=quick_fault_distance(code, candidate.circuit, candidate.cells),
-        )
+        self.spent += WEIGHING_SECONDS + WEIGHING_WORK * candidate.multi_qubit_gates
+        return replace(found, faults=fault_distance_within(code, candidate.circuit, candidate.cells, WEIGHING_SECONDS))

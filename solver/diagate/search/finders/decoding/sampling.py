@@ -62,11 +62,15 @@ class Sampler:
             combinations_with_replacement(sorted(set().union(*self._by_block)), min(level, self._task.question.width))
         )
 
+    def mixed_kinds(self) -> frozenset[Kind]:
+        """Those that join orbits on different sites, as a cup product does."""
+        return frozenset(kind for kind in self.kinds() if len({self._place[part][1] for part in kind}) == len(kind))
+
     def first_shapes(self) -> Iterator[Shape]:
-        """A cup product joins different orbits. After that, each pair of orbits, and each one alone."""
+        """The mixed kinds, then all. After that, each pair of orbits, and each one alone."""
         kinds, sectors = self.kinds(), max(map(len, self._by_block))
         local = {kind: {self._place[part][1] for part in kind} for kind in kinds}
-        if mixed := frozenset(kind for kind in kinds if len(local[kind]) == len(kind)):
+        if mixed := self.mixed_kinds():
             yield Shape(mixed, 1200)
         yield Shape(frozenset(kinds), 600)
         for count in range(min(sectors - 1, 2), 0, -1):

@@ -1,4 +1,4 @@
-"""The fault distance of any circuit, by asking a SAT solver for so few faults."""
+"""The fault distance where cells have too many subsets to list, by asking a SAT solver for so few faults."""
 
 from __future__ import annotations
 
@@ -6,28 +6,31 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from diagate.backends.solvers import PySatSolver
-from diagate.codes.code import Code
-from diagate.codes.distance import error_checks
 from diagate.errors import Undecided
 from diagate.results.faults import Fault, FaultDistance
-from diagate.safety.locations import Location, lightest_direct
+from diagate.safety.errors import Errors
+from diagate.safety.locations import Location
 
 # Conflicts in the first round, times the number of locations.
 FIRST_WORK = 30_000
+# Past this many Z errors in all hooks, the formula is too large.
+MOST_HOOKED = 3_000_000
 
 
-def narrowing_by_sat(code: Code, places: Sequence[Location], clifford: bool) -> Iterator[FaultDistance]:
+def narrowing_by_sat(
+    errors: Errors, places: Sequence[Location], clifford: bool, best: FaultDistance
+) -> Iterator[FaultDistance]:
     """Each round has three times the conflicts, and works up from the lower bound, then down from the upper."""
-    best = FaultDistance.of(1, lightest_direct(places, error_checks(code)[2], code.n, clifford))
+    if sum(len(hook) for place in places for hook in place.hooks) > MOST_HOOKED:
+        return
     formulas: dict[int, _Formula] = {}
     conflicts = 20 + FIRST_WORK // max(len(places), 75)
-    yield best
     while not best.exact:
         for rising in True, False:
             while not best.exact and (rising or best.lower < best.upper - 1):
                 most = best.lower if rising else best.upper - 1
                 formulas = {bound: formula for bound, formula in formulas.items() if best.lower <= bound < best.upper}
-                formula = formulas.get(most) or formulas.setdefault(most, _Formula(code, places, clifford, most))
+                formula = formulas.get(most) or formulas.setdefault(most, _Formula(errors, places, clifford, most))
                 try:
                     faults = formula.solve(conflicts)
                 except Undecided:
@@ -44,9 +47,9 @@ def narrowing_by_sat(code: Code, places: Sequence[Location], clifford: bool) -> 
 class _Formula:
     """At most so many locations have faults, and they end as a logical error with no syndrome."""
 
-    def __init__(self, code: Code, places: Sequence[Location], clifford: bool, most: int) -> None:
+    def __init__(self, errors: Errors, places: Sequence[Location], clifford: bool, most: int) -> None:
         self._places, self._clifford, self._solver = places, clifford, PySatSolver()
-        model, n = self._solver.model, code.n
+        model, n = self._solver.model, errors.n
         self._used = [model.variable() for _ in places]
         self._x, self._z = ([[model.variable() for _ in place.cell] for place in places] for _ in "xz")
         sources: defaultdict[int, list[int]] = defaultdict(list)
@@ -62,10 +65,9 @@ class _Formula:
         for column in range(len(error), 2 * n):  # any Z that a fault reaches
             error.append(model.variable())
             model.clause([-error[column], *sources[column]])
-        checks, duals, _ = error_checks(code)
-        for check in checks:
+        for check in errors.checks:
             model.parity((error[column] for column in check), 0)
-        model.clause([model.xor_of(error[column] for column in dual) for dual in duals])
+        model.clause([model.xor_of(error[column] for column in dual) for dual in errors.duals])
         model.at_most(self._used, most)
 
     def solve(self, conflicts: int) -> list[Fault] | None:
@@ -82,7 +84,7 @@ class _Formula:
                 faults.append(place.clifford_fault(x, z))
                 continue
             z = tuple(qubit for qubit in place.cell if qubit in left)
-            reach = {other for qubit, hook in zip(place.cell, place.hooks) if qubit in x for other in hook}
+            reach = place.reach(x)
             faults.append(Fault(place.layer, place.cell, x, z, tuple(sorted(left & reach - set(z)))))
             left -= {*z, *reach}
         return [fault for fault in faults if fault.x or fault.z]

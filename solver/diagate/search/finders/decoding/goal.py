@@ -1,0 +1,48 @@
+"""What a decoder is after, and which of two circuits it prefers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from diagate.search.problem.found import Found
+
+
+class Aim(Enum):
+    DEPTH = "fewer layers, down to the goal's depth"
+    GATES = "fewer multi-qubit gates, within the goal's depth"
+    SAFETY = "a larger fault distance, within the goal's depth"
+
+
+@dataclass(frozen=True)
+class Goal:
+    """``distance`` is the fault distance that a circuit must have or, when the aim is safety, one that is enough.
+
+    A decoder ends after ``patience`` with no gain, or after ``most_work`` in all. Their unit is about a second.
+    """
+
+    depth: int
+    aim: Aim = Aim.DEPTH
+    patience: float = 4.0
+    start: Found | None = None
+    distance: int = 1
+    most_work: float = math.inf
+
+    @property
+    def firm(self) -> int:
+        """How many places of a rank come before those that only break ties."""
+        return 4 if self.aim is Aim.GATES else 3
+
+    def rank(self, found: Found) -> tuple[int, ...]:
+        """Lower is better."""
+        depth, gates = found.candidate.circuit.depth, found.candidate.multi_qubit_gates
+        safety = -found.proved_distance, -found.faults.upper if found.faults else 0
+        if self.aim is Aim.SAFETY:
+            return max(depth, self.depth), safety[0], depth, safety[1], gates
+        # A circuit that is not safe enough is only the closest, and then one that fits is closer.
+        shortfall = max(0, self.distance - found.proved_distance)
+        unsafe = (max(depth, self.depth), shortfall) if shortfall else (0, 0)
+        if self.aim is Aim.GATES:
+            return *unsafe, max(depth, self.depth), gates, depth, *safety
+        return *unsafe, depth, *safety, gates
