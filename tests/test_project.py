@@ -50,11 +50,13 @@ def test_instances_have_their_expected_answers(path):
 
 
 @pytest.mark.parametrize(
-    "path", [path for path in INSTANCES if path.parent.name == "circuits"], ids=lambda path: path.stem
+    "path", [path for path in INSTANCES if path.parent.name in ("circuits", "less-safe")], ids=lambda path: path.stem
 )
 def test_saved_circuits_pass_the_checker_at_the_depth_in_their_name(path):
-    assert diagate.check(path)
-    assert path.stem.endswith(f"depth-{len(json.loads(path.read_text())['circuit'])}")
+    verdict, saved = diagate.check(path), json.loads(path.read_text())
+    assert verdict
+    assert path.stem.endswith(f"depth-{verdict.depth}")
+    assert path.parent.name == "less-safe" or min(saved["fault_distance"]["lower"], verdict.fault_distance.lower) >= 3
 
 
 def test_every_public_name_loads():
@@ -67,4 +69,4 @@ def test_make_bench_sweeps_a_corpus_just_when_it_is_given(corpus):
     done = subprocess.run([*words, "bench", f"CORPUS={corpus}"], cwd=ROOT, capture_output=True, text=True, check=True)
     sweeps = [line for line in done.stdout.splitlines() if "--out" in line]
     assert all(line.startswith(".venv/bin/diagate bench ") for line in sweeps)
-    assert sum("suite:" not in line for line in sweeps) == 2 * bool(corpus)
+    assert sum("suite:" not in line and "--grade" not in line for line in sweeps) == 2 * bool(corpus)

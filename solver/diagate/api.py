@@ -159,9 +159,10 @@ def check(
     copies: int | None = None,
     basis: str | None = None,
     up_to_paulis: bool = False,
+    min_fault_distance: int | None = None,
     time_limit: float | None = None,
 ) -> Verdict:
-    """Is a circuit logical, and what does it do (Algorithms 3 and 5)? The circuit may be text, a file,
+    """Is a circuit logical, what does it do (Algorithms 3 and 5), and how safe is it? The circuit may be text, a file,
     or a circuit of stim, tsim or Qiskit. With no ``basis``, that of the circuit is recognised.
 
     With one argument, recheck a result, a result file or a proof's folder. If the time or the memory runs out, the
@@ -170,7 +171,14 @@ def check(
     >>> print(check("hypercube:2", "Sdg[0] S[1] S[2] Sdg[3]").action)
     CZ[0,1]
     """
-    options = Checking(target=target, copies=copies, basis=basis, up_to_paulis=up_to_paulis, time_limit=time_limit)
+    options = Checking(
+        target=target,
+        copies=copies,
+        basis=basis,
+        up_to_paulis=up_to_paulis,
+        min_fault_distance=min_fault_distance,
+        time_limit=time_limit,
+    )
     return check_with(code, circuit, options, Deadline().started)
 
 
@@ -179,9 +187,9 @@ def check_with(code: Any, circuit: Any, options: Checking, started: float) -> Ve
     deadline = Deadline(options.time_limit, started)
     if circuit is None:
         for name, value in options.given():
-            if value is not False and name != "time_limit":
+            if value is not False and name not in ("time_limit", "min_fault_distance"):
                 raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
-        return rechecking.check_saved(code, deadline)
+        return rechecking.check_saved(code, options.min_fault_distance, deadline)
     whole = copied(_code(code), options.copies)
     written, found = load_circuit(circuit, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
     frame = framed(whole, basis=found, keep_logicals=options.target is not None)

@@ -1,115 +1,210 @@
-"""The fault distance against stim, and against trying every set of faults."""
+"""The fault distance against stim, against trying every set of faults, and against a SAT solver."""
 
 import random
-from itertools import product
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
 
 import pytest
-import stim
 
 import diagate
 from diagate import Circuit, Code
-from diagate.safety.fault_distance import narrowing_fault_distance
-from diagate.safety.general import narrowing_by_sat
-from diagate.safety.locations import locations
-from oracle import cell_distance, logical_operators, mask, shuffled, support, xor_span
+from diagate.evidence.rechecking import saved_result
+from diagate.safety import exhausting, grading
+from diagate.safety.errors import errors_of
+from diagate.safety.exhausting import Share
+from diagate.safety.fault_distance import fault_distance_within, narrowing_fault_distance
+from diagate.safety.grading import Grading
+from diagate.safety.locations import is_clifford, locations
+from diagate.safety.wide_cells import narrowing_by_sat
+from diagate.safety.work import Work
+from faulting import (
+    assert_stim_accepts_the_faults,
+    assert_the_faults_can_fail,
+    by_brute_force,
+    by_stim,
+    random_layers,
+)
+from oracle import cell_distance, random_code, random_stabilizer_code, shuffled
+
+INSTANCES = Path(__file__).parents[2] / "instances"
+CLIFFORD_GATES, OTHER_GATES = ["CZ", "CZ", "S"], ["CCZ", "CS", "CS", "T"]
 
 
-def random_layers(code, seed, gates, count):
-    """The fault distance does not ask whether a circuit is logical."""
-    chance, layers = random.Random(seed), []
-    for _ in range(chance.randint(2, 3)):
-        order, names = chance.sample(range(code.n), code.n), chance.choices(gates, k=count)
-        cells = [[order.pop() for _ in range(1 + name.count("C"))] for name in names if len(order) >= 3]
-        layers.append(diagate.parse(" ".join(f"{name}{cell}" for name, cell in zip(names, cells))))
+def exact(code, circuit):
+    steps = list(narrowing_fault_distance(code, circuit, circuit.cells()))
+    assert all(a.lower <= b.lower and a.upper >= b.upper for a, b in pairwise(steps))
+    assert steps[-1].exact
+    return steps[-1]
+
+
+def unbounded(code, circuit):
+    """Bounds with no witness to lean on, so that a search must find its own."""
+    first = Grading(errors_of(code), circuit, circuit.cells()).bounds
+    return replace(first, lower=1, upper=code.n + 1)
+
+
+def by_search_alone(code, circuit):
+    search = Grading(errors_of(code), circuit, circuit.cells(), unbounded(code, circuit))
+    return list(search.narrowing(Work()))[-1]
+
+
+def by_sat(code, circuit):
+    errors, cells = errors_of(code), circuit.cells()
+    first = Grading(errors, circuit, cells).bounds
+    return [first, *narrowing_by_sat(errors, locations(circuit, cells, code.n), is_clifford(circuit), first)][-1]
+
+
+def small_code(name, seed):
+    if name == "random":
+        return random_code(seed, 6, 9)
+    if name == "random, not CSS":
+        return random_stabilizer_code(seed)
+    if name == "two blocks":
+        return diagate.load("hypercube:2").copies(2)
+    code = diagate.load(name)
+    if "muller" in name:
+        return Code(code.x_checks, code.x_checks, n=16)
+    return shuffled(code, seed) if code.is_css else code
+
+
+SMALL = ["five-qubit", "steane", "rotated-surface:3", "surface:3", "random", "random, not CSS", "two blocks"]
+
+
+@pytest.mark.parametrize("name", [*SMALL, "reed-muller:4,2"])
+@pytest.mark.parametrize("seed", range(4))
+def test_clifford_circuits_agree_with_stim(name, seed):
+    code = small_code(name, seed)
+    circuit = random_layers(code, seed, CLIFFORD_GATES, 1 + seed)
+    expected = by_stim(code, circuit)
+    for bounds in exact(code, circuit), by_search_alone(code, circuit), by_sat(code, circuit):
+        assert bounds.lower == bounds.upper == expected
+        assert_stim_accepts_the_faults(code, circuit, bounds)
+
+
+@pytest.mark.parametrize("name", [*SMALL, "hypercube:3"])
+@pytest.mark.parametrize("seed", range(6))
+def test_other_circuits_agree_with_brute_force(name, seed):
+    code = small_code(name, seed)
+    circuit = random_layers(code, seed, OTHER_GATES, 1 + seed % 2)
+    expected = by_brute_force(code, circuit)
+    for bounds in exact(code, circuit), by_search_alone(code, circuit), by_sat(code, circuit):
+        assert bounds.lower == bounds.upper == expected
+        assert_the_faults_can_fail(code, circuit, bounds)
+
+
+def twisted(code, seed):
+    """The same code after random single-qubit Cliffords, so that it is not CSS."""
+    chance = random.Random(seed)
+    letters = [dict(zip("XYZ", chance.sample("XYZ", 3))) for _ in range(code.n)]
+    checks = code.pauli_strings()["stabilizers"]
+    return Code(["".join(own.get(letter, "I") for own, letter in zip(letters, text[1:])) for text in checks])
+
+
+@pytest.mark.parametrize("gates", [CLIFFORD_GATES, OTHER_GATES], ids=["clifford", "other"])
+@pytest.mark.parametrize("seed", range(12))
+def test_larger_distances_agree_with_a_sat_solver(gates, seed):
+    code = [
+        diagate.load("rotated-surface:5"),
+        diagate.load("toric:5"),
+        diagate.load("rotated-surface:4").copies(2),
+        twisted(diagate.load("rotated-surface:5"), seed),
+    ][seed % 4]
+    circuit = random_layers(code, seed, gates, 2 + seed // 2, depths=(3, 5))
+    found, expected = by_search_alone(code, circuit), by_sat(code, circuit)
+    assert found.lower == found.upper == expected.lower == expected.upper
+
+
+def hooked_layers(code, seed, gate):
+    """The qubits of an X-check of one block meet qubits of a Z-logical of another, in a random order.
+
+    A qubit that meets only a few does no harm alone, so faults must cancel in clusters to do any.
+    """
+    chance, n = random.Random(seed), code.n // 2
+    hubs = [qubit for check in chance.sample(code.x_checks[: len(code.x_checks) // 2], 2) for qubit in check]
+    logical = min((row for row in code.z_logicals if row[0] >= n), key=len)
+    others = [qubit for qubit in range(code.n) if qubit not in {*hubs, *logical}]
+    cells = [
+        [chance.choice(hubs), qubit, *chance.sample(others, gate.count("C") - 1)]
+        for qubit in chance.sample(logical * 2, len(logical) + chance.randint(0, 4))
+    ]
+    cells += [chance.sample(sorted(set(hubs)), 2) for _ in range(chance.randint(0, 5))]
+    chance.shuffle(cells)
+    return Circuit.of([diagate.parse(f"{'C' * (len(cell) - 1)}Z{cell}") for cell in cells])
+
+
+@pytest.mark.parametrize("gate", ["CZ", "CCZ"])
+@pytest.mark.parametrize("name", ["rotated-surface:7", "toric:6"])
+@pytest.mark.parametrize("seed", range(14))
+def test_faults_that_cancel_in_clusters_agree_with_a_sat_solver(gate, name, seed):
+    """These need clusters of each size from two to six, and some need two clusters."""
+    code = diagate.load(name).copies(2)
+    circuit = hooked_layers(code, seed, gate)
+    found, expected = by_search_alone(code, circuit), by_sat(code, circuit)
+    assert found.lower == found.upper == expected.lower == expected.upper
+    if gate == "CZ":
+        assert_stim_accepts_the_faults(code, circuit, found)
+
+
+def translated_layers(side, seed, gate):
+    """Each layer is one gate on every translate of some qubits of three toric codes."""
+    chance, n = random.Random(seed), 2 * side**2
+
+    def qubit(block, half, row, column):
+        return block * n + half * side**2 + row % side * side + column % side
+
+    layers, halves = [], [chance.randrange(2) for _ in range(3)]
+    for _ in range(chance.randint(4, 8)):
+        # Partners lie along one row or one column, where they can make up a logical operator.
+        offsets = [chance.randrange(side) for _ in range(1 + gate.count("C"))]
+        starts = [
+            (block, halves[block], offset * (seed % 2), offset * (1 - seed % 2)) for block, offset in enumerate(offsets)
+        ]
+        shifts = [(down, right) for down in range(side) for right in range(side)]
+        cells = [[qubit(b, h, r + down, c + right) for b, h, r, c in starts] for down, right in shifts]
+        layers.append(diagate.parse(" ".join(f"{gate}{cell}" for cell in cells)))
     return Circuit.of(layers)
 
 
-def cells_and_idle_qubits(circuit, n):
-    for number, cells in enumerate(circuit.cells()):
-        idle = set(range(n)).difference(*cells)
-        yield from ((number, cell) for cell in (*cells, *((qubit,) for qubit in idle)))
+@pytest.mark.parametrize("gate", ["CZ", "CCZ"])
+@pytest.mark.parametrize("seed", range(5))
+def test_symmetries_shares_and_small_batches_lose_nothing(gate, seed, monkeypatch):
+    code, circuit = diagate.load("toric:5").copies(3), translated_layers(5, seed, gate)
+    monkeypatch.setattr(grading, "SYMMETRIC_FAULTS", 99)
+    expected = by_search_alone(code, circuit).lower
+    monkeypatch.setattr(grading, "SYMMETRIC_FAULTS", 1)
+    monkeypatch.setattr(grading, "SYMMETRIC_LOCATIONS", 1)
+    monkeypatch.setattr(exhausting, "BATCH_WORDS", 5000)
+    used = []
+    use = exhausting.Exhaustion.use_symmetries
+    monkeypatch.setattr(exhausting.Exhaustion, "use_symmetries", lambda *given: used.append(use(*given)))
+    assert by_search_alone(code, circuit).lower == expected
+    assert used
+    start = unbounded(code, circuit)
+    shares = [Grading(errors_of(code), circuit, circuit.cells(), start, Share(number, 3)) for number in range(3)]
+    assert min(list(share.narrowing(Work(), expected + 1))[-1].upper for share in shares) == expected
 
 
-def by_stim(code, circuit):
-    """Noise after each layer, then a perfect measurement of the checks and of the logicals with their partners."""
-    strings = code.pauli_strings()
-    final = [stim.PauliString(text) for text in strings["stabilizers"]]
-    for letter, name in ("X", "x_logicals"), ("Z", "z_logicals"):
-        final += (stim.PauliString(text + "I" * at + letter) for at, text in enumerate(strings[name]))
-    layers = [stim.Circuit(export_layer(layer, code.n)) for layer in circuit.layers]
-    noisy, whole = stim.Circuit(), sum(layers, stim.Circuit())
-    noisy.append("MPP", final)
-    noisy += whole.inverse()
-    for number, layer in enumerate(layers):
-        noisy += layer
-        for at, cell in cells_and_idle_qubits(circuit, code.n):
-            if at == number:
-                noisy.append(f"DEPOLARIZE{len(cell)}", cell, 0.01)
-    noisy.append("MPP", final)
-    for index in range(len(final)):
-        records = [stim.target_rec(index - len(final)), stim.target_rec(index - 2 * len(final))]
-        observable = index - len(strings["stabilizers"])
-        noisy.append(*(("DETECTOR", records) if observable < 0 else ("OBSERVABLE_INCLUDE", records, observable)))
-    return len(
-        noisy.search_for_undetectable_logical_errors(
-            dont_explore_detection_event_sets_with_size_above=99,
-            dont_explore_edges_with_degree_above=99,
-            dont_explore_edges_increasing_symptom_degree=False,
-        )
-    )
+def test_a_cell_too_wide_to_search_is_graded_too():
+    code = diagate.load("surface:3")
+    circuit = Circuit.of([diagate.parse("CS[0,5]"), diagate.parse("CZ[1,2] CZ[2,4] CZ[4,6] CZ[6,7] CZ[7,9] CZ[9,11]")])
+    assert max(map(len, circuit.cells()[1])) > grading.WIDEST_SEARCHED_CELL
+    assert exact(code, circuit).lower == by_brute_force(code, circuit)
 
 
-def export_layer(layer, n):
-    names = {(1, 1, 2): "Z", (1, 1, 4): "S", (1, 3, 4): "S_DAG", (2, 1, 2): "CZ"}
-    return "\n".join(f"{names[len(q), *turn.as_integer_ratio()]} {' '.join(map(str, q))}" for q, turn, _ in layer)
+def test_little_work_gives_wider_bounds_that_still_hold():
+    result = saved_result(str(INSTANCES / "circuits" / "toric-9-s-depth-2.json"))
+    quick = fault_distance_within(result.code, result.circuit, result.circuit.cells(), 1e-3)
+    assert quick.lower < 8 <= quick.upper
+    assert_stim_accepts_the_faults(result.code, result.circuit, quick)
+    assert exact(result.code, result.circuit).lower == 8
 
 
-@pytest.mark.parametrize("name", ["five-qubit", "steane", "rotated-surface:3", "surface:3", "reed-muller:4,2"])
-@pytest.mark.parametrize("seed", range(4))
-def test_clifford_circuits_agree_with_stim(name, seed):
-    code = diagate.load(name)
-    code = Code(code.x_checks, code.x_checks, n=16) if "muller" in name else code
-    circuit = random_layers(code, seed, ["CZ", "CZ", "S"], 1 + seed)
-    *_, by_weight = narrowing_fault_distance(code, circuit, circuit.cells())
-    *_, by_sat = narrowing_by_sat(code, locations(circuit, circuit.cells(), code.n), clifford=True)
-    assert by_weight.lower == by_weight.upper == by_sat.lower == by_sat.upper == by_stim(code, circuit)
-    for bounds in by_weight, by_sat:
-        total = stim.PauliString(code.n)
-        for fault in bounds.faults:
-            error = stim.PauliString(["IXZY"[(q in fault.x) + 2 * (q in fault.z)] for q in range(code.n)])
-            later = stim.Circuit("\n".join(export_layer(layer, code.n) for layer in circuit.layers[fault.layer + 1 :]))
-            total *= error.after(later)
-            assert {*fault.x, *fault.z} <= set(fault.cell)
-        assert [tuple(part.nonzero()[0]) for part in total.to_numpy()] == [bounds.witness_x, bounds.witness_z]
-
-
-def by_brute_force(code, circuit):
-    """A fault is its X part, and all that it may leave a Z on."""
-    faults = set()
-    for number, cell in cells_and_idle_qubits(circuit, code.n):
-        later = [mask(other) for cells in circuit.cells()[number + 1 :] for other in cells]
-        for bits in product((0, 1), repeat=len(cell)):
-            x = mask(qubit for qubit, bit in zip(cell, bits) if bit)
-            faults.add((x, mask({*cell, *(qubit for other in later if other & x for qubit in support(other))})))
-    x_logicals, z_logicals = set(logical_operators(code, "X")), logical_operators(code, "Z")
-    trivial = xor_span(map(mask, code.x_checks))
-    reached = {(0, 0)}
-    for count in range(1, code.n + 1):
-        reached = {(x ^ more, z | wider) for x, z in reached for more, wider in faults}
-        if any(x in x_logicals or (x in trivial and any(not one & ~z for one in z_logicals)) for x, z in reached):
-            return count
-
-
-@pytest.mark.parametrize("name", ["steane", "rotated-surface:3", "surface:3", "hypercube:3"])
-@pytest.mark.parametrize("seed", range(6))
-def test_other_circuits_agree_with_brute_force(name, seed):
-    code = shuffled(diagate.load(name), seed)
-    circuit = random_layers(code, seed, ["CCZ", "CS", "CS", "T"], 1 + seed % 2)
-    *_, bounds = narrowing_fault_distance(code, circuit, circuit.cells())
-    assert bounds.lower == bounds.upper == by_brute_force(code, circuit)
-    assert mask(bounds.witness_x) in logical_operators(code, "X") or mask(bounds.witness_z) in logical_operators(
-        code, "Z"
-    )
+def test_five_faults_defeat_a_shallow_cz_on_the_gross_code():
+    result = saved_result(str(INSTANCES / "less-safe" / "bicycle-144-cz-depth-9.json"))
+    bounds = exact(result.code, result.circuit)
+    assert bounds.upper == 5
+    assert_stim_accepts_the_faults(result.code, result.circuit, bounds)
 
 
 def test_a_result_has_it_at_any_depth_and_warns():

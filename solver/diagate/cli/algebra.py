@@ -56,6 +56,7 @@ def check(
 ) -> None:
     """Say whether a circuit is logical; or recheck a result or a proof."""
     started = time.monotonic()
+    start_early("diagate.safety.measuring")
     from diagate import api
 
     if not words:

@@ -10,7 +10,7 @@ from typing import Any
 from diagate.backends.running import Deadline
 from diagate.checker.action import ActionChecker
 from diagate.checker.question import Question, sizes_of
-from diagate.checker.rules import disjoint_in_basis, judge
+from diagate.checker.rules import Cells, disjoint_in_basis, judge
 from diagate.codes.frames import Frame
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, one_of, whole_number
@@ -18,7 +18,9 @@ from diagate.evidence.certificates import CERTIFICATE, check_certificate
 from diagate.evidence.guarding import guarded
 from diagate.evidence.layers import Untrue, saved_frame, saved_group, saved_layers, saved_question
 from diagate.evidence.proofs import PROOF, RESULT, check_proof
+from diagate.evidence.safety import graded
 from diagate.evidence.verdicts import verdict_on
+from diagate.io.circuits.layering import Layered
 from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.codes.instances import is_layer_group, read_instance
 from diagate.io.documents import mapping, parse_json, required
@@ -30,10 +32,10 @@ from diagate.results.findings import Verdict
 from diagate.search.problem.found import Candidate
 
 
-def check_saved(source: Any, deadline: Deadline) -> Verdict:
-    """A result, its file, or a proof's folder."""
+def check_saved(source: Any, least_distance: int | None, deadline: Deadline) -> Verdict:
+    """A result, its file, or a proof's folder. A result's circuit is graded too."""
     if not isinstance(source, str | os.PathLike):
-        return _check_in_time(source.to_dict() if hasattr(source, "to_dict") else source, deadline)
+        return _check_in_time(source.to_dict() if hasattr(source, "to_dict") else source, least_distance, deadline)
     path = Path(source) / RESULT if os.path.isdir(source) else Path(source)
     if os.path.isdir(source) and not path.exists():
         raise DiagateError(f"{source} holds no certificate: there is no {RESULT} in it")
@@ -42,12 +44,48 @@ def check_saved(source: Any, deadline: Deadline) -> Verdict:
         has_certificate = path.name == RESULT and (path.parent / CERTIFICATE).exists()
         has_drat = path.name == RESULT and (path.parent / PROOF).exists() and fields.get("status") == "impossible"
         if not has_certificate and not has_drat:
-            return _check_in_time(document, deadline)
+            return _check_in_time(document, least_distance, deadline)
+        _require_gradable(fields, least_distance)
         unchecked = _unchecked(document, "its certificate")
     # Compiled code takes no Ctrl-C, so proofs are checked in a child process.
     if not has_certificate:
         return guarded(check_proof, (path.parent,), unchecked, deadline, apart=True)
-    return guarded(_check_folder, (path.parent, document, unchecked), unchecked, deadline, apart=True)
+    proved = guarded(_check_folder, (path.parent, document, unchecked), unchecked, deadline, apart=True)
+    verdict = _graded(replace(proved, claim=proved.rechecked), document, least_distance, deadline)
+    return replace(verdict, claim=proved.claim, rechecked=verdict.claim)
+
+
+def _require_gradable(fields: dict[str, Any], least_distance: int | None) -> None:
+    if least_distance and fields.get("status") != "found":
+        raise DiagateError("min_fault_distance is for one circuit. Of a group, export a generator and check that")
+
+
+def _graded(verdict: Verdict, document: Any, least_distance: int | None, deadline: Deadline) -> Verdict:
+    """The fault distance is measured afresh. It must have what the result asked for, and agree with what it states."""
+    fields = mapping(document, "a result")
+    if not verdict or fields.get("status") != "found" or "generators" in fields:
+        return verdict
+    frame = saved_frame(read_instance(document).code, fields)
+    question, circuit = _attained(saved_question(frame.code, fields), fields), circuit_of(fields["circuit"])
+    # At depth one, the checker has seen to the question's own.
+    asked = question.min_fault_distance if question.depth > 1 and question.min_fault_distance > 1 else None
+    least = max(filter(None, [least_distance, asked]), default=None)
+    verdict = graded(verdict, frame, Layered(circuit, _cells(frame, fields, question, circuit)), least, deadline)
+    if verdict and verdict.fault_distance and fields.get("fault_distance") is not None:
+        stated, measured = mapping(fields["fault_distance"], "fault_distance"), verdict.fault_distance
+        lower, upper = (whole_number(f"fault_distance: {name}", stated.get(name)) for name in ("lower", "upper"))
+        if lower > measured.upper or upper < measured.lower:
+            return replace(
+                verdict, ok=False, reason=f"it states a fault distance from {lower} to {upper}, but that is {measured}"
+            )
+    return verdict
+
+
+def _cells(frame: Frame, fields: dict[str, Any], question: Question, circuit: Circuit) -> Cells:
+    if fields.get("cells") is not None:
+        layers = listed(fields["cells"], "a list of layers as cells")
+        return tuple(supports(layer, frame.code.n, "cell") for layer in layers)
+    return circuit.cells() if question.partition is None else (question.partition,) * circuit.depth
 
 
 def _unchecked(document: Any, claim: str) -> Verdict:
@@ -55,9 +93,11 @@ def _unchecked(document: Any, claim: str) -> Verdict:
     return Verdict(ok=None, code=frame.shown, claim=claim, basis=frame.basis)
 
 
-def _check_in_time(document: Any, deadline: Deadline) -> Verdict:
-    _require_circuit(mapping(document, "a result"))
-    return guarded(_check_document, (document,), _unchecked(document, "the result"), deadline)
+def _check_in_time(document: Any, least_distance: int | None, deadline: Deadline) -> Verdict:
+    _require_circuit(fields := mapping(document, "a result"))
+    _require_gradable(fields, least_distance)
+    verdict = guarded(_check_document, (document,), _unchecked(document, "the result"), deadline)
+    return _graded(verdict, document, least_distance, deadline)
 
 
 def _check_folder(folder: Path, document: dict[str, Any], unchecked: Verdict) -> Verdict:
@@ -129,10 +169,7 @@ def _check_document(document: Any) -> Verdict:
     circuit, verdict = _stated(frame, checker, fields, f"that the circuit has the action stated, and gives {question}")
     if not verdict:
         return verdict
-    if fields.get("cells") is not None:
-        cells = tuple(supports(layer, code.n, "cell") for layer in listed(fields["cells"], "a list of layers as cells"))
-    else:
-        cells = circuit.cells() if question.partition is None else (question.partition,) * circuit.depth
+    cells = _cells(frame, fields, question, circuit)
     basis = None
     if fields.get("disjoint") is not None and verdict.action is not None:
         stated = mapping(fields["disjoint"], "disjoint")
@@ -149,7 +186,7 @@ def _attained(question: Question, fields: dict[str, Any]) -> Question:
     if fields.get("maximize") is None:
         return question
     value = whole_number("maximize: value", mapping(fields["maximize"], "maximize").get("value"))
-    return replace(question, min_cell_distance=max(question.min_cell_distance, value))
+    return question.with_distance(max(question.least_distance, value))
 
 
 def _wrong_objective(fields: dict[str, Any], candidate: Candidate) -> str:

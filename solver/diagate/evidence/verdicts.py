@@ -12,6 +12,8 @@ from diagate.codes.frames import Frame
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import has_z_checks, sparse_z_checks, words_of
 from diagate.evidence.guarding import guarded
+from diagate.evidence.safety import graded
+from diagate.io.circuits.layering import layered
 from diagate.io.circuits.written import Written
 from diagate.linalg import gf2
 from diagate.linalg.bits import Support
@@ -54,7 +56,8 @@ def check_circuit(frame: Frame, written: Written, options: Checking, deadline: D
     unchecked = Verdict(ok=None, code=frame.shown, claim=claim, basis=frame.basis)
     arguments = frame, written.circuit, wanted, claim, options.up_to_paulis
     verdict = guarded(_with_corrections, arguments, unchecked, deadline)
-    return replace(verdict, warnings=written.warnings + verdict.warnings)
+    verdict = replace(verdict, warnings=written.warnings + verdict.warnings)
+    return graded(verdict, frame, layered(written), options.min_fault_distance, deadline)
 
 
 def _with_corrections(

@@ -98,8 +98,10 @@ def _read(given: Any, n: int, turned: frozenset[int]) -> Written:
     if isinstance(given, str):
         return _parsed(given, n, turned)
     if (circuit := getattr(given, "circuit", None)) is not None:
-        return Written.of(notation.as_circuit(circuit, "it"), getattr(getattr(given, "code", None), "n", None))
-    return Written.of(notation.as_circuit(given, "it"))
+        return Written.of(
+            notation.as_circuit(circuit, "it"), getattr(getattr(given, "code", None), "n", None), has_layers=True
+        )
+    return Written.of(notation.as_circuit(given, "it"), has_layers=isinstance(given, Circuit))
 
 
 def parse_circuit(text: str, n: int | None = None, turned: frozenset[int] = frozenset()) -> Circuit:
@@ -122,11 +124,13 @@ def _parsed(text: str, n: int | None, turned: frozenset[int]) -> Written:
 
 def _of_document(document: Any) -> Written:
     if isinstance(document, list):
-        return Written.of(circuit_of(document))
+        return Written.of(circuit_of(document), has_layers=True)
     fields = mapping(document, "it")
     code = fields.get("code")
     size = code.get("n") if isinstance(code, dict) else None
-    return Written.of(circuit_of(required(fields, "circuit", "it")), size if isinstance(size, int) else None)
+    return Written.of(
+        circuit_of(required(fields, "circuit", "it")), size if isinstance(size, int) else None, has_layers=True
+    )
 
 
 def _pauli_string(text: str, n: int | None, turned: int) -> Circuit:

@@ -26,18 +26,19 @@ class Piece(NamedTuple):
 class Written:
     """``stages`` has the pieces between one mark and the next, and ``circuit`` has a layer for each stage.
 
-    ``qubits`` is the size of the register, if the form has one.
+    ``qubits`` is the size of the register, if the form has one. With ``has_layers``, even a lone stage is a layer.
     """
 
     circuit: Circuit
     stages: tuple[tuple[Piece, ...], ...]
     qubits: int | None = None
     warnings: tuple[str, ...] = ()
+    has_layers: bool = False
 
     @classmethod
-    def of(cls, circuit: Circuit, qubits: int | None = None) -> Written:
+    def of(cls, circuit: Circuit, qubits: int | None = None, has_layers: bool = False) -> Written:
         stages = tuple(tuple(Piece(gate.qubits, (gate,)) for gate in layer) for layer in circuit.layers)
-        return cls(circuit, stages, qubits)
+        return cls(circuit, stages, qubits, has_layers=has_layers)
 
 
 class Recorder:

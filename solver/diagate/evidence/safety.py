@@ -1,0 +1,62 @@
+"""A verdict's depth and fault distance."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from diagate.backends.running import Deadline, worker_count
+from diagate.codes.distance import settles
+from diagate.codes.frames import Frame
+from diagate.io.circuits.layering import Layered
+from diagate.results.faults import FaultDistance
+from diagate.results.findings import Verdict
+from diagate.results.presenting import turned_distance
+from diagate.safety.assessing import MOST_SECONDS
+from diagate.safety.fault_distance import fault_distance_within
+from diagate.safety.measuring import measured_faults
+
+# The work that the fault distance gets when there is no time limit.
+USUAL_SECONDS = 2.0
+# A circuit on so few qubits is graded in this process, since a child would take longer to start.
+MOST_INLINE_QUBITS = 40
+# What is kept of a time limit for printing the verdict.
+CLOSING_SECONDS = 0.2
+
+
+def graded(verdict: Verdict, frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> Verdict:
+    """The verdict with the circuit's depth and fault distance. It stays a yes only if that is at least ``least``."""
+    verdict = replace(verdict, depth=layered.circuit.depth)
+    if least:
+        verdict = replace(verdict, claim=f"{verdict.claim}; and that its fault distance is at least {least}")
+    is_logical = verdict.logical or verdict.correction
+    if not is_logical or not frame.code.k:
+        return verdict
+    faults = _measured(frame, layered, least if verdict else None, deadline)
+    if faults is not None:
+        faults = turned_distance(faults, frame.turned)
+        verdict = replace(verdict, fault_distance=faults, warnings=verdict.warnings + layered.warnings)
+    if not verdict or (least or 1) <= (faults.lower if faults else 1):
+        return verdict
+    if faults and least and faults.upper < least:
+        return replace(verdict, ok=False, reason=f"{faults.upper} fault(s) defeat it, fewer than {least}")
+    cause = deadline.reason if math.isfinite(deadline.limit) else "the search for faults is too large"
+    return replace(verdict, ok=None, reason=f"{cause}, with a fault distance of {faults or 'at least 1'}")
+
+
+def _measured(frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> FaultDistance | None:
+    code, (circuit, cells, _), workers = frame.code, layered, worker_count(None)
+    has_limit = math.isfinite(deadline.limit)
+    if not has_limit and not least and code.n <= MOST_INLINE_QUBITS:
+        return fault_distance_within(code, circuit, cells, USUAL_SECONDS)
+    end = deadline.extended(-min(CLOSING_SECONDS, deadline.limit / 10))
+    if least and least > 1:
+        faults = measured_faults(code, circuit, cells, math.inf, end, workers=workers, enough=least)
+        if faults is None or faults.exact or not settles(faults, least):
+            return faults
+        # The question is answered, so the bounds get only the usual work more.
+        brief = Deadline(min(end.left, MOST_SECONDS) + 1e-3)
+        return measured_faults(code, circuit, cells, USUAL_SECONDS, brief, workers=workers, known=faults)
+    if has_limit:
+        return measured_faults(code, circuit, cells, end.left, end, workers=workers)
+    return measured_faults(code, circuit, cells, USUAL_SECONDS, Deadline(MOST_SECONDS), workers=workers)

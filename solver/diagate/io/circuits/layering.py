@@ -1,0 +1,64 @@
+"""The layers and cells of a user's circuit, which its depth and its fault distance depend on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from diagate.checker.rules import Cells
+from diagate.io.circuits.written import Piece, Written
+from diagate.linalg.bits import Support
+from diagate.operators.circuit import Circuit, joined_groups
+
+# A cell of up to so many qubits is no surprise, whatever gates it holds.
+NARROW = 3
+
+
+class Layered(NamedTuple):
+    circuit: Circuit
+    cells: Cells
+    warnings: tuple[str, ...] = ()
+
+
+def layered(written: Written) -> Layered:
+    """The layers are the author's. If none are marked, each gate goes as early as it can."""
+    stages: Sequence[Sequence[Piece]] = written.stages
+    if len(stages) == 1 and not written.has_layers and not _is_one_layer(stages[0]):
+        stages = _as_early_as_possible(stages[0])
+    circuit = Circuit(tuple(tuple(gate for piece in stage for gate in piece.gates) for stage in stages))
+    cells = tuple(joined_groups(piece.qubits for piece in stage) for stage in stages)
+    return Layered(circuit, cells, _warnings(circuit, cells))
+
+
+def _is_one_layer(pieces: Sequence[Piece]) -> bool:
+    """Whether gates overlap only inside a wider one, whose cell then holds them all."""
+    supports = {piece.qubits for piece in pieces}
+    return supports.issuperset(joined_groups(supports))
+
+
+def _as_early_as_possible(pieces: Sequence[Piece]) -> list[list[Piece]]:
+    """A gate that lies within the last cell of its qubits joins that cell, so single-qubit gates take no layer."""
+    layers: list[list[Piece]] = [[]]
+    last: dict[int, tuple[int, Support]] = {}
+    for piece in pieces:
+        before = {last.get(qubit) for qubit in piece.qubits}
+        latest = max((cell[0] for cell in before if cell), default=-1)
+        if len(before) == 1 and (latest >= 0 or len(piece.qubits) == 1):
+            layers[max(latest, 0)].append(piece)
+            continue
+        if latest + 1 == len(layers):
+            layers.append([])
+        layers[latest + 1].append(piece)
+        last.update(dict.fromkeys(piece.qubits, (latest + 1, piece.qubits)))
+    return layers
+
+
+def _warnings(circuit: Circuit, cells: Cells) -> tuple[str, ...]:
+    widest_gate = max((len(gate.qubits) for gate in circuit.gates), default=0)
+    for number, layer in enumerate(cells):
+        if (widest := max(map(len, layer), default=0)) > max(widest_gate, NARROW):
+            return (
+                f"in layer {number}, gates that overlap or are not diagonal join {widest} qubits. The fault distance "
+                "takes them as one cell, so it may be too low. Write diagonal gates, and mark each layer",
+            )
+    return ()
