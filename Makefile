@@ -23,13 +23,16 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Rows that are already in $(ROWS) are kept. CORPUS=folder adds a sweep of your own codes.
+# Rows that are already in $(ROWS) are kept. CORPUS=folder adds a sweep of your own codes, and
+# CIRCUITS=folder grades your own circuits.
 bench: .venv/installed-dev
 	$(MAKE) install
 	mkdir -p $(ROWS)
 	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
 	$(BENCH) suite:deep --memory-limit 2048 --out $(ROWS)/deep.jsonl
+	$(BENCH) suite:safety --memory-limit 2048 --out $(ROWS)/safety.jsonl
+	$(BENCH) instances/circuits instances/less-safe $(CIRCUITS) --grade --memory-limit 2048 --out $(ROWS)/grading.jsonl
 	$(BENCH) suite:blocks --out $(ROWS)/blocks.jsonl
 	$(BENCH) suite:certificates --backend auto,proof --out $(ROWS)/certificates.jsonl
 	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl

@@ -165,3 +165,20 @@ def test_a_cluster_with_other_versions_is_told_apart_from_a_lost_one(cluster, pa
         client.run(age) if package == "diagate" else client.run_on_scheduler(age)
     with pytest.raises(diagate.DiagateError, match=f"has version 0.0.1 of {package}, and this machine"):
         diagate.solve("toric:3", backend="sat", scheduler=cluster[0])
+
+
+def test_circuits_are_graded_on_shuffled_qubits(tmp_path):
+    (folder := tmp_path / "circuits").mkdir()
+    shutil.copy(ROOT / "instances/circuits/toric-5-s-depth-2.json", folder)
+    diagate.save(diagate.canonical("steane", target="S[0]", gates="cp", basis="x"), folder / "turned.json")
+    shutil.copy(ROOT / "instances/4-2-2.json", folder / "alone.json")
+    run("convert", "steane", "-o", folder / "pair.json")
+    (folder / "pair.txt").write_text(" ".join(f"CZ[{qubit},{qubit + 7}]" for qubit in range(7)))
+    run("bench", folder, "--grade", "--seed", 3, "--out", rows := tmp_path / "rows.jsonl")
+    graded = {row["instance"]: (row["status"], row["n"], row["proved_fault_distance"]) for row in rows_of(rows)}
+    assert graded == {
+        "alone": ("error", None, None),
+        "pair": ("found", 14, 3),
+        "toric-5-s-depth-2": ("found", 50, 4),
+        "turned": ("found", 7, 2),
+    }

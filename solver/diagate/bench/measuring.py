@@ -18,7 +18,9 @@ import psutil
 
 from diagate import __version__
 from diagate.bench.planning import PROOF, Run
-from diagate.bench.relabelling import relabelled
+from diagate.bench.relabelling import relabelled, relabelled_circuit
+from diagate.io.codes.instances import Instance
+from diagate.operators.circuit import Circuit
 from diagate.results.report import FORMAT
 
 SAMPLE_SECONDS = 0.05
@@ -29,6 +31,8 @@ OVERTIME_SECONDS = 5
 def measure(run: Run) -> dict[str, Any]:
     if run.broken:
         return row_of(run, {"status": "error", "reason": run.broken})
+    if run.saved and run.instance:
+        return _graded(run, run.instance, run.saved.circuit)
     if run.backend != PROOF:
         return _measured(run, ["--backend", run.backend])
     with tempfile.TemporaryDirectory() as folder:
@@ -55,6 +59,23 @@ def _measured(run: Run, solving: list[str]) -> dict[str, Any]:
     instance = relabelled(run.instance, run.seed, run.case.mix) if run.instance else None
     result, measured = _timed(run, [command, *["-"] * bool(instance), *options], instance)
     return row_of(run, result) | measured
+
+
+def _graded(run: Run, instance: Instance, circuit: Circuit) -> dict[str, Any]:
+    """Found means that the fault distance is exact."""
+    command, *options = run.case.command
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "circuit.txt"
+        file.write_text(f"{relabelled_circuit(circuit, instance.code, run.seed)}\n")
+        arguments = [command, "-", str(file), *options, "--time-limit", str(run.limits.seconds)]
+        verdict, measured = _timed(run, arguments, relabelled(instance, run.seed))
+    if verdict.get("ok") is False:
+        status = "error"
+    elif (verdict.get("fault_distance") or {}).get("exact"):
+        status = "found"
+    else:
+        status = verdict.get("status", "unknown")
+    return row_of(run, verdict | {"status": status}) | measured | {"depth": verdict.get("depth")}
 
 
 def _timed(run: Run, arguments: list[str], instance: object = None) -> tuple[dict[str, Any], dict[str, float]]:
@@ -85,6 +106,9 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
     if status == "found" and run.case.most_qubits:
         is_exact = all(distance["exact"] for distance in result["distances"].values())
         status = "found" if is_exact and searched["n"] <= run.case.most_qubits else "unknown"
+    if status == "found" and run.case.least_fault_distance:
+        is_safe = (result.get("fault_distance") or {}).get("lower", 0) >= run.case.least_fault_distance
+        status = "found" if is_safe else "unknown"
     return {
         "format": FORMAT,
         **run.identity(),
@@ -102,6 +126,7 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
         "k": len(searched["x_logicals"]) if "x_logicals" in searched else None,
         "depth": len(result["circuit"]) if result.get("circuit") is not None else None,
         "fault_distance": (result.get("fault_distance") or {}).get("upper"),
+        "proved_fault_distance": (result.get("fault_distance") or {}).get("lower"),
         "log2_order": result.get("log2_order"),
         "variables": statistics.get("variables"),
         "constraints": statistics.get("constraints"),

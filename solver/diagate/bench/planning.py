@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from diagate.backends.running import worker_count
+from diagate.bench.circuits import Saved, is_circuit_of_another, saved_circuit
 from diagate.bench.suites import SUITES, Case
 from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
 from diagate.io.codes.instances import Instance
@@ -51,6 +52,7 @@ class Run:
     broken: str = ""
     backend: str = "auto"
     seed: int = 0
+    saved: Saved | None = None
 
     def identity(self) -> dict[str, Any]:
         return {
@@ -86,9 +88,15 @@ def plan(
     limits: Limits,
     out: str,
     width: int | None = None,
+    grade: bool = False,
 ) -> list[Run]:
-    """Commands other than solve have no back ends, so they run once a seed. A ``width`` asks for each whole group."""
-    instances = {run.source: run for path in paths for run in _instances(path, limits, out)}
+    """Commands other than solve have no back ends, so they run once a seed. A ``width`` asks for each whole group,
+    and ``grade`` for the fault distance of each file's circuit."""
+    if grade and width is not None:
+        raise DiagateError("give --grade or --gates-width, not both")
+    if grade and (missing := [path for path in paths if not os.path.exists(path)]):
+        raise DiagateError(f"{missing[0]}: --grade takes files and folders, and this is neither")
+    instances = {run.source: run for path in paths for run in _instances(path, limits, out, grade)}
     if width is not None:
         instances = {source: _for_group(run, whole_number("gates_width", width)) for source, run in instances.items()}
     return [
@@ -116,7 +124,7 @@ def _for_group(run: Run, width: int) -> Run:
     return replace(run, source=f"{run.source} gates --width {width}", case=case)
 
 
-def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
+def _instances(path: str, limits: Limits, out: str, grade: bool) -> Iterator[Run]:
     if path.startswith("suite:") or (path in SUITES and not os.path.exists(path)):
         for case in SUITES[one_of("the suite", path.removeprefix("suite:"), SUITES)]:
             instance = Instance(load_blocks(case.family.split()).code, Search(**case.search)) if case.family else None
@@ -129,12 +137,18 @@ def _instances(path: str, limits: Limits, out: str) -> Iterator[Run]:
     files = _code_files(Path(path)) if os.path.isdir(path) else [Path(path)]
     if not files:
         raise DiagateError(f"{path}: the folder holds no code files")
-    for file in (file for file in files if file.resolve() != Path(out).resolve()):
+    for file in files:
+        if file.resolve() == Path(out).resolve() or (grade and is_circuit_of_another(file, files)):
+            continue
         # Relative to the rows, so that a sweep resumes from any folder and after a move.
         source = os.path.relpath(file.resolve(), Path(out).resolve().parent)
+        source += " check" if grade else ""
         try:
             instance = load_instance(file)
-            yield _loaded(source, instance.code.name, instance, limits)
+            if grade:
+                yield _for_grading(source, file.stem, saved_circuit(file, instance.code), limits)
+            else:
+                yield _loaded(source, instance.code.name, instance, limits)
         except DiagateError as error:
             yield Run(
                 source,
@@ -158,3 +172,9 @@ def _loaded(source: str, name: str, instance: Instance, limits: Limits) -> Run:
     make_task(instance.code, instance.search)  # a bad search is a broken file
     seconds = limits.seconds or instance.search.time_limit or DEFAULT_SECONDS
     return Run(source, name, Case(None, None, expect=instance.expect), instance, replace(limits, seconds=seconds))
+
+
+def _for_grading(source: str, name: str, saved: Saved, limits: Limits) -> Run:
+    case = Case(None, None, expect=None, command=("check", "--basis", saved.basis))
+    limits = replace(limits, seconds=limits.seconds or DEFAULT_SECONDS)
+    return Run(source, name, case, Instance(saved.code), limits, saved=saved)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import random
 from typing import Any
 
+from diagate.codes.code import Code
 from diagate.codes.parts import block_ranges, has_z_checks
 from diagate.io.codes.instances import Instance
 from diagate.linalg.gf2 import Rows
+from diagate.operators.circuit import Circuit
 from diagate.results.report import FORMAT
 
 
@@ -19,7 +21,7 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
     chance = random.Random(seed)
     code, search = instance.code, instance.search
     n = code.n
-    order = [qubit for block in block_ranges(code) for qubit in chance.sample(block, len(block))]
+    order = _order(code, chance)
 
     def moved(rows: Rows) -> list[list[int]]:
         return [sorted(qubit - qubit % n + order[qubit % n] for qubit in row) for row in rows]
@@ -46,3 +48,17 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
             data[name] = [text[0] + "".join(text[1 + qubit] for qubit in source) for text in strings]
         chance.shuffle(data["stabilizers"])
     return {"format": FORMAT, "code": data, "search": search.with_qubit_lists(moved).to_dict()}
+
+
+def relabelled_circuit(circuit: Circuit, code: Code, seed: int) -> Circuit:
+    """The circuit on the code as ``relabelled`` gives it."""
+    order = _order(code, random.Random(seed))
+    return Circuit.of(
+        [gate._replace(qubits=tuple(sorted(order[qubit] for qubit in gate.qubits))) for gate in layer]
+        for layer in circuit.layers
+    )
+
+
+def _order(code: Code, chance: random.Random) -> list[int]:
+    """Each qubit stays in its block."""
+    return [qubit for block in block_ranges(code) for qubit in chance.sample(block, len(block))]

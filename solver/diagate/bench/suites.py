@@ -17,7 +17,9 @@ class Case:
     expect: str | None = "found"
     command: Sequence[str] = ("solve",)
     mix: bool = False
+    # A run counts as found only with so few qubits, and with so large a fault distance proved.
     most_qubits: int | None = None
+    least_fault_distance: int | None = None
 
     @property
     def name(self) -> str:
@@ -83,6 +85,17 @@ SUITES = {
         Case("rotated-surface:35", 60),
         Case("bring", 3, {"level": 3}),
         Case("bicycle:144", None, {"maximize": "distance", "time_limit": 20}),
+    ],
+    "safety": [
+        *(
+            Case(f"tricycle:{n}", 60, _TWO_CCZS | {"depth": 8, "min_fault_distance": least})
+            for n, least in [(48, 3), (48, 4), (84, 4), (108, 4)]
+        ),
+        *(
+            Case("bicycle:144", 300, {"target": target, "depth": 10, "min_fault_distance": 6})
+            for target in ("S[0]", "CZ[0,1]")
+        ),
+        Case("bicycle:72", 10, {"target": "S[0]", "depth": 12}, least_fault_distance=4),
     ],
     "certificates": [
         *(Case(family, 15, {"target": "S[0]"}, "impossible") for family in ("toric:7", "bicycle:72", "bicycle:144")),

@@ -27,13 +27,14 @@ def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
             "status",
             "n",
             "depth",
+            *["fault_distance"] * any(row.get("fault_distance") is not None for row in runs),
             *["log2_order"] * any(row.get("log2_order") is not None for row in runs),
             "seconds",
             "goal_seconds",
             "search_seconds",
             "peak_memory_mib",
         )
-        parts.append(_table([{column: row.get(column) for column in columns} for row in runs]))
+        parts.append(_table([{column: _shown(row, column) for column in columns} for row in runs]))
     parts.append(_table([{"backend": name} | own for name, own in facts["backends"].items()]) if runs else "No rows.")
     errors = [
         f"error: {row['instance']}, {row['backend']}: {row.get('reason')}" for row in runs if row["status"] == "error"
@@ -45,6 +46,14 @@ def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
     ]
     verdict = "\n".join(map(printable, [*(clashes or ["No disagreement."]), *errors]))
     return "\n\n".join([verdict, *reversed(parts)])
+
+
+def _shown(row: Row, column: str) -> Any:
+    """Rows of earlier releases have only the upper bound on the fault distance."""
+    value = row.get(column)
+    if column != "fault_distance" or value is None or value == (lower := row.get("proved_fault_distance")):
+        return value
+    return f"{lower or 1} to {value}"
 
 
 def _table(records: list[dict[str, Any]]) -> str:

@@ -47,6 +47,7 @@ def bench(
     gates_width: Annotated[
         int | None, option("Ask for each code's whole group, as gates --width W does.", metavar="W")
     ] = None,
+    grade: Annotated[bool, option("Measure the fault distance of each file's circuit.", "--grade")] = False,
 ) -> None:
     """Run instances against back ends, each run in its own process."""
     from diagate.bench import planning, sweep
@@ -54,7 +55,7 @@ def bench(
     _prepare(reporting)
     limits = planning.Limits(time_limit, memory_limit, workers)
     runs = planning.plan(
-        paths, planning.backend_names(backend), planning.seed_list(seed, seeds), limits, out, gates_width
+        paths, planning.backend_names(backend), planning.seed_list(seed, seeds), limits, out, gates_width, grade
     )
     with showing.live_progress() as progress:
         rows = sweep.sweep(runs, out, jobs, scheduler, progress or showing.say)

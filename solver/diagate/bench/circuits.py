@@ -1,0 +1,38 @@
+"""Saved circuits, for a sweep that grades them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from diagate.codes.code import Code
+from diagate.codes.frames import copied
+from diagate.io.circuits.layering import layered
+from diagate.io.circuits.reading import load_circuit, parse_circuit
+from diagate.io.source import decode, opened
+from diagate.operators.circuit import Circuit
+
+# A file with this suffix holds the circuit for the code file of the same name.
+CIRCUIT_SUFFIX = ".txt"
+
+
+@dataclass(frozen=True)
+class Saved:
+    code: Code
+    circuit: Circuit
+    basis: str
+
+
+def saved_circuit(file: Path, code: Code) -> Saved:
+    """That of a result file, or else the one beside a code file, on as many copies of the code as it needs."""
+    if (beside := file.with_suffix(CIRCUIT_SUFFIX)) != file and beside.exists():
+        with opened(beside) as data:
+            qubits = [qubit for gate in parse_circuit(decode(data)).gates for qubit in gate.qubits]
+        file, code = beside, copied(code, math.ceil((max(qubits, default=0) + 1) / code.n))
+    written, basis = load_circuit(file, code)
+    return Saved(code, layered(written).circuit, basis)
+
+
+def is_circuit_of_another(file: Path, files: list[Path]) -> bool:
+    return any(other != file and other.with_suffix(CIRCUIT_SUFFIX) == file for other in files)
