@@ -21,6 +21,8 @@ FIRST_PATIENCE, FIRST_GRADING_SECONDS = 4.0, 0.3
 # The short try. At depth one it is timed. Past it, the work with no gain and the work in all are counted, so that a
 # run can be repeated, and only a very large code or compiling takes LONGEST_TRY seconds over them.
 ONE_LAYER_TRY, LONGEST_TRY = 2.0, 20.0
+# On so many qubits one attempt takes longer than the whole try should, so the clock ends it sooner.
+LARGE_CODE, LARGE_CODE_TRY = 2500, 4.0
 TRY_PATIENCE, MOST_TRY_WORK = 1.5, 4.0
 
 
@@ -48,7 +50,7 @@ def after_short_try(strategy: Strategy, task: Task, best: Checked, cell_distance
     if task.question.depth == 1:
         safer, _ = _in_one_layer(_for_at_most(strategy, ONE_LAYER_TRY), task, best, SAFE)
         return replace(safer, reason="") if not safer.interrupted else safer
-    brief = _for_at_most(strategy, LONGEST_TRY)
+    brief = _for_at_most(strategy, LARGE_CODE_TRY if task.code.n > LARGE_CODE else LONGEST_TRY)
     try:
         ceiling, best = _ceiling(brief, task), _graded(brief, task, best)
     except KeyboardInterrupt:
