@@ -31,7 +31,7 @@ bench: .venv/installed-dev
 	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
 	$(BENCH) suite:deep --memory-limit 2048 --out $(ROWS)/deep.jsonl
-	$(BENCH) suite:safety --memory-limit 2048 --out $(ROWS)/safety.jsonl
+	$(BENCH) suite:safety --seeds 3 --memory-limit 2048 --out $(ROWS)/safety.jsonl
 	$(BENCH) instances/circuits instances/less-safe $(CIRCUITS) --grade --memory-limit 2048 --out $(ROWS)/grading.jsonl
 	$(BENCH) suite:blocks --out $(ROWS)/blocks.jsonl
 	$(BENCH) suite:certificates --backend auto,proof --out $(ROWS)/certificates.jsonl
