@@ -31,6 +31,7 @@ BARE = diagate.Code([], x_logicals=[[0], [1], [2], [3]], n=4)
         ("CZ 0 1\nCZ 2 3\nS 0", 1),
         ("CZ 0 1\nTICK\nCZ 2 3", 2),
         ("CZ 0 1 1 2 2 3", 3),
+        ("SWAP 0 7\nCZ 7 1\nSWAP 0 7", 1),
         ('OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; cz q[0],q[1]; cz q[2],q[3];', 1),
         ('OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; cz q[0],q[1]; barrier q; cz q[2],q[3];', 2),
     ],

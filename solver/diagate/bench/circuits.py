@@ -31,7 +31,7 @@ def saved_circuit(file: Path, code: Code) -> Saved:
             qubits = [qubit for gate in parse_circuit(decode(data)).gates for qubit in gate.qubits]
         file, code = beside, copied(code, math.ceil((max(qubits, default=0) + 1) / code.n))
     written, basis = load_circuit(file, code)
-    return Saved(code, layered(written).circuit, basis)
+    return Saved(code, layered(written, code.n).circuit, basis)
 
 
 def is_circuit_of_another(file: Path, files: list[Path]) -> bool:

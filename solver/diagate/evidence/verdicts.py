@@ -57,7 +57,7 @@ def check_circuit(frame: Frame, written: Written, options: Checking, deadline: D
     arguments = frame, written.circuit, wanted, claim, options.up_to_paulis
     verdict = guarded(_with_corrections, arguments, unchecked, deadline)
     verdict = replace(verdict, warnings=written.warnings + verdict.warnings)
-    return graded(verdict, frame, layered(written), options.min_fault_distance, deadline)
+    return graded(verdict, frame, layered(written, frame.code.n), options.min_fault_distance, deadline)
 
 
 def _with_corrections(

@@ -20,14 +20,23 @@ class Layered(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def layered(written: Written) -> Layered:
+def layered(written: Written, n: int) -> Layered:
     """The layers are the author's. If none are marked, each gate goes as early as it can."""
-    stages: Sequence[Sequence[Piece]] = written.stages
+    stages: Sequence[Sequence[Piece]] = [_on_code(stage, n) for stage in written.stages]
     if len(stages) == 1 and not written.has_layers and not _is_one_layer(stages[0]):
         stages = _as_early_as_possible(stages[0])
     circuit = Circuit(tuple(tuple(gate for piece in stage for gate in piece.gates) for stage in stages))
     cells = tuple(joined_groups(piece.qubits for piece in stage) for stage in stages)
     return Layered(circuit, cells, _warnings(circuit, cells))
+
+
+def _on_code(pieces: Sequence[Piece], n: int) -> list[Piece]:
+    """A router may pass qubits through spare wires. Each piece leaves those as they were, so they spread no fault."""
+    kept = []
+    for piece in pieces:
+        if qubits := tuple(qubit for qubit in piece.qubits if qubit < n):
+            kept.append(Piece(qubits, tuple(gate for gate in piece.gates if max(gate.qubits, default=0) < n)))
+    return kept
 
 
 def _is_one_layer(pieces: Sequence[Piece]) -> bool:
