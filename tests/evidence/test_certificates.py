@@ -19,7 +19,7 @@ from diagate.search.complete.ruling import RuledOut
 from diagate.search.steps import run_opening
 from diagate_verifier.algebra import Rejected
 from diagate_verifier.folder import verify
-from diagate_verifier.tables import Lister
+from diagate_verifier.matching.tables import Lister
 from oracle import random_code, random_stabilizer_code, random_target, shuffled
 from running import run, run_json
 from searching import SYMMETRIC, oracle_solutions, task_of

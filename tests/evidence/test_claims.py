@@ -362,13 +362,16 @@ def test_no_kernel_comes_from_a_damaged_cache_or_another_version(tmp_path):
             path.write_bytes(b"")
         assert verifier_says(PINNED / "formula", **options)[0] == 0
     # A kernel in one file calls one in another, which an upgrade changes.
-    call = "from diagate_verifier import tables; import numpy as np; rows = np.array([[7]]); count = np.array([0, 99]);"
-    call += (
-        "tables._sum(rows, 1, rows[0], 1, rows.repeat(2, 0) * 0, 0, 0, 0, rows.repeat(9, 0), count); print(count[0])"
+    call = (
+        "from diagate_verifier.matching.sums import Listing, list_by_sums; import numpy as np;"
+        "listing = Listing(np.zeros((9, 1), np.int64), np.array([0, 99]));"
+        "list_by_sums([3, 6], 3, 0, 7, 2, listing); print(listing.counters[0])"
     )
     counts = []
     for _ in range(2):
         counts.append(subprocess.run([sys.executable, "-c", call], capture_output=True, text=True, **options).stdout)
         source = package / "compiled.py"
-        source.write_text(source.read_text().replace("    word -= word >> 1", "    return 0\n    word -= word >> 1"))
+        source.write_text(
+            source.read_text().replace("    word -= (word >> 1)", "    return 0\n    word -= (word >> 1)")
+        )
     assert counts == ["1\n", "2\n"]

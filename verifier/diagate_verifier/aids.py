@@ -18,16 +18,12 @@ class Aids:
     cells in one list of ``tight``."""
 
     def __init__(self, claim: Claim, certificate: dict[str, Any]) -> None:
-        self.claim, code = claim, claim.code
+        self.claim = claim
         with step("the light rows"):
-            self.checks, self.logicals = (
-                [mask(row, code.n) for row in certificate[key]] for key in ("checks", "logicals")
-            )
+            self.checks = [mask(row, claim.code.n) for row in certificate["checks"]]
+            self.logicals = [mask(row, claim.code.n) for row in certificate["logicals"]]
             self.rows = [*self.checks, *self.logicals]
-            require(all(self.checks) and len(set(self.checks)) == len(self.checks), "a check is empty or repeated")
-            classes = [0] * len(self.checks) + [1 << index for index in range(code.k)]
-            require(list(map(code.class_of, self.rows)) == classes, "a row is in the wrong logical class")
-            require(len(Span(self.rows).rows) == len(code.words.rows), "the checks do not generate all X-checks")
+            self._require_same_code()
         self.automorphisms: list[list[int]] = certificate["automorphisms"]
         for index, permutation in enumerate(self.automorphisms):
             with step(f"automorphism {index}"):
@@ -37,37 +33,74 @@ class Aids:
             with step(f"tight cells {index}"):
                 self.add_tight(entry)
 
+    def _require_same_code(self) -> None:
+        """Lemma. Checks with the same span, and logicals that differ only by checks, give the same code words."""
+        code = self.claim.code
+        require(all(self.checks) and len(set(self.checks)) == len(self.checks), "a check is empty or repeated")
+        classes = [0] * len(self.checks) + [1 << index for index in range(code.k)]
+        require(list(map(code.class_of, self.rows)) == classes, "a row is in the wrong logical class")
+        require(len(Span(self.rows).rows) == len(code.words.rows), "the checks do not generate all X-checks")
+
     def _require_automorphism(self, permutation: list[int]) -> None:
-        claim, code = self.claim, self.claim.code
-        require(len(permutation) == code.n and mask(permutation, code.n) == 2**code.n - 1, "it is no permutation")
-        require(claim.partition is None and claim.supports is None, "given cells allow none")
-        edges = [mask(edge, code.n) for edge in claim.edges or ()]
-        for name, family in ("checks", self.checks), ("blocks", code.blocks), ("edges", edges):
+        """Lemma. A permutation that keeps everything that the claim speaks of maps a circuit that refutes the claim to
+        another, with as many gates."""
+        n = self.claim.code.n
+        require(len(permutation) == n and mask(permutation, n) == 2**n - 1, "it is no permutation")
+        require(self.claim.partition is None and self.claim.supports is None, "given cells allow none")
+        self._require_keeps_sets(permutation)
+        self._require_keeps_signs(permutation)
+        self._require_keeps_target(permutation)
+        self._require_keeps_group(permutation)
+        if self.claim.distance > 1:
+            self._require_keeps_stabilizers(permutation)
+
+    def _require_keeps_sets(self, permutation: list[int]) -> None:
+        """So it keeps the allowed cells, and whether a term touches every block."""
+        edges = [mask(edge, self.claim.code.n) for edge in self.claim.edges or ()]
+        for name, family in ("checks", self.checks), ("blocks", self.claim.code.blocks), ("edges", edges):
             require({moved(word, permutation) for word in family} == set(family), f"it does not keep the {name}")
+
+    def _require_keeps_signs(self, permutation: list[int]) -> None:
+        """The logical state with all 0s stays as it is."""
+        code = self.claim.code
         require(not code.class_of(moved(code.flips, permutation) ^ code.flips), "it does not keep the signs")
-        bits = holders([code.class_of(moved(logical, permutation)) for logical in self.logicals], code.k)
+
+    def _require_keeps_target(self, permutation: list[int]) -> None:
+        """It must map each logical to a sum of rows, and so changes the logical basis. The target must not change."""
+        claim = self.claim
+        images = [claim.code.class_of(moved(logical, permutation)) for logical in self.logicals]
         if claim.target is not None:
+            bits = holders(images, claim.code.k)
             terms = ((units, [(bits[qubit], 0) for qubit in term]) for term, units in claim.target.items())
             require(expand(terms, claim.modulus) == claim.target, "it does not keep the target")
-        bits = holders(self.logicals, code.n)
-        images = (claim.pulled_back(circuit, bits, permutation) for circuit in claim.circuits)
-        require(not any(map(claim.is_wanted, images)), "it does not keep the group")
-        if claim.distance > 1:
-            group, both = Span(code.stabilizers), [*permutation, *(code.n + qubit for qubit in permutation)]
-            require(all(moved(row, both) in group for row in code.stabilizers), "it does not keep the stabilisers")
+
+    def _require_keeps_group(self, permutation: list[int]) -> None:
+        """If it maps each generator into a finite group, it maps the actions outside the group to each other."""
+        bits = holders(self.logicals, self.claim.code.n)
+        for circuit in self.claim.circuits:
+            image = self.claim.pulled_back(circuit, bits, permutation)
+            require(not self.claim.is_wanted(image), "it does not keep the group")
+
+    def _require_keeps_stabilizers(self, permutation: list[int]) -> None:
+        """A cell distance depends on their Z parts too."""
+        code = self.claim.code
+        group, on_both_parts = Span(code.stabilizers), [*permutation, *(code.n + qubit for qubit in permutation)]
+        require(all(moved(row, on_both_parts) in group for row in code.stabilizers), "it does not keep the stabilisers")
 
     def add_tight(self, entry: dict[str, Any]) -> None:
-        """A logical operator, with X on ``x`` and Z on ``z``, that fits in too few cells if these are among them."""
+        """The entry has a logical operator, with X on ``x`` and Z on ``z``, and some ``cells``.
+
+        Lemma. If those cells and the operator's other qubits are together fewer than the cell distance, then a layer
+        that joins the qubits of each of those cells is not allowed.
+        """
         code = self.claim.code
-        x, z, cells = (
-            mask(entry["x"], code.n),
-            mask(entry["z"], code.n),
-            [mask(cell, code.n) for cell in entry["cells"]],
-        )
-        commutes = not any(((z | x << code.n) & row).bit_count() % 2 for row in code.stabilizers)
-        require(commutes and x | z << code.n not in Span(code.stabilizers), "it is no logical operator")
-        left = x | z
+        x, z = mask(entry["x"], code.n), mask(entry["z"], code.n)
+        cells = [mask(cell, code.n) for cell in entry["cells"]]
+        operator, exchanged = x | z << code.n, z | x << code.n
+        commutes = all((exchanged & row).bit_count() % 2 == 0 for row in code.stabilizers)
+        require(commutes and operator not in Span(code.stabilizers), "it is no logical operator")
+        uncovered = x | z
         for cell in cells:
-            left &= ~cell
-        require(len(cells) + left.bit_count() < self.claim.distance, "it takes enough cells")
+            uncovered &= ~cell
+        require(len(cells) + uncovered.bit_count() < self.claim.distance, "it takes enough cells")
         self.tight.append([support(cell) for cell in cells])

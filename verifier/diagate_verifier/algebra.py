@@ -93,6 +93,13 @@ def packed(words: Sequence[int], n: int) -> Array:
     return np.frombuffer(bytearray().join(word.to_bytes(8 * size, "little") for word in words), "<i8").reshape(-1, size)
 
 
+def padded(lists: Sequence[Sequence[int]]) -> Array:
+    """Lists for compiled code. Each row has its list's length, then the list, then zeros."""
+    width = max(map(len, lists), default=0)
+    rows = [[len(own), *own, *[0] * (width - len(own))] for own in lists]
+    return np.array(rows, np.int64).reshape(-1, width + 1)
+
+
 def enlarged(array: Array, length: int) -> Array:
     """With rows of zeros added."""
     larger = np.zeros((length, *array.shape[1:]), array.dtype)
@@ -128,28 +135,33 @@ class Span:
 
 
 def expand(terms: Iterable[tuple[int, Iterable[tuple[Sequence[int], int]]]], modulus: int) -> Polynomial:
-    """A sum of terms, without its constant. A term is a coefficient and factors, each the XOR of bits and a constant.
-
-    An XOR of bits is the sum, over its non-empty subsets, of their product times (-2)^(size - 1).
-    """
+    """A sum of terms, without its constant. A term is a coefficient and factors, each the XOR of bits and a
+    constant."""
     total: Polynomial = defaultdict(int)
     for coefficient, factors in terms:
-        partial: Polynomial = {(): coefficient}
+        product: Polynomial = {(): coefficient}
         for bits, constant in factors:
-            product: Polynomial = defaultdict(int)
-            for monomial, value in partial.items():
-                if constant:
-                    product[monomial], value = product[monomial] + value, -value
-                for size in range(1, len(bits) + 1):
-                    if not value % modulus:
-                        break
-                    for part in combinations(bits, size):
-                        product[tuple(sorted({*monomial, *part}))] += value
-                    value *= -2
-            partial = product
-        for monomial, value in partial.items():
+            product = _times_xor(product, bits, constant, modulus)
+        for monomial, value in product.items():
             total[monomial] += value
     return {monomial: value % modulus for monomial, value in total.items() if monomial and value % modulus}
+
+
+def _times_xor(polynomial: Polynomial, bits: Sequence[int], constant: int, modulus: int) -> Polynomial:
+    """Lemma. An XOR of bits is the sum, over its non-empty subsets, of their product times (-2)^(size - 1). With a
+    constant of 1, it is 1 less that."""
+    product: Polynomial = defaultdict(int)
+    for monomial, value in polynomial.items():
+        if constant:
+            product[monomial] += value
+            value = -value
+        for size in range(1, len(bits) + 1):
+            if value % modulus == 0:
+                break
+            for subset in combinations(bits, size):
+                product[tuple(sorted({*monomial, *subset}))] += value
+            value *= -2
+    return product
 
 
 def applied(form: Polynomial, polynomial: Polynomial, modulus: int) -> int:
@@ -159,16 +171,37 @@ def applied(form: Polynomial, polynomial: Polynomial, modulus: int) -> int:
 def annihilator(
     monomials: Iterable[Monomial], generators: Iterable[Polynomial], modulus: int
 ) -> tuple[list[Polynomial], int]:
-    """Linear forms that all vanish on exactly the group that the generators make, and log2 of its order."""
+    """Linear forms that all vanish on exactly the group that the generators make, and log2 of its order.
+
+    Lemma. A subgroup is just where all the forms vanish that vanish on it. So it is enough to keep forms that generate
+    all of those, as the generators are added one by one.
+    """
     forms, log2_order = [{monomial: 1} for monomial in monomials], 0
     for generator in generators:
-        if odd := [(form, value) for form in forms if (value := applied(form, generator, modulus))]:
-            # The value with the fewest factors of 2 divides the others.
-            pivot, least = min(odd, key=lambda pair: (pair[1] & -pair[1], len(pair[0])))
-            power, weights = least & -least, dict(pivot)
-            log2_order += (modulus // power).bit_length() - 1
-            for form, value in odd:
-                times = 1 - modulus // power if form is pivot else value // power * pow(least // power, -1, modulus)
-                form.update({key: (form.get(key, 0) - times * weight) % modulus for key, weight in weights.items()})
+        log2_order += _make_vanish(forms, generator, modulus)
     forms = [{monomial: weight for monomial, weight in form.items() if weight} for form in forms]
     return [form for form in forms if form], log2_order
+
+
+def _make_vanish(forms: list[Polynomial], generator: Polynomial, modulus: int) -> int:
+    """Change the forms to generate those of their sums that vanish here too. Returns log2 of the group's growth."""
+    values = [(form, applied(form, generator, modulus)) for form in forms]
+    nonzero = [(form, value) for form, value in values if value]
+    if not nonzero:
+        return 0
+    # The value with the fewest factors of 2 divides the others.
+    pivot, pivot_value = min(nonzero, key=lambda pair: (_power_of_two_in(pair[1]), len(pair[0])))
+    power = _power_of_two_in(pivot_value)
+    inverse, order = pow(pivot_value // power, -1, modulus), modulus // power
+    for form, value in nonzero:
+        if form is not pivot:
+            times = value // power * inverse
+            for monomial, weight in pivot.items():
+                form[monomial] = (form.get(monomial, 0) - times * weight) % modulus
+    for monomial in pivot:
+        pivot[monomial] = pivot[monomial] * order % modulus
+    return order.bit_length() - 1
+
+
+def _power_of_two_in(value: int) -> int:
+    return value & -value

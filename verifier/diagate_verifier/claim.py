@@ -11,7 +11,7 @@ from typing import Any
 from diagate_verifier.algebra import Monomial, Polynomial, annihilator, applied, expand, holders, require, within_limit
 from diagate_verifier.question import Question, written_terms
 
-MOST_CELLS = MOST_TERMS = 3_000_000
+MOST_CELLS, MOST_TERMS = 12_000_000, 3_000_000
 
 
 class Kind(Enum):
@@ -55,11 +55,14 @@ class Claim:
         return (bits for size in sizes for bits in combinations(range(self.code.k), size))
 
     def _want_full_level(self) -> None:
-        for bits in self._monomials():
-            if all(block.intersection(bits) for block in self.code.logical_blocks):
-                self.wanted.append({bits: self.modulus >> len(bits)})
+        """Lemma. A term on s qubits has the full level just when its phase is an odd multiple of 2^(s - 1). Times
+        2^(level - s), that is half a turn, and any other is 0."""
+        for term in self._monomials():
+            if all(block.intersection(term) for block in self.code.logical_blocks):
+                self.wanted.append({term: self.modulus // 2 ** len(term)})
 
     def _want_outside(self, generators: Sequence[dict[str, Any]]) -> None:
+        """The generators' actions are worked out from their circuits, and never taken from the file."""
         bits = holders([*self.code.logicals, *self.code.checks], self.code.n)
         for generator in generators:
             terms = [term for layer in generator["circuit"] for term in layer]
@@ -74,9 +77,13 @@ class Claim:
 
     def pulled_back(self, circuit: Polynomial, bits: Sequence[Sequence[int]], moved: Sequence[int] = ()) -> Polynomial:
         """The circuit's phase on the code words, where each qubit is the XOR of its bits. It may be moved first."""
-        places, flips = moved or range(self.code.n), self.code.flips
-        terms = ((units, [(bits[places[q]], flips >> places[q] & 1) for q in term]) for term, units in circuit.items())
-        return expand(terms, self.modulus)
+        places = moved or range(self.code.n)
+
+        def value_of(qubit: int) -> tuple[Sequence[int], int]:
+            place = places[qubit]
+            return bits[place], self.code.flips >> place & 1
+
+        return expand(((units, map(value_of, term)) for term, units in circuit.items()), self.modulus)
 
     def is_wanted(self, action: Polynomial) -> bool:
         return any(applied(form, action, self.modulus) for form in self.wanted)
@@ -91,20 +98,28 @@ class Claim:
         if self.partition is not None:
             covered = {qubit for cell in self.partition for qubit in cell}
             return [cell for cell in singles if cell[0] not in covered] + self.partition
-        near: list[set[int]] = [set() for _ in singles]
-        for first, second in self.edges or ():
+        # A controlled-phase gate on more qubits than the level would have too high a level.
+        widest = min(self.width, self.level) if self.gates == "cp" else self.width
+        cells, last = list[Monomial](singles), list[Monomial](singles)
+        for _ in range(1, min(widest, self.code.n)):
+            last = self._one_qubit_wider(last) if self.edges is None else self._connected_and_wider(last, self.edges)
+            cells += last
+        return cells
+
+    def _one_qubit_wider(self, cells: list[Monomial]) -> list[Monomial]:
+        within_limit(len(cells) * self.code.n < MOST_CELLS, "there are too many cells")
+        return [(*cell, qubit) for cell in cells for qubit in range(cell[-1] + 1, self.code.n)]
+
+    def _connected_and_wider(self, cells: list[Monomial], edges: list[Monomial]) -> list[Monomial]:
+        """Lemma. A connected set is a smaller connected set and one of its neighbours: take a leaf off a spanning
+        tree."""
+        within_limit(len(cells) < MOST_CELLS, "there are too many cells")
+        near: list[set[int]] = [set() for _ in range(self.code.n)]
+        for first, second in edges:
             near[first].add(second)
             near[second].add(first)
-        cells, widest = list[Monomial](singles), list[Monomial](singles)
-        for _ in range(1, min(self.width, self.code.n, self.level if self.gates == "cp" else self.width)):
-            within_limit(
-                len(widest) * (1 if self.edges is not None else self.code.n) < 4 * MOST_CELLS,
-                "there are too many cells",
-            )
-            if self.edges is None:
-                widest = [(*cell, qubit) for cell in widest for qubit in range(cell[-1] + 1, self.code.n)]
-            else:
-                grown = ({*cell, qubit} for cell in widest for member in cell for qubit in near[member] - {*cell})
-                widest = sorted({tuple(sorted(cell)) for cell in grown})
-            cells += widest
-        return cells
+        wider: set[Monomial] = set()
+        for cell in cells:
+            neighbours = set().union(*(near[qubit] for qubit in cell)).difference(cell)
+            wider.update(tuple(sorted((*cell, qubit))) for qubit in neighbours)
+        return sorted(wider)

@@ -9,18 +9,21 @@ from bisect import bisect_left
 from itertools import accumulate, pairwise
 from typing import Any
 
-from diagate_verifier.algebra import Span, distinct_qubits, holders, mask, require, support, within_limit
+from diagate_verifier.algebra import Span, require, within_limit
 from diagate_verifier.formats import ANY_CODE, CSS_CODE
+from diagate_verifier.paulis import Pauli, fixed_string, read_pauli, require_commutation
 from diagate_verifier.shapes import require_shape
 
 MOST_QUBITS = 20_000
-# The operator i^phase X^x Z^z.
-Pauli = tuple[int, int, int]
 
 
 class Code:
-    """Hadamards are applied to the blocks in the X basis. Logical basis state a then has the strings
-    ``flips`` + a ``logicals`` + any sum of ``checks``, and a diagonal gate sees nothing else of the code."""
+    """Hadamards are applied to the blocks in the X basis. ``checks`` and ``logicals`` are then the X parts of the
+    stabilisers and of the X-logicals. Together they are the *rows*.
+
+    Lemma. Logical basis state a has the strings ``flips`` + a ``logicals`` + any sum of ``checks``. A diagonal gate
+    sees nothing else of the code.
+    """
 
     def __init__(self, stated: dict[str, Any], copies: int, basis: str) -> None:
         require_shape(stated, ANY_CODE if "stabilizers" in stated else CSS_CODE, "code")
@@ -28,35 +31,37 @@ class Code:
         require(n >= 1 and copies >= 1 and n % copies == 0, "the qubits do not divide into the copies")
         within_limit(n <= MOST_QUBITS, "the code has too many qubits")
         self.digest, self.basis = _digest(stated), basis
-        self.blocks = _blocks(
-            [block["n"] for block in stated["blocks"]] if "blocks" in stated else [n // copies] * copies, n
-        )
-        require(re.fullmatch(f"[zx]|[zx]{{{len(self.blocks)}}}", basis), "the basis does not fit the blocks")
-        turned = sum(block for block, letter in zip(self.blocks, basis * len(self.blocks)) if letter == "x")
+        self.blocks = _blocks(stated, copies)
+        turned = _qubits_in_x_basis(self.blocks, basis)
 
         def operators(key: str) -> list[Pauli]:
-            return [_read(row, key[0], n) for row in stated.get(key, [])]
+            return [read_pauli(row, key[0], n) for row in stated.get(key, [])]
 
         stabilizers = operators("stabilizers") + operators("x_checks") + operators("z_checks")
         xs, zs = operators("x_logicals"), operators("z_logicals")
-        needs_zs = "z_logicals" in stated or turned
-        require(len(zs) == len(xs) or not needs_zs, "there are not as many Z-logicals as X-logicals")
-        self.logical_supports = [x | z for x, z, _ in xs + zs]
+        if "z_logicals" in stated or turned:
+            require(len(zs) == len(xs), "there are not as many Z-logicals as X-logicals")
+        self.logical_supports = [logical.qubits for logical in xs + zs]
         self.logical_blocks = _logical_blocks(self.blocks, stabilizers, xs, zs)
         _require_copies(stabilizers, self.blocks, n, copies)
-        stabilizers, xs, zs = ([_turned(pauli, turned) for pauli in rows] for rows in (stabilizers, xs, zs))
-        for index, (x, z) in enumerate(zip(xs, zs)):
-            xs[index], zs[index] = (z, x) if (x[0] | x[1]) & turned else (x, z)
-        _require_commutation(stabilizers, xs, zs, n)
-        self.stabilizers = [x | z << n for x, z, _ in stabilizers]
+
+        stabilizers = [stabilizer.turned(turned) for stabilizer in stabilizers]
+        xs, zs = _turned_logicals(xs, zs, turned)
+        require_commutation(stabilizers, xs, zs, n)
+        self.stabilizers = [stabilizer.word(n) for stabilizer in stabilizers]
         require(len(Span(self.stabilizers).rows) + len(xs) == n, "the logical qubits are too few or too many")
-        self.checks, self.logicals, self.k = [x for x, _, _ in stabilizers if x], [x for x, _, _ in xs], len(xs)
+
+        self.k = len(xs)
+        self.checks = [stabilizer.x for stabilizer in stabilizers if stabilizer.x]
+        self.logicals = [logical.x for logical in xs]
         # Reducing a string by this leaves its logical class as the tag.
         self.words = Span(self.checks)
-        require(all(self.words.add(row, 1 << at) for at, row in enumerate(self.logicals)), "logicals are dependent")
-        self.flips = _fixed_string(stabilizers, zs)
+        for index, logical in enumerate(self.logicals):
+            require(self.words.add(logical, 1 << index), "logicals are dependent")
+        self.flips = fixed_string(stabilizers, zs)
 
     def class_of(self, word: int) -> int:
+        """The set of logicals in a sum of rows."""
         rest, tag = self.words.reduce(word)
         require(not rest, "a row is no sum of X-checks and X-logicals")
         return tag
@@ -67,9 +72,28 @@ def _digest(stated: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(rows, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def _blocks(sizes: list[int], n: int) -> list[int]:
+def _blocks(stated: dict[str, Any], copies: int) -> list[int]:
+    """Each as a set of qubits. If none are stated, each copy is one."""
+    n = stated["n"]
+    sizes = [block["n"] for block in stated["blocks"]] if "blocks" in stated else [n // copies] * copies
     require(sum(sizes) == n and all(size >= 1 for size in sizes), "the blocks do not cover the qubits")
     return [2**end - 2**start for start, end in pairwise(accumulate(sizes, initial=0))]
+
+
+def _qubits_in_x_basis(blocks: list[int], basis: str) -> int:
+    require(re.fullmatch("[zx]+", basis) and len(basis) in (1, len(blocks)), "the basis does not fit the blocks")
+    letters = basis * len(blocks) if len(basis) == 1 else basis
+    return sum(block for block, letter in zip(blocks, letters) if letter == "x")
+
+
+def _turned_logicals(xs: list[Pauli], zs: list[Pauli], turned: int) -> tuple[list[Pauli], list[Pauli]]:
+    """The logical qubits of a turned block get Hadamards too, so their X and Z change places."""
+    new_xs = [logical.turned(turned) for logical in xs]
+    new_zs = [logical.turned(turned) for logical in zs]
+    for index in range(len(zs)):
+        if xs[index].qubits & turned:
+            new_xs[index], new_zs[index] = new_zs[index], new_xs[index]
+    return new_xs, new_zs
 
 
 def _logical_blocks(blocks: list[int], stabilizers: list[Pauli], xs: list[Pauli], zs: list[Pauli]) -> list[set[int]]:
@@ -77,9 +101,8 @@ def _logical_blocks(blocks: list[int], stabilizers: list[Pauli], xs: list[Pauli]
     ends = [block.bit_length() for block in blocks]
 
     def home(pauli: Pauli) -> int:
-        qubits = pauli[0] | pauli[1]
-        index = bisect_left(ends, qubits.bit_length())
-        require(not qubits & ~blocks[index], "a stabiliser or a logical lies in several blocks")
+        index = bisect_left(ends, pauli.qubits.bit_length())
+        require(not pauli.qubits & ~blocks[index], "a stabiliser or a logical lies in several blocks")
         return index
 
     for stabilizer in stabilizers:
@@ -96,51 +119,11 @@ def _require_copies(stabilizers: list[Pauli], blocks: list[int], n: int, copies:
         return
     size, ends = n // copies, {block.bit_length() for block in blocks}
     require(ends.issuperset(range(size, n + 1, size)), "a copy ends inside a block")
-    group = Span(x | z << n for x, z, _ in stabilizers)
-    for x, z, _ in stabilizers:
-        # From the last copy, the shift goes round to the first.
-        shifted_x, shifted_z = ((word << size | word >> n - size) % 2**n for word in (x, z))
-        require(shifted_x | shifted_z << n in group, "the copies differ")
 
+    def on_next_copy(qubits: int) -> int:
+        """From the last copy, it goes round to the first."""
+        return (qubits << size | qubits >> (n - size)) % 2**n
 
-def _read(row: Any, kind: str, n: int) -> Pauli:
-    if not isinstance(row, str):
-        return (distinct_qubits(row, n), 0, 0) if kind == "x" else (0, distinct_qubits(row, n), 0)
-    require(re.fullmatch(f"[+-][IXYZ]{{{n}}}", row), "a Pauli string is malformed")
-    x, z = (mask((at for at, letter in enumerate(row[1:]) if letter in own), n) for own in ("XY", "ZY"))
-    return x, z, (x & z).bit_count() + 2 * (row[0] == "-")
-
-
-def _turned(pauli: Pauli, qubits: int) -> Pauli:
-    x, z, phase = pauli
-    return x ^ (x ^ z) & qubits, z ^ (x ^ z) & qubits, phase + 2 * (x & z & qubits).bit_count()
-
-
-def _require_commutation(stabilizers: list[Pauli], xs: list[Pauli], zs: list[Pauli], n: int) -> None:
-    everyone = [*xs, *zs, *stabilizers]
-    columns = holders([z | x << n for x, z, _ in everyone], 2 * n)
-    for index, (x, z, _) in enumerate(everyone):
-        clashes: set[int] = set()
-        for column in support(x | z << n):
-            clashes.symmetric_difference_update(columns[column])
-        partner = {(index + len(zs)) % (2 * len(zs))} if index < 2 * len(zs) else set()
-        require(clashes == partner, "the operators do not commute as those of a code do")
-
-
-def _fixed_string(stabilizers: list[Pauli], zs: list[Pauli]) -> int:
-    """A string on which every diagonal stabiliser and Z-logical is +1."""
-    pivots: dict[int, Pauli] = {}
-    signs = Span()
-    for index, (x, z, phase) in enumerate([*stabilizers, *zs]):
-        while other := pivots.get(x.bit_length()):
-            x, z, phase = x ^ other[0], z ^ other[1], phase + other[2] + 2 * (z & other[0]).bit_count()
-        if x:
-            require(index < len(stabilizers), "a logical is not diagonal in the basis")
-            pivots[x.bit_length()] = x, z, phase
-        else:
-            require(signs.reduce(z, phase // 2 % 2) != (0, 1), "the signs contradict each other")
-            signs.add(z, phase // 2 % 2)
-    flips = 0
-    for pivot, (z, sign) in sorted(signs.rows.items()):
-        flips |= ((z & flips).bit_count() + sign) % 2 << pivot
-    return flips
+    group = Span(stabilizer.word(n) for stabilizer in stabilizers)
+    for stabilizer in stabilizers:
+        require(Pauli(on_next_copy(stabilizer.x), on_next_copy(stabilizer.z)).word(n) in group, "the copies differ")

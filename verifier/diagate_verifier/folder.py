@@ -15,7 +15,8 @@ from diagate_verifier.equations import Equations
 from diagate_verifier.formats import CIRCUIT, QUBITS, ROWS
 from diagate_verifier.forms import check_forms
 from diagate_verifier.lrat import check_refutation
-from diagate_verifier.matching import Replay
+from diagate_verifier.matching.formula import matching_formula
+from diagate_verifier.matching.steps import Replay
 from diagate_verifier.results import kind_of, read_claim
 from diagate_verifier.sentence import sentence
 from diagate_verifier.shapes import Fields, ListOf, OneOf, Record, read_object, require_shape
@@ -50,7 +51,8 @@ def is_plainly_true(aids: Aids) -> bool:
     """No action is wanted, or a logical operator fits too few cells whatever the circuit."""
     claim = aids.claim
     always = set(claim.partition or ())
-    return (claim.target is None and not claim.wanted) or any(always.issuperset(cells) for cells in aids.tight)
+    nothing_is_wanted = claim.target is None and not claim.wanted
+    return nothing_is_wanted or any(always.issuperset(cells) for cells in aids.tight)
 
 
 def _by_plain(evidence: Evidence) -> None:
@@ -68,7 +70,7 @@ def _by_formula(evidence: Evidence) -> None:
 def _by_matching(evidence: Evidence) -> None:
     replay = Replay(evidence.aids)
     replay.run(evidence.folder / STEPS)
-    evidence.refute(replay.formula())
+    evidence.refute(matching_formula(evidence.aids, replay.pairs(), replay.tables()))
 
 
 def _by_forms(evidence: Evidence) -> None:

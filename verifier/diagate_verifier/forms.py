@@ -1,8 +1,15 @@
-"""Level 3, width 3 and depth one, through the gate's third derivative T, a symmetric trilinear form mod 2.
+"""The method ``forms``, for level 3, width 3 and depth one.
 
-For a logical gate, T depends only on the logical classes of its arguments, and its values on the logicals are the top
-level of the action. It is a sum over the cells, so if T(a, b, c) = 1, some cell meets all three, whichever members of
-their classes they are. Each lemma shows that T is 0 on three classes.
+The third derivative T of a gate's phase is a symmetric trilinear form mod 2.
+
+Lemma. For a logical gate, T depends only on the logical classes of its arguments, and its values on the logicals are
+the top level of the action: T(a, a, a) for a T gate, T(a, a, b) = T(a, b, b) for a CS, and T(a, b, c) for a CCZ.
+
+Lemma. If T(a, b, c) = 1, then some cell meets all of a, b and c, whichever members of their classes they are.
+Proof. T is a sum over the cells, and a cell that misses an argument adds 0.
+
+So T is 0 on three classes if any cells must miss some triple of their members. There are three ways to show that: a
+spread, a packing, and the formula of derivative.py.
 """
 
 from __future__ import annotations
@@ -10,29 +17,30 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cache
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from diagate_verifier.aids import Aids, moved
-from diagate_verifier.algebra import Monomial, Span, mask, number, require, step, support, within_limit
-from diagate_verifier.cnf import FALSE, TRUE, Formula
+from diagate_verifier.algebra import Array, Monomial, Span, mask, number, require, step, support, within_limit
+from diagate_verifier.claim import Claim
+from diagate_verifier.cnf import Formula
+from diagate_verifier.derivative import Triple, derivative_formula
 
-MOST_TRIPLES, MOST_ENCODED_QUBITS = 200_000, 200
-Triple = Sequence[int]
+MOST_TRIPLES = 200_000
+# A packing's weights count sixteenths, and are below the bound.
+WEIGHT_UNIT, WEIGHT_BOUND = 16, 2**31
+# Triples are counted so many at once, in the bits of a word.
+WORD = 64
 
 
 def check_forms(aids: Aids, certificate: dict[str, Any], refute: Callable[[Formula, int], None]) -> None:
-    claim, code = aids.claim, aids.claim.code
+    claim = aids.claim
     require((claim.level, claim.depth) == (3, 1) and claim.width <= 3, "the claim is not about such a form")
-    require(len(certificate["spread"]) == code.k, "there is not one spread for each logical")
+    require(len(certificate["spread"]) == claim.code.k, "there is not one spread for each logical")
     with step("the spread"):
-        spread = [_spread(aids, index, members) for index, members in enumerate(certificate["spread"])]
-        terms = (bits for size in (1, 2, 3) for bits in combinations(range(code.k), size))
-        unsettled = [bits for bits in terms if spread[bits[0]] * spread[bits[len(bits) // 2]] * spread[bits[-1]] >= 1]
-    place_of, vanishing = {bits: place for place, bits in enumerate(unsettled)}, Span()
+        zeros = _Zeros(aids, [_spread(aids, index, members) for index, members in enumerate(certificate["spread"])])
     for index, lemma in enumerate(certificate["lemmas"]):
         with step(f"lemma {index}"):
             triples = read_triples(aids, lemma)
@@ -40,28 +48,74 @@ def check_forms(aids: Aids, certificate: dict[str, Any], refute: Callable[[Formu
                 _require_packing(aids, triples, lemma["weights"])
             else:
                 refute(derivative_formula(aids, triples), index)
-        waiting = [triples[0]]
-        for triple in waiting:
-            ways = Counter(
-                tuple(sorted(set(bits))) for bits in product(*(support(code.class_of(row)) for row in triple))
-            )
-            if vanishing.add(sum(count % 2 << place_of[bits] for bits, count in ways.items() if bits in place_of)):
-                waiting += ([moved(row, permutation) for row in triple] for permutation in aids.automorphisms)
+        zeros.add(triples[0])
     if claim.target is None:
-        wanted = (bits for form in claim.wanted for bits in form if bits in place_of)
-        require(all(1 << place_of[bits] in vanishing for bits in wanted), "the lemmas leave a top-level term open")
-    elif (top := {bits for bits, units in claim.target.items() if units >> len(bits) - 1 & 1}) <= place_of.keys():
-        word = sum(1 << place_of[bits] for bits in top)
-        require(any((row & word).bit_count() % 2 for row, _ in vanishing.rows.values()), "the lemmas allow the target")
+        wanted = (term for form in claim.wanted for term in form)
+        require(all(zeros.has_term(term) for term in wanted), "the lemmas leave a top-level term open")
+    else:
+        require(zeros.contradict(_top_terms(claim)), "the lemmas allow the target")
+
+
+def _top_terms(claim: Claim) -> set[Monomial]:
+    """The target's terms of level 3. In eighths of a turn, they are odd multiples of 1, 2 and 4."""
+    return {term for term, units in (claim.target or {}).items() if units // 2 ** (len(term) - 1) % 2 == 1}
+
+
+class _Zeros:
+    """The sums of top-level terms that are known to be 0. A term is a set of one, two or three logicals."""
+
+    def __init__(self, aids: Aids, spreads: list[Fraction]) -> None:
+        self._aids, self._sums = aids, Span()
+        terms = (term for size in (1, 2, 3) for term in combinations(range(aids.claim.code.k), size))
+        # The other terms are 0 by the spread, and are left out of all sums.
+        still_open = [term for term in terms if not _is_zero_by_spread(term, spreads)]
+        self._bit_of = {term: 1 << place for place, term in enumerate(still_open)}
+
+    def add(self, triple: Triple) -> None:
+        """T is 0 on the classes of these three, for every circuit that refutes the claim.
+
+        Lemma. It is then 0 on their images under an automorphism, since its inverse maps such circuits to others.
+        """
+        waiting = [triple]
+        for own in waiting:
+            if self._sums.add(self._as_sum(own)):
+                waiting += ([moved(row, permutation) for row in own] for permutation in self._aids.automorphisms)
+
+    def _as_sum(self, triple: Triple) -> int:
+        """T is trilinear, so its value is a sum of terms: one for each choice of a logical from each class."""
+        total = 0
+        for logicals in product(*(support(self._aids.claim.code.class_of(row)) for row in triple)):
+            total ^= self._bit_of.get(tuple(sorted(set(logicals))), 0)
+        return total
+
+    def has_term(self, term: Monomial) -> bool:
+        return term not in self._bit_of or self._bit_of[term] in self._sums
+
+    def contradict(self, terms: set[Monomial]) -> bool:
+        """Whether it cannot be that just these terms are 1."""
+        if not terms <= self._bit_of.keys():
+            return True
+        ones = sum(self._bit_of[term] for term in terms)
+        return any((known & ones).bit_count() % 2 for known, _ in self._sums.rows.values())
 
 
 def _spread(aids: Aids, index: int, members: list[list[int]]) -> Fraction:
-    """Draw a member of a class, with qubit q in it at a chance p(q). By Holder's inequality, the expected number of
-    cells that meet three such draws, cubed, is at most the product of their values of 9 times the sum of p(q)^3."""
+    """9 times the sum of p(q)^3, where p(q) is the share of these members of a logical's class that have qubit q."""
     words = [mask(member, aids.claim.code.n) for member in members]
     require(all(aids.claim.code.class_of(word) == 1 << index for word in words), "a member is in another class")
     counts = Counter(qubit for word in words for qubit in support(word))
     return Fraction(9 * sum(count**3 for count in counts.values()), len(words) ** 3)
+
+
+def _is_zero_by_spread(term: Monomial, spreads: list[Fraction]) -> bool:
+    """Lemma. T is 0 on three logicals whose spreads multiply to less than 1.
+
+    Proof. Draw a member for each. A cell meets it with a chance of at most the sum of p(q) over its three qubits, and
+    the cube of that is at most 9 times the sum of their p(q)^3. By Holder's inequality, the cube of the expected number
+    of cells that meet all three draws is at most the product of the spreads. If that is below 1, some draw has none.
+    """
+    first, middle, last = term[0], term[len(term) // 2], term[-1]
+    return spreads[first] * spreads[middle] * spreads[last] < 1
 
 
 def read_triples(aids: Aids, lemma: dict[str, Any]) -> list[Triple]:
@@ -74,68 +128,30 @@ def read_triples(aids: Aids, lemma: dict[str, Any]) -> list[Triple]:
 
 
 def _require_packing(aids: Aids, triples: list[Triple], weights: list[int]) -> None:
-    """If each cell weighs at least the number of triples that it meets, and all qubits together weigh less than the
-    number of triples, then disjoint cells miss some triple. Weights count sixteenths."""
-    n, unsafe = aids.claim.code.n, {cells[0] for cells in aids.tight if len(cells) == 1}
-    weight = np.array([*(number(one, 2**31) for one in weights), 0])
-    require(len(weights) == n and weight.sum() < 16 * len(triples), "the qubits weigh too much")
-    cells = np.array([(*cell, n, n)[:3] for cell in aids.claim.cells() if cell not in unsafe]).T
+    """Lemma. Let each cell weigh at least the number of triples that it meets, and all the qubits together weigh less
+    than the number of triples. Then disjoint cells miss some triple.
+
+    Proof. Disjoint cells weigh no more than all the qubits, so they meet fewer triples than there are.
+    """
+    n = aids.claim.code.n
+    # A narrow cell is padded with the qubit n, which weighs nothing and is in no member.
+    weight = np.array([*(number(one, WEIGHT_BOUND) for one in weights), 0])
+    require(len(weights) == n and weight.sum() < WEIGHT_UNIT * len(triples), "the qubits weigh too much")
+    too_tight = {cells[0] for cells in aids.tight if len(cells) == 1}
+    cells = np.array([(*cell, n, n)[:3] for cell in aids.claim.cells() if cell not in too_tight]).T
     met = np.zeros(cells.shape[1], np.int64)
-    for start in range(0, len(triples), 64):
-        meets = np.full(len(met), 2**64 - 1, np.uint64)
-        for members in zip(*triples[start : start + 64]):
-            bits = [0] * (n + 1)
-            for place, member in enumerate(members):
-                for qubit in support(member):
-                    bits[qubit] |= 1 << place
-            meets &= np.bitwise_or.reduce(np.array(bits, np.uint64)[cells])
-        met += np.bitwise_count(meets)
-    require((16 * met <= weight[cells].sum(axis=0)).all(), "a cell meets more triples than it weighs")
+    for start in range(0, len(triples), WORD):
+        met += _triples_met(cells, triples[start : start + WORD], n)
+    require((WEIGHT_UNIT * met <= weight[cells].sum(axis=0)).all(), "a cell meets more triples than it weighs")
 
 
-def derivative_formula(aids: Aids, triples: list[Triple]) -> Formula:
-    """T is 1 on the first triple (a, b, c). Of the conditions, only those with a as an argument are used."""
-    claim, formula, qubits = aids.claim, Formula(), range(aids.claim.code.n)
-    within_limit(len(qubits) <= MOST_ENCODED_QUBITS, "the formula is too large")
-    a, b, c = map(support, triples[0])
-    pairs = combinations(qubits, 2)
-    if claim.edges is not None:
-        pairs = iter(sorted({pair for cell in claim.cells() for pair in combinations(cell, 2)}))  # type: ignore[assignment]
-    # Whether two qubits share a cell, and have an odd CS; whether a qubit has an odd T, and its cell a CCZ.
-    joined, cs = ([[FALSE] * len(qubits) for _ in qubits] for _ in range(2))
-    t, ccz = ([formula.variable() for _ in qubits] for _ in range(2))
-    for p, q in pairs:
-        joined[p][q] = joined[q][p] = formula.variable()
-        cs[p][q] = cs[q][p] = formula.variable()
-        for clause in [-cs[p][q], joined[p][q]], [-joined[p][q], -ccz[p], ccz[q]], [-joined[p][q], ccz[p], -ccz[q]]:
-            formula.add(clause)
-    for q in qubits:
-        formula.at_most(joined[q], max(1, claim.width - 1))
-        for p, r in combinations(qubits, 2):
-            if p in a or q in a or r in a:
-                formula.add([-joined[q][p], -joined[q][r], joined[p][r]])
-    for cells in aids.tight:
-        formula.add(-joined[p][q] for cell in cells for p, q in combinations(cell, 2))
-
-    @cache
-    def value(row: Monomial, q: int) -> int:
-        """T(a, row, q)."""
-        shared = [p for p in row if p in a]
-        on_a, on_row, on_shared = (formula.odd(joined[q][p] for p in own) for own in (a, row, shared))
-        parts = [formula.both(ccz[q], formula.odd([formula.both(on_a, on_row), on_shared]))]
-        parts += (formula.odd(cs[q][p] for p in own) for own in (shared, row * (q in a), a * (q in row)))
-        return formula.odd([*parts, t[q] if q in shared else FALSE])
-
-    rows = list(map(support, aids.rows))
-    for index, check in enumerate(rows[: len(aids.checks)]):
-        for row in rows:
-            formula.add([-formula.odd([value(check, q) for q in row])])
-        formula.add([-formula.odd([value(a, q) for q in rows[index]])])
-    formula.add([formula.odd([value(b, q) for q in c])])
-    for first, *others in triples:
-        meets = [
-            [TRUE if row >> q & 1 else formula.any_of(joined[q][p] for p in support(row)) for row in others]
-            for q in support(first)
-        ]
-        formula.add([formula.both(*pair) for pair in meets])
-    return formula
+def _triples_met(cells: Array, triples: Sequence[Triple], n: int) -> Array:
+    """For each column of ``cells``, how many of these triples have all three members meet it. Bit i is for triple i."""
+    meets_all = np.full(cells.shape[1], 2**WORD - 1, np.uint64)
+    for members in zip(*triples):
+        holding = [0] * (n + 1)
+        for place, member in enumerate(members):
+            for qubit in support(member):
+                holding[qubit] |= 1 << place
+        meets_all &= np.bitwise_or.reduce(np.array(holding, np.uint64)[cells])
+    return np.bitwise_count(meets_all)

@@ -61,16 +61,18 @@ def _require_partition(partition: list[Monomial], width: int, edges: list[Monomi
     qubits = [qubit for cell in partition for qubit in cell]
     require(len(set(qubits)) == len(qubits), "the cells of the partition overlap")
     require(all(1 <= len(cell) <= width for cell in partition), "a cell of the partition is empty or too wide")
-    if edges is None:
-        return
-    linked = set(edges)
-    for cell in partition:
-        reached = [cell[0]]
-        for qubit in reached:
-            reached += [
-                other for other in cell if other not in reached and (min(qubit, other), max(qubit, other)) in linked
-            ]
-        require(len(reached) == len(cell), "a cell of the partition is not connected")
+    if edges is not None:
+        linked = set(edges)
+        require(all(_is_connected(cell, linked) for cell in partition), "a cell of the partition is not connected")
+
+
+def _is_connected(cell: Monomial, edges: set[Monomial]) -> bool:
+    reached = [cell[0]]
+    for qubit in reached:
+        for other in cell:
+            if other not in reached and (min(qubit, other), max(qubit, other)) in edges:
+                reached.append(other)
+    return len(reached) == len(cell)
 
 
 def _spelled(text: str) -> list[tuple[list[int], Fraction]]:

@@ -24,19 +24,29 @@ from diagate.search.problem.cells import require_room
 from diagate.search.problem.circuits import acceptable_on, solved_on
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
+from diagate_verifier.derivative import derivative_formula
 from diagate_verifier.equations import Equations
 from diagate_verifier.folder import PROOF, STEPS, is_plainly_true
-from diagate_verifier.forms import derivative_formula, read_triples
-from diagate_verifier.matching import matching_formula
+from diagate_verifier.forms import read_triples
+from diagate_verifier.matching.formula import matching_formula
 
 
-def certify(method: str, task: Task, parent: Path, generators: Sequence[Circuit] | None) -> Found | RuledOut | None:
-    draft = Draft(task, parent, generators, symmetric=method != "linear")
+def certify(
+    way: str, task: Task, parent: Path, generators: Sequence[Circuit] | None, effort: int | None = None
+) -> Found | RuledOut | None:
+    """The ways are linear, probing, forms, tables and formula; sat is whichever of the last two suits the task."""
+    draft = Draft(task, parent, generators, symmetric=way != "linear")
     if is_plainly_true(draft.aids):
         return draft.finish("plain", "counting, or a distance search")
-    if method in ("probing", "tables"):
-        return _by_matching(draft, probing=method == "probing")
-    return {"linear": _by_sums, "formula": _by_formula, "forms": _by_forms}[method](draft)
+    if way == "linear":
+        return _by_sums(draft)
+    if way == "probing":
+        return _by_matching(draft, probing=True)
+    if way == "forms":
+        return _by_forms(draft, effort)
+    if way == "tables" or (way == "sat" and task.is_matching):
+        return _by_matching(draft, probing=False)
+    return _by_formula(draft)
 
 
 def _by_sums(draft: Draft) -> RuledOut:
@@ -48,8 +58,9 @@ def _by_sums(draft: Draft) -> RuledOut:
     matrix = SparseMatrix.from_entries((len(equations.gates) + 1, len(rows)), columns, places, values, bits=bits)
     chosen = SparseMatrix.from_supports([(at,) for at in range(known, len(rows))], len(rows))
     goals = np.eye(len(equations.wanted), dtype=np.int32) * (2**bits - 1)
+    solutions = Kernel(matrix, bits=bits).solve(chosen, goals) if len(goals) else []
     sums = []
-    for weights in Kernel(matrix, bits=bits).solve(chosen, goals) if len(goals) else ():
+    for weights in solutions:
         if weights is None:
             raise CheckerRefusal("linear algebra does not rule it out after all")
         sums.append([[at, int(weights[at])] for at in np.flatnonzero(weights[:known]).tolist()])
@@ -76,7 +87,7 @@ def _by_matching(draft: Draft, probing: bool) -> Found | RuledOut | None:
         elif (pairs := next(prune(remaining), None)) is not None and (candidate := acceptable_on(relaxed, pairs)):
             return Found("probe", "growing a circuit from one check's image", candidate) if task.is_matching else None
     require_room(remaining.pair_count(), 2, 1)
-    method = "a complete search with sat" + ", after probing" * remaining.is_probed
+    method = "a complete search with sat, after probing" if remaining.is_probed else "a complete search with sat"
     if (layers := draft.solve(lambda: matching_formula(draft.aids, remaining.pairs(), remaining.tables()))) is None:
         return draft.finish("matching", method)
     return Found("sat", method, solved_on(task, layers)) if task.is_matching else None
@@ -92,11 +103,11 @@ class _CertifiedForms(FormSearch):
         return self._draft.model_of(formula, len(self.lemmas), conflicts) is None
 
 
-def _by_forms(draft: Draft) -> RuledOut | None:
+def _by_forms(draft: Draft, most_lemmas: int | None) -> RuledOut | None:
     search = _CertifiedForms(draft)
     for cell in search.unsafe_cells:
         draft.note_if_tight([cell], below=2)
-    if not search.rules_out():
+    if not search.rules_out(most_lemmas):
         return None
     for index in (index for index, lemma in enumerate(search.lemmas) if lemma.weights is not None):
         (draft.folder / PROOF.format(index)).unlink(missing_ok=True)
