@@ -50,7 +50,7 @@ bench: .venv/installed-dev
 	touch $@
 
 .venv/warm: .venv/installed
-	$(BIN)/python -m diagate.warm_up
+	$(BIN)/diagate warm-up
 	touch $@
 
 .venv/installed-dev: pyproject.toml

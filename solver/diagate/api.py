@@ -6,7 +6,7 @@ a code file, or a family's name such as ``"toric:5"``.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from diagate.backends.running import Deadline
 from diagate.codes.code import Code
@@ -26,6 +26,7 @@ from diagate.io.codes.loading import load_blocks, load_instance
 from diagate.io.pictures import circuit as picture
 from diagate.io.pictures import figures
 from diagate.io.qubit_lists import qubit_lists
+from diagate.logs import showing_decisions
 from diagate.operators import notation
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
@@ -51,6 +52,9 @@ from diagate.safety.assessing import assessed
 from diagate.search import api as search
 from diagate.search import listing
 from diagate.transversal import api as transversal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Gates = str | Circuit | Polynomial
 
@@ -107,13 +111,13 @@ def solve(code: Any, *, options: Solving) -> Result:
 def solve_instance(instance: Instance, given: Solving, started: float) -> Result:
     """``solve`` for a file that has been read, with the time limit counted from ``started``."""
     options = instance.under(given)
-    with drafts_in(options.proof) as drafts:
+    with showing_decisions(options.verbose), drafts_in(options.proof) as drafts:
         result = search.solve(instance.code, options, Deadline(options.time_limit, started), drafts)
         return keep_certificate(drafts, result, instance.code)
 
 
 @with_keywords(Listing)
-def logical_gates(code: Any, *, options: Listing) -> Any:
+def logical_gates(code: Any, *, options: Listing) -> Group | Result:
     """The Group of the logical gates made of single-qubit phase gates, and of any on ``supports``
     (Algorithms 4 and 5). With a ``target``, a Result: one such gate or ``impossible`` (Algorithm 2).
 
@@ -130,18 +134,21 @@ def logical_gates(code: Any, *, options: Listing) -> Any:
     return gates_of(code if isinstance(code, LayerGroup) else load_instance(code), options, deadline)
 
 
-def gates_of(source: Instance | LayerGroup, given: Listing, deadline: Deadline) -> Any:
+def gates_of(source: Instance | LayerGroup, given: Listing, deadline: Deadline) -> Group | Result:
     """``logical_gates`` for a file that has been read."""
     options = given.with_qubit_lists(qubit_lists)
     if isinstance(source, Instance) and source.group is not None:
         with located("the saved group"):
             source = saved_group(saved_frame(source.code, source.group), source.group)
-    with drafts_in(options.proof) as drafts:
+    with showing_decisions(options.verbose), drafts_in(options.proof) as drafts:
         if isinstance(source, LayerGroup):
-            answer: Any = listing.from_saved(source, options, deadline, drafts)
+            answer = listing.from_saved(source, options, deadline, drafts)
         else:
             answer = listing.list_gates(_frame(source.code, options, options.target), options, deadline, drafts)
-        return keep_certificate(drafts, answer)
+        if isinstance(answer, Result):
+            return keep_certificate(drafts, answer)
+        # A group that is to have a certificate is always one of layers.
+        return keep_certificate(drafts, answer) if isinstance(answer, LayerGroup) else answer
 
 
 @with_keywords(Allowed)
@@ -161,6 +168,7 @@ def check(
     up_to_paulis: bool = False,
     min_fault_distance: int | None = None,
     time_limit: float | None = None,
+    verbose: bool = False,
 ) -> Verdict:
     """Is a circuit logical, what does it do (Algorithms 3 and 5), and how safe is it? The circuit may be text, a file,
     or a circuit of stim, tsim or Qiskit. With no ``basis``, that of the circuit is recognised.
@@ -178,16 +186,21 @@ def check(
         up_to_paulis=up_to_paulis,
         min_fault_distance=min_fault_distance,
         time_limit=time_limit,
+        verbose=verbose,
     )
     return check_with(code, circuit, options, Deadline().started)
 
 
 def check_with(code: Any, circuit: Any, options: Checking, started: float) -> Verdict:
     """``check``, with the time limit counted from ``started``."""
-    deadline = Deadline(options.time_limit, started)
+    with showing_decisions(options.verbose):
+        return _checked(code, circuit, options, Deadline(options.time_limit, started))
+
+
+def _checked(code: Any, circuit: Any, options: Checking, deadline: Deadline) -> Verdict:
     if circuit is None:
         for name, value in options.given():
-            if value is not False and name not in ("time_limit", "min_fault_distance"):
+            if value is not False and name not in ("time_limit", "min_fault_distance", "verbose"):
                 raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
         return rechecking.check_saved(code, options.min_fault_distance, deadline)
     whole = copied(_code(code), options.copies)
@@ -211,7 +224,8 @@ def construct(target: Gates, *, options: Constructing) -> Construction:
     >>> construct("CCZ[0,1,2]", distance=2, method="toric").code
     <Code [[8,3]]>
     """
-    return construction.construct(target, options, Deadline(options.time_limit))
+    with showing_decisions(options.verbose):
+        return construction.construct(target, options, Deadline(options.time_limit))
 
 
 @with_keywords(Measuring)
@@ -233,7 +247,7 @@ def save(
     saving.save(result, path, format)
 
 
-def plot(result: Result | Generator, path: PathLike | None = None) -> Any:
+def plot(result: Result | Generator, path: PathLike | None = None) -> Figure:
     """A matplotlib figure of a result's circuit, saved as SVG, PNG or PDF if a path is given."""
     code, circuit, basis = circuit_parts(result)
     assert result.action is not None

@@ -24,7 +24,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         draft = final.with_name(f".{secrets.token_hex(6)}{final.suffix}")
         try:
             yield draft
-            with draft.open("rb") as stream:
+            with draft.open("r+b") as stream:  # some systems sync only a file that is open for writing
                 os.fsync(stream.fileno())
             draft.replace(final)
         finally:

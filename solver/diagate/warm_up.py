@@ -1,18 +1,21 @@
-"""Compile every kernel into numba's cache, so that no later run has to: ``python -m diagate.warm_up``."""
+"""Compile every kernel into numba's cache, so that no later run has to: the command ``warm-up``."""
 
 from __future__ import annotations
 
-import multiprocessing
 import tempfile
+from importlib import import_module
 
 import numba  # noqa: F401 - once it is loaded, even small problems use the compiled kernels
 import numpy as np
 
 import diagate
+from diagate.backends.messages import DONE, PROGRESS, Job
+from diagate.backends.running import Deadline, run_jobs
 from diagate.codes.distance import distance_within
 from diagate.construct.blueprint import Wish
 from diagate.construct.neighbours import walk_from
 from diagate.construct.symmetric import symmetric_search
+from diagate.errors import DiagateError
 from diagate.evidence.refutation import fault_in_proof
 from diagate.linalg.colouring import few_colours
 from diagate.options.records import Asked
@@ -22,10 +25,11 @@ from diagate.search.complete.solver import probe_then_solve
 from diagate.search.finders.decoding.decoder import decode
 from diagate.search.finders.decoding.goal import Goal
 from diagate.search.problem.task import make_task
-from diagate_verifier.tables import Lister
+from diagate_verifier.matching.tables import Lister
 
 
 def _warm_certifying() -> None:
+    """The numbers here and below are any that make each kernel run."""
     probe_then_solve(make_task(diagate.load("rotated-surface:7"), Asked()).presolved())
     with tempfile.TemporaryDirectory() as folder:
         diagate.solve("toric:4", target="S[0]", proof=folder, workers=1)
@@ -48,15 +52,14 @@ def _warm_finding() -> None:
     walk_from(wish, tuple(range(3, 16, 2)), 7, 0)
 
 
-def main() -> None:
+def warm_up() -> None:
     """Compiling takes one core, so the two halves run side by side."""
-    other = multiprocessing.get_context("fork").Process(target=_warm_finding)
-    other.start()
-    _warm_certifying()
-    other.join()
-    if other.exitcode:
-        raise SystemExit(1)
+    halves = Job("compiling to certify", _warm_certifying), Job("compiling to find", _warm_finding)
+    for job, kind, value in run_jobs(halves, len(halves), Deadline()):
+        if kind not in (PROGRESS, DONE):
+            raise DiagateError(f"{job.name} failed: {value}")
 
 
 if __name__ == "__main__":
-    main()
+    # A worker can load a function only by the name of its module.
+    import_module("diagate.warm_up").warm_up()

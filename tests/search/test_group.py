@@ -11,9 +11,10 @@ import stim
 import diagate
 from diagate import DiagateError
 from diagate.operators.span import Span, paulis
-from diagate.search import group as growing
+from diagate.search import growing
 from diagate.search.finders.layers.collecting import Collection, few_generators
 from diagate.search.finders.layers.compiling import compiled
+from diagate.search.group import Growth
 from oracle import Oracle, logical_phases, phase_table, random_code, random_stabilizer_code, shuffled
 from running import eventually, run, run_json, start
 from searching import SYMMETRIC, task_of
@@ -30,10 +31,10 @@ def assert_group_agrees(monkeypatch, code, chance, **options):
     monkeypatch.setattr(growing, "report", layers.append)
     if chance.random() < 0.5:  # the complete search must not lean on dualities
         monkeypatch.setattr("diagate.search.finders.layers.collecting.safest_dualities", lambda task: [])
-    opening = growing.run_step(growing.OPENING, task, ())
+    opening = growing.run_grower(growing.without_search, task, ())
     first = tuple(layers)
     for step in ["sat", *["probing"] * task.is_matching, *["cpsat"] * (chance.random() < 0.1)]:
-        ending = opening if opening.whole else growing.run_step(step, opening.task, first)
+        ending = opening if opening.whole else growing.run_grower(growing.Exhaustively(step), opening.task, first)
         assert ending.whole
         assert ending.log2_order == expected, (step, options)
     monkeypatch.undo()
@@ -100,7 +101,7 @@ def stim_tableau(gates, n):
 
 def test_stim_confirms_each_layer_of_a_product_from_a_saved_group(saved, monkeypatch):
     group = diagate.logical_gates(saved)
-    monkeypatch.setattr(growing.Growth, "group", None)
+    monkeypatch.setattr(Growth, "group", None)
     target = random_member(group, random.Random(0))
     product = diagate.logical_gates(saved, target=target)
     assert product.action == target

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
-from multiprocessing.connection import Connection
-from typing import Any, NamedTuple
+from io import RawIOBase
+from typing import IO, Any, NamedTuple
 
 PROGRESS, DONE, REFUSED, FAILED = "progress", "done", "refused", "failed"
+# A worker is compiling a kernel. This is never an event, since it goes straight to the log.
+COMPILING = "compiling"
+# A message is its length in so many bytes, and then its pickle.
+LENGTH_BYTES = 8
+# A pipe gives no more than this at once.
+CHUNK_BYTES = 2**16
 
-parent: Connection | None = None
+# In a worker, the stream to its parent.
+parent: IO[bytes] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A call to a module-level function."""
+    """A call to a module-level function. The name is only for people to read."""
 
     name: str
     function: Callable[..., Any]
@@ -32,4 +40,28 @@ class Event(NamedTuple):
 def report(value: object) -> None:
     """Send progress, or a result so far, to the parent. Outside a worker this does nothing."""
     if parent is not None:
-        parent.send((PROGRESS, value))
+        send(parent, (PROGRESS, value))
+
+
+def send(stream: IO[bytes], message: object) -> None:
+    data = pickle.dumps(message)
+    stream.write(len(data).to_bytes(LENGTH_BYTES, "little"))
+    stream.write(data)
+    stream.flush()
+
+
+def next_pickle(stream: RawIOBase) -> bytes | None:
+    """None once the other side is gone."""
+    header = _read_exactly(stream, LENGTH_BYTES)
+    return header and _read_exactly(stream, int.from_bytes(header, "little"))
+
+
+def _read_exactly(stream: RawIOBase, count: int) -> bytes | None:
+    """A buffered stream would do this, but it holds a lock meanwhile, on which a fork of this process would hang."""
+    chunks = []
+    while count:
+        if not (chunk := stream.read(min(count, CHUNK_BYTES))):
+            return None
+        chunks.append(chunk)
+        count -= len(chunk)
+    return b"".join(chunks)

@@ -1,81 +1,80 @@
-"""Child processes that can be ended at any moment. Idle ones are kept briefly, since starting one is slow."""
+"""Workers: child processes that can be ended at any moment. Idle ones are kept briefly, since starting one is slow."""
 
 from __future__ import annotations
 
 import atexit
 import os
-import signal
-import subprocess
 import sys
-import tempfile
 import threading
 from contextlib import suppress
-from multiprocessing.connection import Pipe
+from queue import SimpleQueue
 
+from diagate.backends import messages
+
+# Long enough for the next step of a search, or the next call in a loop.
 IDLE_SECONDS = 1.0
-# A solver may hold the interpreter lock for hours, so a worker cannot notice by itself that its parent is gone.
-# A shell does: nothing is written to its input, which ends when the parent does.
-_WATCHER = "/bin/sh", "-c", 'read -r line; kill -s KILL -- "-$0"'
+
+# Each worker's pickled messages in order, and then None when it has ended.
+Inbox = SimpleQueue[tuple["Worker", bytes | None]]
 
 
 class Worker:
+    """A thread listens to it, since pipes cannot be waited for together on every system."""
+
     def __init__(self, *preload: str) -> None:
-        self.setting = _setting()
-        self.connection, far_end = Pipe()
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - closed by kill
-        # A module run with -m never imports the user's script, as multiprocessing would.
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "diagate.backends.worker", str(far_end.fileno()), *preload],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=self._errors,
-            pass_fds=(far_end.fileno(),),
-            start_new_session=True,
-            env=os.environ
-            | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
-        )
-        far_end.close()
-        self._watcher = subprocess.Popen(
-            [*_WATCHER, str(self.process.pid)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
+        from diagate.backends.system import Child
+
+        self.setting, self.owner = _setting(), os.getpid()
+        self._child = Child("diagate.backends.worker", preload)
+        self._inbox: Inbox = SimpleQueue()
+        self._has_ended = False
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._child.is_alive
+
+    def start(self, job: messages.Job, inbox: Inbox) -> None:
+        self._inbox = inbox
+        if self._has_ended:
+            inbox.put((self, None))
+        with suppress(OSError):  # it has died, which the listener finds
+            messages.send(self._child.requests, (job.function, job.arguments))
 
     def kill(self) -> str:
-        """End the process and all that it started. Returns how it ended, for when it ended by itself."""
-        if self._errors.closed:
-            return ""
-        if self.process.returncode is None:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self.process.pid, signal.SIGKILL)
-        self._watcher.kill()
-        self._watcher.communicate()
-        status = self.process.wait()
-        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 300))
-        last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-        self._errors.close()
-        self.connection.close()
-        if status == -signal.SIGKILL:
-            return "the process was killed, perhaps for lack of memory"
-        ending = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        return f"the process crashed ({ending})" + (f": {last_words}" if last_words else "")
+        """Returns how it ended, for when it ended by itself."""
+        return self._child.kill()
+
+    def _listen(self) -> None:
+        with suppress(OSError, MemoryError), self._child.replies as replies:
+            while data := messages.next_pickle(replies):
+                self._inbox.put((self, data))
+        self._has_ended = True
+        self._inbox.put((self, None))
 
 
 _idle: dict[Worker, threading.Timer] = {}
 
 
 def _setting() -> object:
+    """What a worker inherits when it starts."""
     return dict(os.environ), list(sys.path), os.path.realpath(".")
+
+
+def _claim(worker: Worker) -> bool:
+    """Take a worker off the idle list. Says whether the caller may now use or end it."""
+    # Popping is atomic, so of a borrower and the timer only one gets the worker.
+    timer = _idle.pop(worker, None)
+    if timer is None or worker.owner != os.getpid():  # after a fork, it is still the parent's
+        return False
+    timer.cancel()
+    return True
 
 
 def borrow() -> Worker:
     for worker in reversed(list(_idle)):
-        # Popping is atomic, so of a borrower and the timer only one gets the worker.
-        if timer := _idle.pop(worker, None):
-            timer.cancel()
-            if worker.process.poll() is None and worker.setting == _setting():
+        if _claim(worker):
+            if worker.is_alive and worker.setting == _setting():
                 return worker
             worker.kill()
     return Worker()
@@ -93,7 +92,7 @@ def give_back(worker: Worker) -> None:
 
 
 def _retire(worker: Worker) -> None:
-    if _idle.pop(worker, None):
+    if _claim(worker):
         worker.kill()
 
 
@@ -103,4 +102,3 @@ def retire_all() -> None:
 
 
 atexit.register(retire_all)
-os.register_at_fork(after_in_child=_idle.clear)

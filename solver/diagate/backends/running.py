@@ -4,27 +4,34 @@ from __future__ import annotations
 
 import math
 import os
+import pickle
 import time
 from collections import deque
 from collections.abc import Generator, Iterable
-from contextlib import suppress
-from multiprocessing.connection import wait
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from diagate.backends import processes
-from diagate.backends.messages import DONE, FAILED, PROGRESS, REFUSED, Event, Job
+from diagate.backends.messages import COMPILING, DONE, FAILED, PROGRESS, REFUSED, Event, Job
 from diagate.errors import positive_number, whole_number
 from diagate.limits import MAX_WORKERS
+from diagate.logs import compiling_log, log
 
 Events = Generator[Event, None, None]
+# On some systems Ctrl-C is noticed only between waits.
+LONGEST_WAIT_SECONDS = 0.25
 
 
 class Deadline:
-    """Counts from its creation, or from an earlier ``time.monotonic()``."""
+    """Counts from its creation, or from an earlier ``time.monotonic()``.
+
+    One that is made from another still gives the user's own limit as its ``reason``.
+    """
 
     def __init__(self, seconds: float | None = None, started: float | None = None) -> None:
         self.limit = math.inf if seconds is None else positive_number("time_limit", seconds)
         self.started = time.monotonic() if started is None else started
+        self._given_limit = self.limit
 
     @property
     def elapsed(self) -> float:
@@ -34,12 +41,26 @@ class Deadline:
     def left(self) -> float:
         return max(0.0, self.limit - self.elapsed)
 
-    def extended(self, seconds: float) -> Deadline:
-        return Deadline(None if math.isinf(self.limit) else self.limit + seconds, self.started)
+    @property
+    def is_set(self) -> bool:
+        return math.isfinite(self.limit)
 
     @property
     def reason(self) -> str:
-        return f"the time limit of {self.limit:g} s was reached"
+        return f"the time limit of {self._given_limit:g} s was reached"
+
+    def extended(self, seconds: float) -> Deadline:
+        other = Deadline(started=self.started)
+        other.limit, other._given_limit = self.limit + seconds, self._given_limit
+        return other
+
+    def keeping_back(self, seconds: float, share: float) -> Deadline:
+        """Earlier by so many seconds, or by this share of the limit if that is less."""
+        return self.extended(-min(seconds, share * self.limit))
+
+    def at_most(self, seconds: float) -> Deadline:
+        """So many seconds from now, unless this one comes sooner."""
+        return self.extended(0) if self.left <= seconds else Deadline(seconds)
 
 
 def worker_count(asked: int | None) -> int:
@@ -54,13 +75,14 @@ class Pool:
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
         self._running: dict[processes.Worker, Job] = {}
+        self._inbox: processes.Inbox = SimpleQueue()
 
     def __enter__(self) -> Pool:
         return self
 
     def __exit__(self, kind: object, *_: object) -> None:
-        for worker in self._running:
-            worker.kill()
+        for job in self.jobs:
+            self.cancel(job)
         if kind is KeyboardInterrupt or not self._deadline.left:
             processes.retire_all()
 
@@ -68,36 +90,48 @@ class Pool:
     def jobs(self) -> list[Job]:
         return list(self._running.values())
 
-    def start(self, jobs: Iterable[Job]) -> None:
-        # All processes start before any is waited for.
-        fresh = {processes.borrow(): job for job in jobs}
-        self._running |= fresh
-        for worker, job in fresh.items():
-            with suppress(OSError):  # it has died, which ``events`` finds
-                worker.connection.send((job.function, job.arguments))
+    def run(self, waiting: deque[Job], workers: int) -> Events:
+        """Events as they happen, until no job is left or the deadline. Between events, more jobs may join the queue."""
+        while (waiting or self._running) and self._deadline.left:
+            count = min(len(waiting), workers - len(self._running))
+            self._start([waiting.popleft() for _ in range(count)])
+            if event := self._next_event():
+                yield event
 
     def cancel(self, job: Job) -> None:
         for worker in [worker for worker, own in self._running.items() if own is job]:
             del self._running[worker]
             worker.kill()
+            log.info("%s: stopped, as %s", job.name, "it is not needed" if self._deadline.left else "the time is up")
 
-    def events(self) -> Events:
-        """Those that come next, or none at the deadline."""
-        ready = wait([worker.connection for worker in self._running], min(self._deadline.left, 3600))
-        for worker in [worker for worker in self._running if worker.connection in ready]:
-            if (job := self._running.get(worker)) is None:
-                continue
-            try:
-                kind, value = worker.connection.recv()
-            except (EOFError, OSError):
-                kind, value = FAILED, worker.kill()
-            if kind != PROGRESS:
-                del self._running[worker]
-                if kind == FAILED:
-                    worker.kill()
-                else:
-                    processes.give_back(worker)
-            yield Event(job, kind, value)
+    def _start(self, jobs: list[Job]) -> None:
+        # All processes start before any is waited for.
+        fresh = {processes.borrow(): job for job in jobs}
+        self._running |= fresh
+        for worker, job in fresh.items():
+            log.info("%s: started", job.name)
+            worker.start(job, self._inbox)
+
+    def _next_event(self) -> Event | None:
+        try:
+            worker, data = self._inbox.get(timeout=min(self._deadline.left, LONGEST_WAIT_SECONDS))
+        except Empty:
+            return None
+        if (job := self._running.get(worker)) is None:  # it was cancelled
+            return None
+        kind, value = (FAILED, worker.kill()) if data is None else pickle.loads(data)
+        if kind == COMPILING:
+            compiling_log.warning(value)
+            return None
+        if kind == FAILED:
+            self._running.pop(worker)
+            worker.kill()
+            log.info("%s: failed: %s", job.name, value)
+        elif kind != PROGRESS:
+            self._running.pop(worker)
+            processes.give_back(worker)
+            log.info("%s: %s", job.name, f"refused: {value}" if kind == REFUSED else getattr(value, "summary", "done"))
+        return Event(job, kind, value)
 
 
 def run_jobs(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
@@ -105,11 +139,8 @@ def run_jobs(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
 
     A deque of jobs may be added to between events.
     """
-    waiting = jobs if isinstance(jobs, deque) else deque(jobs)
     with Pool(deadline) as pool:
-        while (waiting or pool.jobs) and deadline.left:
-            pool.start([waiting.popleft() for _ in range(min(len(waiting), workers - len(pool.jobs)))])
-            yield from pool.events()
+        yield from pool.run(jobs if isinstance(jobs, deque) else deque(jobs), workers)
 
 
 def latest_value(job: Job, deadline: Deadline, default: Any = None) -> Any:

@@ -6,10 +6,6 @@ import os
 import re
 import shlex
 import shutil
-import socket
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,6 +16,11 @@ from diagate_encodings.cnf import Cnf
 from diagate_encodings.model import Model
 
 DEFAULT_SAT = "cadical195"
+# CP-SAT's conflicts vary too much in cost, so it is limited by its deterministic time, at this rough rate.
+CONFLICTS_PER_SECOND = 20_000
+# In the SAT competition, 10 is satisfiable and 20 is unsatisfiable.
+SOUND_EXIT_STATUSES = 0, 10, 20
+MOST_QUOTED_LETTERS = 200
 
 
 class NoModel(Undecided):
@@ -70,25 +71,23 @@ def _model_of(solver: Any, clauses: Iterable[list[int]], conflicts: int | None) 
 
 
 def solve_with_proof(clauses: Iterable[list[int]], path: Path, conflicts: int | None = None) -> set[int] | None:
-    """CaDiCaL's LRAT proof streams to a gzip file, through a process of its own since the solver holds this one."""
+    """CaDiCaL's LRAT proof goes to a gzip file.
+
+    PySAT has no public call for that, so pyproject.toml allows only the versions whose private ones have been tested.
+    """
     import pysolvers
     from pysat.solvers import Cadical195
 
-    # PySAT opens the file for reading too, so a pipe would not do.
-    near, far = socket.socketpair()
-    with path.open("wb") as file, far:
-        packer = subprocess.Popen([sys.executable, "-I", "-S", "-m", "gzip", "--fast"], stdin=far.fileno(), stdout=file)
-    with packer, near, Cadical195() as solver:
+    from diagate.backends.system import proof_stream
+
+    with proof_stream(path) as stream, Cadical195() as solver:
         solver.configure({"lrat": 1, "binary": 0})
-        stream = pysolvers.cadical195_tracepr(solver.cadical, near)
+        tracer = pysolvers.cadical195_tracepr(solver.cadical, stream)
         try:
-            true = _model_of(solver, clauses, conflicts)
+            return _model_of(solver, clauses, conflicts)
         finally:
             solver.delete()
-            pysolvers.flushpr(stream)
-    if packer.returncode:
-        raise Undecided("the proof could not be written. Is the disk full?")
-    return true
+            pysolvers.flushpr(tracer)
 
 
 class CpSatSolver:
@@ -111,7 +110,7 @@ class CpSatSolver:
         if self._threads > 1 and not self._counting:  # each of the default subsolvers sets its own level
             parameters.subsolvers.extend(["no_lp", "quick_restart_no_lp"])
         if conflicts is not None:
-            parameters.max_deterministic_time = conflicts / 20_000  # its conflicts vary too much in cost
+            parameters.max_deterministic_time = conflicts / CONFLICTS_PER_SECOND
         status = solver.solve(self.model.model)
         if status == cp_model.INFEASIBLE:
             return None
@@ -142,19 +141,22 @@ class OutsideSolver:
         return read_answer(self._run())
 
     def _run(self) -> str:
-        # The files have no names, so that nothing is left behind when this process is killed.
-        with tempfile.TemporaryFile("w+") as formula, tempfile.TemporaryFile("w+", errors="replace") as answer:
-            formula.writelines(self.model.dimacs())
-            formula.seek(0)
-            numbers = formula.fileno(), answer.fileno()
-            path, second = (f"/dev/fd/{number}" for number in numbers)
-            words = [word.replace("{}", path) for word in self._words]
-            words += [path] * (words == self._words) + [second] * self._needs_file
-            run = subprocess.run(words, capture_output=True, text=True, errors="replace", pass_fds=numbers)
-            if run.returncode not in (0, 10, 20):
-                raise Undecided(f"{words[0]} ended with status {run.returncode}: {run.stderr.strip()[-200:]}")
-            answer.seek(0)
-            return f"{run.stdout}\n{answer.read()}"
+        from diagate.backends.system import run_with_files, shared_files
+
+        with shared_files(2) as (formula, answer):
+            formula.stream.writelines(self.model.dimacs())
+            formula.stream.seek(0)
+            words = [word.replace("{}", formula.path) for word in self._words]
+            if words == self._words:
+                words.append(formula.path)
+            if self._needs_file:
+                words.append(answer.path)
+            run = run_with_files(words, [formula, answer])
+            if run.returncode not in SOUND_EXIT_STATUSES:
+                complaint = run.stderr.strip()[-MOST_QUOTED_LETTERS:]
+                raise Undecided(f"{words[0]} ended with status {run.returncode}: {complaint}")
+            answer.stream.seek(0)
+            return f"{run.stdout}\n{answer.stream.read()}"
 
 
 def read_answer(output: str) -> set[int] | None:

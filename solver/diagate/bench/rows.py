@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import fcntl
 import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from diagate.backends.system import is_locked_by_another
 from diagate.errors import DiagateError, brief, located, one_of
 from diagate.io.codes.instances import require_format
 from diagate.io.documents import mapping, parse_json, required
@@ -38,12 +38,8 @@ def appending(path: str) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
             raise DiagateError(f"cannot write it: {error.strerror}") from None
     with stream:
         with located(path):
-            try:
-                fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise DiagateError("another sweep is writing to it") from None
-            except OSError:
-                pass  # some cluster file systems have no locks
+            if is_locked_by_another(stream):
+                raise DiagateError("another sweep is writing to it")
             rows = _parse(data := _without_torn_row(read_bytes(path)))
             if b"\0" in data:
                 raise DiagateError("it has been saved as UTF-16, so rows cannot be added. Save it as UTF-8")
@@ -71,8 +67,10 @@ def _without_torn_row(data: bytes) -> bytes:
 
 
 def _parse(data: bytes) -> list[Row]:
-    rows = []
-    for number, line in enumerate(decode(data).split("\n") if data.strip() else (), 1):
+    rows: list[Row] = []
+    if not data.strip():
+        return rows
+    for number, line in enumerate(decode(data).split("\n"), 1):
         if not line.strip():
             continue
         with located(f"line {number} is not a benchmark row"):

@@ -5,13 +5,16 @@ from __future__ import annotations
 import json
 import time
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from diagate.backends.processes import start_early
 from diagate.cli import showing
 from diagate.cli.options import CodeNames, Json, Output, argument, option
 from diagate.errors import DiagateError
 from diagate.options.records import Allowed, Canonical, Checking, Copied, Listing, Loading, Measuring
+
+if TYPE_CHECKING:
+    from diagate.io.codes.instances import Instance
 
 Saved = Annotated[str | None, option("Save it in this file.", "--output", "-o", metavar="FILE")]
 
@@ -34,9 +37,9 @@ def gates(
     showing.prepare(output)
     if identities:
         for name, value in listing.given():
-            if name not in Allowed.names() and (name, value) != ("width", 1):
+            if name not in (*Allowed.names(), "verbose") and (name, value) != ("width", 1):
                 raise DiagateError(f"--identities and --{name.replace('_', '-')} ask for different things. Give one")
-        allowed = {name: value for name, value in listing.given() if name != "width"}
+        allowed = {name: value for name, value in listing.given() if name in Allowed.names()}
         showing.finish(api.logical_identities(_loaded(codes, loading).code, **allowed), output)
     instance, deadline = _loaded(codes, loading), Deadline(listing.time_limit, started)
     with showing.live_progress() as progress:
@@ -62,7 +65,8 @@ def check(
     if not words:
         raise DiagateError("give a code and a circuit, or a result file, or a proof's folder")
     if len(words) == 1 and not loading.matrix_files:
-        loading.require_only("a result or a proof", *["format"] * (loading.format == "instance"))
+        obeyed = ["format"] if loading.format == "instance" else []
+        loading.require_only("a result or a proof", *obeyed)
         showing.finish(api.check_with(words[0], None, checking, started), Output(as_json))
     showing.finish(api.check_with(_loaded(words[:-1], loading).code, words[-1], checking, started), Output(as_json))
 
@@ -102,7 +106,7 @@ def convert(
         print(text, end="")
 
 
-def _loaded(codes: list[str] | None, loading: Loading) -> Any:
+def _loaded(codes: list[str] | None, loading: Loading) -> Instance:
     from diagate.io.codes.loading import load_blocks
 
     return load_blocks(codes, loading)

@@ -16,6 +16,10 @@ from diagate import __version__
 from diagate.cli import algebra, benchmarking, searching, showing
 from diagate.cli.options import with_groups
 from diagate.errors import DiagateError
+from diagate.logs import show_notices
+
+# Almost nothing here forms a cycle, so the garbage collector would mostly waste time, and at exit too.
+COLLECTOR_THRESHOLD = 2_000_000
 
 app = typer.Typer(
     add_completion=False,
@@ -24,6 +28,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def warm_up() -> None:
+    """Compile everything now, so that no later run has to."""
+    from diagate.warm_up import warm_up as fill_cache
+
+    fill_cache()
+    print("Everything is compiled.")
+
+
 for command in (
     searching.solve,
     algebra.gates,
@@ -38,6 +52,7 @@ for command in (
     searching.decode,
     benchmarking.bench,
     benchmarking.report,
+    warm_up,
 ):
     app.command()(with_groups(command))
 
@@ -70,9 +85,9 @@ def _fail(message: str, status: int, word: str) -> NoReturn:
 def main() -> None:
     # Threads cost more to start than the few dense products here take.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Almost nothing here forms a cycle, so the collector would mostly waste time, and at exit too.
-    gc.set_threshold(2_000_000)
+    gc.set_threshold(COLLECTOR_THRESHOLD)
     atexit.register(gc.freeze)
+    show_notices()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

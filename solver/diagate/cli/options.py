@@ -26,7 +26,9 @@ def declared(record: type[Options], name: str) -> Any:
     (field,) = (field for field in fields(record) if field.name == name)
     own, flag = field.metadata[Option], name.replace("_", "-")
     # A switch that may be left open has a negative form too.
-    names = [f"--{flag}" + f"/--no-{flag}" * (field.default is None)] if own.kind is SWITCH else []
+    names = []
+    if own.kind is SWITCH:
+        names.append(f"--{flag}/--no-{flag}" if field.default is None else f"--{flag}")
     typed = own.kind.typed | None if field.default is None else own.kind.typed
     return Annotated[typed, option(own.help, *names, metavar=own.metavar)]
 

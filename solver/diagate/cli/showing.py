@@ -6,10 +6,15 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn, cast
 
 from diagate.cli.options import Output
 from diagate.errors import DiagateError
+
+if TYPE_CHECKING:
+    from diagate.results.answers import Result
+    from diagate.results.findings import Group, Info, Verdict
+    from diagate.results.report import Report
 
 DONE, NO, UNKNOWN, BAD_INPUT, INTERRUPTED = 0, 20, 30, 2, 130
 
@@ -52,50 +57,54 @@ def prepare(output: Output) -> None:
         figures.require_drawable(output.plot)
 
 
-def exit_status(result: Any) -> int:
-    from diagate.results.answers import Result
-    from diagate.results.findings import Group, Verdict
+def exit_status(answer: Report) -> int:
+    from diagate.results.report import Ending, ending_of
 
-    if getattr(result, "interrupted", False):
-        return INTERRUPTED
-    if isinstance(result, Result):
-        return {"found": DONE, "impossible": NO, "unknown": UNKNOWN}[result.status]
-    if isinstance(result, Verdict):
-        return {True: DONE, False: NO, None: UNKNOWN}[result.ok]
-    if isinstance(result, Group) and not result.complete:
-        return UNKNOWN
-    return DONE
+    statuses = {Ending.YES: DONE, Ending.NO: NO, Ending.OPEN: UNKNOWN, Ending.INTERRUPTED: INTERRUPTED}
+    return statuses[ending_of(answer)]
 
 
-def finish(result: Any, output: Output) -> NoReturn:
+def finish(answer: Result | Group | Verdict | Info, output: Output) -> NoReturn:
     """Print first and save JSON next, so that a circuit that cannot be exported loses nothing."""
-    from diagate import api
-    from diagate.io import saving
+    from diagate.results.findings import Info
 
-    lacks_circuit = getattr(result, "status", "found") != "found"
-    exported = output.export and not output.output and not lacks_circuit
     if output.as_json:
-        print(json.dumps(result.to_dict()), flush=True)
+        print(json.dumps(answer.to_dict()), flush=True)
     else:
-        print(result, file=sys.stderr if output.export and not output.output else sys.stdout, flush=True)
-    for warning in getattr(result, "warnings", ()):
-        say(f"warning: {warning}")
-    paths = {
-        path: saving.format_for(path, None if path.endswith(".json") else output.export) for path in output.output or ()
-    }
+        print(answer, file=sys.stderr if _prints_circuit(output) else sys.stdout, flush=True)
+    if not isinstance(answer, Info):
+        for warning in answer.warnings:
+            say(f"warning: {warning}")
     try:
-        for path, kind in sorted(paths.items(), key=lambda item: item[1] != "json"):
-            if lacks_circuit and kind != "json":
-                say(f"warning: there is no circuit, so {path} is not written")
-            else:
-                api.save(result, path, format=kind)
-        if exported:
-            print(api.export(result, format=output.export or ""), end="")
-        if output.plot and lacks_circuit:
-            say(f"warning: there is no circuit, so {output.plot} is not drawn")
-        elif output.plot:
-            api.plot(result, output.plot)
+        _write(answer, output)
     except DiagateError as error:
         say(f"error: {error}")
         sys.exit(BAD_INPUT)
-    sys.exit(exit_status(result))
+    sys.exit(exit_status(answer))
+
+
+def _prints_circuit(output: Output) -> bool:
+    return bool(output.export) and not output.output
+
+
+def _write(answer: Result | Group | Verdict | Info, output: Output) -> None:
+    from diagate import api
+    from diagate.io import saving
+    from diagate.results.answers import Result
+
+    lacks_circuit = isinstance(answer, Result) and answer.status != "found"
+    kinds = {}
+    for path in output.output or ():
+        kinds[path] = saving.format_for(path, None if path.endswith(".json") else output.export)
+    for path in sorted(kinds, key=lambda path: kinds[path] != "json"):
+        if lacks_circuit and kinds[path] != "json":
+            say(f"warning: there is no circuit, so {path} is not written")
+        else:
+            api.save(answer, path, format=kinds[path])
+    # These two refuse an answer that is not one circuit, and say why.
+    if _prints_circuit(output) and not lacks_circuit:
+        print(api.export(cast(Result, answer), format=output.export or ""), end="")
+    if output.plot and lacks_circuit:
+        say(f"warning: there is no circuit, so {output.plot} is not drawn")
+    elif output.plot:
+        api.plot(cast(Result, answer), output.plot)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -25,7 +24,7 @@ def guarded(
     """
     cause = deadline.reason
     try:
-        if math.isinf(deadline.limit) and not apart:
+        if not deadline.is_set and not apart:
             return check(*arguments)
         for _, kind, value in run_jobs([Job("check", check, arguments)], 1, deadline):
             if kind == DONE:

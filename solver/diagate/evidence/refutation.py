@@ -17,6 +17,8 @@ from diagate.linalg.jit import Array, helper
 GIVEN, DERIVED, DELETED = range(3)
 # Steps for each call of the kernel, so that Ctrl-C gets through.
 STEPS_AT_ONCE = 2000
+# A guess, which decides only whether the loop is compiled.
+WORK_PER_STEP = 200
 
 
 @dataclass
@@ -75,7 +77,7 @@ def _first_unproved(listed: _Steps, variables: int) -> str:
     trail = np.zeros(variables + 2, np.int64)
     heads, following = np.full(len(true), -1, np.int64), np.full(2 * len(starts), -1, np.int64)
     deleted = np.zeros(len(starts), np.int8)
-    run = jit.kernel(_replay, 200 * len(steps))
+    run = jit.kernel(_replay, WORK_PER_STEP * len(steps))
     for first in range(0, len(steps), STEPS_AT_ONCE):
         line = run(steps[first : first + STEPS_AT_ONCE], literals, starts, true, trail, heads, following, deleted)
         if line >= 0:

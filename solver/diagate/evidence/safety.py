@@ -20,8 +20,8 @@ from diagate.safety.measuring import measured_faults
 USUAL_SECONDS = 2.0
 # A circuit on so few qubits is graded in this process, since a child would take longer to start.
 MOST_INLINE_QUBITS = 40
-# What is kept of a time limit for printing the verdict.
-CLOSING_SECONDS = 0.2
+# What is kept of a time limit for printing the verdict: these seconds, or this share if that is less.
+CLOSING_SECONDS, CLOSING_SHARE = 0.2, 0.1
 
 
 def graded(verdict: Verdict, frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> Verdict:
@@ -40,22 +40,22 @@ def graded(verdict: Verdict, frame: Frame, layered: Layered, least: int | None, 
         return verdict
     if faults and least and faults.upper < least:
         return replace(verdict, ok=False, reason=f"{faults.upper} fault(s) defeat it, fewer than {least}")
-    cause = deadline.reason if math.isfinite(deadline.limit) else "the search for faults is too large"
+    cause = deadline.reason if deadline.is_set else "the search for faults is too large"
     return replace(verdict, ok=None, reason=f"{cause}, with a fault distance of {faults or 'at least 1'}")
 
 
 def _measured(frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> FaultDistance | None:
     code, (circuit, cells, _), workers = frame.code, layered, worker_count(None)
-    has_limit = math.isfinite(deadline.limit)
+    has_limit = deadline.is_set
     if not has_limit and not least and code.n <= MOST_INLINE_QUBITS:
         return fault_distance_within(code, circuit, cells, USUAL_SECONDS)
-    end = deadline.extended(-min(CLOSING_SECONDS, deadline.limit / 10))
+    end = deadline.keeping_back(CLOSING_SECONDS, CLOSING_SHARE)
     if least and least > 1:
         faults = measured_faults(code, circuit, cells, math.inf, end, workers=workers, enough=least)
         if faults is None or faults.exact or not settles(faults, least):
             return faults
         # The question is answered, so the bounds get only the usual work more.
-        brief = Deadline(min(end.left, MOST_SECONDS) + 1e-3)
+        brief = end.at_most(MOST_SECONDS)
         return measured_faults(code, circuit, cells, USUAL_SECONDS, brief, workers=workers, known=faults)
     if has_limit:
         return measured_faults(code, circuit, cells, end.left, end, workers=workers)

@@ -92,7 +92,7 @@ def _with_corrections(
 def _correction(code: Code, circuit: Polynomial, target: Polynomial | None) -> Support | None:
     """Few qubits whose Z gates set the signs of all checks right and, given a target, of all logicals."""
     words = words_of(code)
-    free = words.k * (target is None)
+    free = words.k if target is None else 0
     wrong = tuple(bit - free for bit in wrong_signs(words, circuit, target) if bit >= free)
     (qubits,) = gf2.solve(words.generators[free:], code.n, [wrong])
     if not qubits or not has_z_checks(code) or code.n > MOST_LIGHTENED_QUBITS:

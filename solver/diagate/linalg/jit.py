@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from diagate import __version__
+from diagate import __version__, logs  # noqa: F401 - it decides who sees the notice of compiling
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])

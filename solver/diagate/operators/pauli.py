@@ -13,6 +13,8 @@ _DENSE = re.compile(r"[IXYZ_.]+", re.IGNORECASE | re.ASCII)
 _SPARSE = re.compile(r"(?:[IXYZ]_?[0-9]{1,9}[\s*,]*)+", re.IGNORECASE | re.ASCII)
 _X_BITS = str.maketrans("IXYZ_.", "011000")
 _Z_BITS = str.maketrans("IXYZ_.", "001100")
+# By whether there is an X part, and a Z part.
+LETTERS = {(False, False): "I", (True, False): "X", (False, True): "Z", (True, True): "Y"}
 
 
 class Pauli(NamedTuple):
@@ -38,7 +40,7 @@ class Pauli(NamedTuple):
     def text(self, n: int) -> str:
         sign = "+" if (self.phase - (self.x & self.z).bit_count()) % 4 == 0 else "-"
         xs, zs = (f"{word:0{n}b}"[::-1] for word in (self.x, self.z))
-        return sign + "".join("IXZY"[(x == "1") + 2 * (z == "1")] for x, z in zip(xs, zs))
+        return sign + "".join(LETTERS[x == "1", z == "1"] for x, z in zip(xs, zs))
 
 
 def parse_pauli(text: str) -> tuple[Pauli, int | None]:
@@ -64,6 +66,8 @@ def parse_pauli(text: str) -> tuple[Pauli, int | None]:
         bit = 1 << whole_number("a qubit", int(digits), 0, MAX_QUBITS)
         if bit & (x | z):
             raise DiagateError(f"{brief(text)} names qubit {digits} twice")
-        x |= bit * (letter != "Z")
-        z |= bit * (letter != "X")
+        if letter != "Z":
+            x |= bit
+        if letter != "X":
+            z |= bit
     return Pauli.hermitian(x, z, negative), None

@@ -104,7 +104,12 @@ class Framed(Copied):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Checking(Framed, Targeted):
+class Explaining(Options):
+    verbose: bool = option(SWITCH, "Say which methods are chosen or left out, why, and how each ends.", default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checking(Explaining, Framed, Targeted):
     up_to_paulis: bool = option(SWITCH, "Accept a circuit that lacks only its Pauli corrections.", default=False)
     min_fault_distance: int | None = option(whole(), "Say yes only if no fewer faults make a logical error.", "F")
     time_limit: float | None = option(SECONDS, "Seconds for the whole check. More gives tighter bounds.", "S")
@@ -118,7 +123,7 @@ class Running(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reporting(Options):
+class Reporting(Explaining):
     """For the library alone: a function that is called with short messages."""
 
     progress: Progress | None = None

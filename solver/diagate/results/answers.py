@@ -18,6 +18,7 @@ from diagate.results.exports import Exportable
 from diagate.results.faults import FaultDistance
 from diagate.results.report import (
     FORMAT,
+    Ending,
     Report,
     Row,
     Speller,
@@ -100,6 +101,12 @@ class Result(Report, Exportable):
     seconds: float = 0.0
     statistics: tuple[tuple[str, float], ...] = ()
     interrupted: bool = False
+
+    @property
+    def _ending(self) -> Ending:
+        if self.interrupted:
+            return Ending.INTERRUPTED
+        return {"found": Ending.YES, "impossible": Ending.NO, "unknown": Ending.OPEN}[self.status]
 
     @property
     def basis(self) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from importlib import import_module
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from diagate.codes.code import Code
 from diagate.codes.frames import turned_qubits
@@ -16,6 +16,10 @@ from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, spell, subsets
 from diagate.results.report import printable
+
+if TYPE_CHECKING:
+    import qiskit
+    import stim
 
 CIRCUIT_FORMATS = "stim", "qasm2", "qasm3", "text"
 SUFFIXES = {".stim": "stim", ".qasm": "qasm2", ".qasm2": "qasm2", ".qasm3": "qasm3", ".txt": "text"}
@@ -35,12 +39,12 @@ Turned = frozenset[int]
 class Exportable:
     """What has a ``code``, a ``circuit`` and a ``basis``. Neither library is a dependency of diagate."""
 
-    def to_stim(self) -> Any:
+    def to_stim(self) -> stim.Circuit:
         """The circuit as a ``stim.Circuit``, with a TICK between layers."""
         code, circuit, basis = circuit_parts(self)
         return _library("stim").Circuit(export(circuit, code.n, "stim", turned=turned_qubits(code, basis)))
 
-    def to_qiskit(self) -> Any:
+    def to_qiskit(self) -> qiskit.QuantumCircuit:
         """The circuit as a Qiskit ``QuantumCircuit``, with a barrier between layers."""
         code, circuit, basis = circuit_parts(self)
         made, turned = _library("qiskit").QuantumCircuit(code.n), turned_qubits(code, basis)
@@ -99,7 +103,8 @@ def export(circuit: Circuit, n: int, language: str, comments: Sequence[str] = ()
 def _stim(layers: Sequence[Polynomial], n: int, turned: Turned) -> Iterator[str]:
     yield f"I {n - 1}"  # so that the circuit has all the qubits
     for index, layer in enumerate(layers):
-        yield from ["TICK"] * bool(index)
+        if index:
+            yield "TICK"
         named = sorted((_stim_gate(term, turned) for term in layer), key=lambda gate: gate[0])
         for name, gates in groupby(named, lambda gate: gate[0]):
             yield " ".join([name, *(str(qubit) for _, qubits in gates for qubit in qubits)])
@@ -134,7 +139,8 @@ def _qasm(layers: Sequence[Polynomial], n: int, version: int, notes: Sequence[st
         yield from map(_definition, sorted({len(term.qubits) for layer in layers for term in layer} - {1, 2}))
     yield f"qreg q[{n}];" if version == 2 else f"qubit[{n}] q;"
     for index, layer in enumerate(layers):
-        yield from ["barrier q;"] * bool(index)
+        if index:
+            yield "barrier q;"
         for step in _real_gates(layer, turned):
             name = step.name if isinstance(step, Named) else _qasm_name(step, version)
             yield f"{name} {', '.join(f'q[{qubit}]' for qubit in step.qubits)};"

@@ -7,6 +7,7 @@ from typing import Any
 
 from diagate.codes.distance import Distance
 from diagate.linalg.bits import Support
+from diagate.operators.pauli import LETTERS
 
 # From this fault distance on, one fault can be corrected.
 SAFE = 3
@@ -27,7 +28,7 @@ class Fault:
         return {"layer": self.layer} | {name: list(getattr(self, name)) for name in ("cell", "x", "z", "spread")}
 
     def __str__(self) -> str:
-        letters = ((qubit, "IXZY"[(qubit in self.x) + 2 * (qubit in self.z)]) for qubit in sorted({*self.x, *self.z}))
+        letters = ((qubit, LETTERS[qubit in self.x, qubit in self.z]) for qubit in sorted({*self.x, *self.z}))
         text = f"after layer {self.layer}: {' '.join(f'{letter}{qubit}' for qubit, letter in letters)}"
         return f"{text}, which later gates spread to {' '.join(map(str, self.spread))}" if self.spread else text
 

@@ -17,6 +17,7 @@ from diagate.results.faults import FaultDistance
 from diagate.results.report import (
     FORMAT,
     MOST_SHOWN_ROWS,
+    Ending,
     Report,
     Row,
     Speller,
@@ -70,8 +71,14 @@ class Group(Report):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        if not self.richer_basis:
+            return ()
         found = f"there are only Paulis in this basis, but the {self.richer_basis.upper()} basis has more"
-        return (f"{found}. Try --basis {self.richer_basis}",) * bool(self.richer_basis)
+        return (f"{found}. Try --basis {self.richer_basis}",)
+
+    @property
+    def _ending(self) -> Ending:
+        return Ending.YES if self.complete else Ending.OPEN
 
     def __iter__(self) -> Iterator[Generator]:
         return iter(self.generators)
@@ -133,6 +140,10 @@ class Verdict(Report):
     warnings: tuple[str, ...] = ()
     depth: int | None = None
     fault_distance: FaultDistance | None = None
+
+    @property
+    def _ending(self) -> Ending:
+        return {True: Ending.YES, False: Ending.NO, None: Ending.OPEN}[self.ok]
 
     def __bool__(self) -> bool:
         return self.ok is True

@@ -13,7 +13,7 @@ from diagate.operators.span import Span, largest_log2_order
 from diagate.results.advice import GROWING
 from diagate.results.answers import Result
 from diagate.results.findings import Generator, Group
-from diagate.results.report import Row, Speller, code_rows, gates_text, logical_rows, numbered
+from diagate.results.report import Ending, Row, Speller, code_rows, gates_text, logical_rows, numbered
 
 MOST_SHOWN_TERMS, MOST_SHOWN_LAYERS = 6, 24
 
@@ -41,7 +41,13 @@ class LayerGroup(Group):
     def warnings(self) -> tuple[str, ...]:
         unsafe = sum(layer.cell_distance is not None and layer.cell_distance.upper == 1 for layer in self)
         advice = "so they are not fault-tolerant. Ask for --min-cell-distance 2"
-        return super().warnings + (f"{unsafe} generator(s) have cell distance 1, {advice}",) * bool(unsafe)
+        if not unsafe:
+            return super().warnings
+        return (*super().warnings, f"{unsafe} generator(s) have cell distance 1, {advice}")
+
+    @property
+    def _ending(self) -> Ending:
+        return Ending.INTERRUPTED if self.interrupted else super()._ending
 
     def to_dict(self) -> dict[str, Any]:
         data = super().to_dict() | {"name": self.code.name, "search": self.search.to_dict()}
@@ -66,7 +72,7 @@ class LayerGroup(Group):
         yield "Asked", f"every product of logical layers; {self.search.layer_text()}"
         yield "How", f"{self.method}, {self.seconds:.2f} s"
         paulis = sum(layer.action.level == 1 for layer in self)
-        yield "Generators", f"{len(self)}" + f", of which the first {paulis} are Paulis" * bool(paulis)
+        yield "Generators", f"{len(self)}, of which the first {paulis} are Paulis" if paulis else f"{len(self)}"
         yield from numbered("Gate", _described(self.generators[paulis:], speller), MOST_SHOWN_LAYERS, paulis)
         yield from logical_rows(self.code, self.basis)
 

@@ -6,6 +6,7 @@ import html
 import textwrap
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from enum import Enum
 from typing import Any
 
 from diagate.checker.question import logical_register
@@ -25,8 +26,21 @@ MOST_SHOWN_ITEMS = 2000
 Row = tuple[str, str]
 
 
+class Ending(Enum):
+    """What an answer comes to, whatever the question was."""
+
+    YES = "found, true, or done"
+    NO = "impossible, or false"
+    OPEN = "not settled"
+    INTERRUPTED = "ended by Ctrl-C"
+
+
 class Report:
     """A result that lists its facts as (label, text) rows: the answer first, and long lists last."""
+
+    @property
+    def _ending(self) -> Ending:
+        return Ending.YES
 
     def _rows(self) -> Iterable[Row]:
         raise NotImplementedError
@@ -56,9 +70,16 @@ class Report:
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
 
 
+def ending_of(report: Report) -> Ending:
+    """A function, so that it is no part of the answers' public surface."""
+    return report._ending
+
+
 def printable(text: str) -> str:
     """Text from a file on one line, with control characters spelled out so that nothing obeys them."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def code_data(code: Code, basis: str) -> dict[str, Any]:
@@ -77,7 +98,9 @@ def code_row(code: Code) -> Row:
 def block_rows(code: Code, basis: str) -> Iterable[Row]:
     def spanned(kind: str, indices: range) -> str:
         ends = " to ".join(map(str, dict.fromkeys([indices.start, indices.stop - 1])))
-        return f"{kind}{'s' * (len(indices) > 1)} {ends}" if indices else f"no {kind}s"
+        if not indices:
+            return f"no {kind}s"
+        return f"{kind}s {ends}" if len(indices) > 1 else f"{kind} {ends}"
 
     if len(blocks := code.blocks) > 1:
         places = zip(blocks, block_ranges(code), consecutive(block.k for block in blocks))

@@ -7,10 +7,10 @@ from dataclasses import replace
 from diagate.backends.running import Deadline
 from diagate.operators.disjoint import disjoint_gates, top_form
 from diagate.results.answers import Result
+from diagate.safety.cells import USUAL_ROUNDS
 from diagate.safety.fault_distance import narrowing_fault_distance, of_one_layer
 from diagate.safety.measuring import measured, measured_faults
 
-CELL_DISTANCE_ROUNDS = 4
 # The work that the fault distance gets. Only a very large circuit, or compiling, takes MOST_SECONDS over it.
 FAULT_DISTANCE_SECONDS, MOST_SECONDS = 1.0, 20.0
 
@@ -25,10 +25,10 @@ def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Res
         result = replace(result, disjoint=disjoint_gates(top_form(action, action.level), action.level, blocks))
     cells = result.cells or ((result.search.partition or ()),)
     if circuit.depth > 1:
-        brief = Deadline(min(deadline.left, MOST_SECONDS) + 1e-3)
+        brief = deadline.at_most(MOST_SECONDS)
         faults = measured_faults(code, circuit, cells, FAULT_DISTANCE_SECONDS, brief, known=result.fault_distance)
         return replace(result, fault_distance=faults or next(narrowing_fault_distance(code, circuit, cells)))
-    bounds = measured(code, "", cells[0], CELL_DISTANCE_ROUNDS, deadline)
+    bounds = measured(code, "", cells[0], USUAL_ROUNDS, deadline)
     proved = result.fault_distance.lower if result.fault_distance else 1
     bounds = replace(bounds, lower=max(bounds.lower, least_distance, proved))
     return replace(result, cell_distance=bounds, fault_distance=of_one_layer(code, circuit, cells, bounds))

@@ -20,6 +20,8 @@ from diagate.safety.work import Work
 
 # Before a search that should take longer than this, the upper bound gets a turn. It may make the search needless.
 LONG_SECONDS = 1.0
+# If the search ends early, sampling gets its share of the work allowed, up to this.
+LAST_SAMPLING_BASIS = 10.0
 # Round r of a cell distance takes about this long, times 4^r.
 FIRST_ROUND_SECONDS = 1.2e-4
 
@@ -49,7 +51,7 @@ def narrowing_fault_distance(
             grading.sample(SAMPLING_SHARE * work.seconds, seed=share.number + share.out_of * bounds.lower)
             yield grading.bounds
     if not settles(grading.bounds, enough):
-        grading.sample(SAMPLING_SHARE * max(work.seconds, min(seconds, 10 * LONG_SECONDS)), seed=share.number)
+        grading.sample(SAMPLING_SHARE * max(work.seconds, min(seconds, LAST_SAMPLING_BASIS)), seed=share.number)
     yield grading.bounds
 
 
@@ -57,7 +59,8 @@ def _narrowing_one_layer(
     code: Code, circuit: Circuit, cells: Cells, seconds: float, enough: float
 ) -> Iterator[FaultDistance]:
     rounds = math.log(max(seconds / FIRST_ROUND_SECONDS, 1), 4) - SPARE_ROUNDS
-    for bounds in narrowing_cell_distance(code, "", cells[0] if cells else (), rounds):
+    layer = cells[0] if cells else ()
+    for bounds in narrowing_cell_distance(code, "", layer, rounds):
         yield of_one_layer(code, circuit, cells, bounds)
         if settles(bounds, enough):
             return

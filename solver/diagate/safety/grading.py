@@ -126,8 +126,9 @@ class Grading:
         if not self._errors.is_css:
             return
         families: list[Rows] = [*self._errors.symmetric_checks, *self._cells]
-        for layer in self._circuit.layers if self._clifford else ():
-            families.append([term.qubits for term in Polynomial.of(layer) if term.level == 2])
+        if self._clifford:
+            for layer in self._circuit.layers:
+                families.append([term.qubits for term in Polynomial.of(layer) if term.level == 2])
         if generators := tanner.automorphisms(self._errors.n, families):
             self._exhaustion.use_symmetries(generators)
 

@@ -13,6 +13,9 @@ from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.faults import Fault
 
+# The first upper bound must cost almost nothing, so it looks at only the lightest.
+LOGICALS_TRIED = 20
+
 
 @dataclass(frozen=True)
 class Location:
@@ -91,6 +94,9 @@ def _in_last_cells(last: dict[int, Location], x: Iterable[int], z: Iterable[int]
 
 def lightest_direct(places: Sequence[Location], logicals: Rows, n: int, clifford: bool) -> list[Fault]:
     """For logicals with X in columns below n and Z above."""
-    halves = (([q for q in row if q < n], [q - n for q in row if q >= n]) for row in sorted(logicals, key=len)[:20])
+    halves = (
+        ([q for q in row if q < n], [q - n for q in row if q >= n])
+        for row in sorted(logicals, key=len)[:LOGICALS_TRIED]
+    )
     last = _last_places(places)
     return min((_in_last_cells(last, x, z, clifford) for x, z in halves), key=len)

@@ -87,14 +87,14 @@ def info(code: Code, deadline: Deadline) -> Info:
     if not code.k:
         return Info(code)
     kinds: Iterable[str] = "XZ" if code.is_css else [""]
-    jobs = [Job(kind, _narrow, (code, kind, (), math.inf)) for kind in kinds]
+    kind_of = {Job(f"{kind} distance".strip(), _narrow, (code, kind, (), math.inf)): kind for kind in kinds}
     bounds = {}
-    with closing(run_jobs(jobs, len(jobs), deadline)) as events:
+    with closing(run_jobs(kind_of, len(kind_of), deadline)) as events:
         for job, event, value in events:
             if event == REFUSED:
                 raise value
             if event in (PROGRESS, DONE):
-                bounds[job.name] = value
+                bounds[kind_of[job]] = value
     bounds = {kind: bounds.get(kind) or _known(code, kind, ()) for kind in kinds}
     return Info(code, least_of(list(bounds.values())), bounds.get("X"), bounds.get("Z"))
 

@@ -12,7 +12,7 @@ from diagate.safety.errors import Errors
 from diagate.safety.locations import Location
 
 # Conflicts in the first round, times the number of locations.
-FIRST_WORK = 30_000
+FIRST_WORK, FEWEST_CONFLICTS, FEWEST_COUNTED_LOCATIONS = 30_000, 20, 75
 # Past this many Z errors in all hooks, the formula is too large.
 MOST_HOOKED = 3_000_000
 
@@ -24,7 +24,7 @@ def narrowing_by_sat(
     if sum(len(hook) for place in places for hook in place.hooks) > MOST_HOOKED:
         return
     formulas: dict[int, _Formula] = {}
-    conflicts = 20 + FIRST_WORK // max(len(places), 75)
+    conflicts = FEWEST_CONFLICTS + FIRST_WORK // max(len(places), FEWEST_COUNTED_LOCATIONS)
     while not best.exact:
         for rising in True, False:
             while not best.exact and (rising or best.lower < best.upper - 1):
@@ -61,7 +61,8 @@ class _Formula:
                 sources[n + qubit].append(z if clifford else used)
                 for other in hook:
                     sources[n + other].append(x)
-        self._error = error = [model.xor_of(sources[column]) for column in range(2 * n if clifford else n)]
+        exact_columns = 2 * n if clifford else n
+        self._error = error = [model.xor_of(sources[column]) for column in range(exact_columns)]
         for column in range(len(error), 2 * n):  # any Z that a fault reaches
             error.append(model.variable())
             model.clause([-error[column], *sources[column]])

@@ -24,6 +24,11 @@ from diagate.search.steps import Checked, Outcome, Unknown
 from diagate.search.strategy import BACKENDS, Strategy
 
 DEFAULT_CLUSTER_CUBES = 16
+# An objective uses all the time there is. So it ends early, by these seconds or this share of the limit, to leave time
+# for measuring the circuit; and measuring ends early too, to leave time for printing. Chosen by trial.
+KEPT_FOR_MEASURING, KEPT_FOR_PRINTING = (2.0, 0.16), (0.6, 0.06)
+# A circuit is worth a moment's measuring past the time limit, or after Ctrl-C.
+MEASURING_GRACE_SECONDS = 0.4
 
 
 def backend_name(name: str) -> str:
@@ -45,14 +50,9 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
         )
         return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed)
     task = make_task(prepared, options, options.seed or 0)
-    if options.maximize and (options.minimize or not task.code.k):
-        raise DiagateError("maximize is for a code with a logical qubit, and cannot go with minimize")
     is_any_depth = options.minimize == "depth" and options.depth is None and (options.min_cell_distance or 1) == 1
-    is_about_faults = options.maximize or task.question.min_fault_distance > 1
-    if options.proof is not None and is_about_faults and (task.question.depth > 1 or is_any_depth):
-        raise DiagateError("a proof cannot state a fault distance past depth one. Leave one of them out")
-    if options.proof is not None and task.question.min_disjoint > 1:
-        raise DiagateError("a proof cannot state min_disjoint. Leave one of them out")
+    is_about_faults = bool(options.maximize) or task.question.min_fault_distance > 1
+    _refuse_clashes(task, options, asks_deep_faults=is_about_faults and (task.question.depth > 1 or is_any_depth))
     if drafts:
         require_certifiable(task.code)
     if is_any_depth:
@@ -60,14 +60,12 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
     else:
         outcome = strategy.settle(task)
     minimum = maximum = None
-    # An objective uses all the time there is, so the last moments are kept for measuring the circuit.
-    improving = replace(strategy, drafts=None, deadline=deadline.extended(-min(1.5, 0.12 * deadline.limit)))
+    improving = replace(strategy, drafts=None, deadline=deadline.keeping_back(*KEPT_FOR_MEASURING))
     if options.minimize and isinstance(outcome, Checked):
         outcome, minimum = minimize(improving, task, outcome, options.minimize)
     if options.maximize and isinstance(outcome, Checked):
         outcome, maximum = maximize_distance(improving, task, outcome)
-    outcome = replace(outcome, reason=outcome.reason.replace(improving.deadline.reason, deadline.reason))
-    closing = deadline.extended(-min(0.6, 0.06 * deadline.limit)) if minimum or maximum else deadline
+    closing = deadline.keeping_back(*KEPT_FOR_PRINTING) if minimum or maximum else deadline
     is_left_to_us = not (is_about_faults or options.minimize or options.min_cell_distance or options.min_fault_distance)
     if is_left_to_us and isinstance(outcome, Checked):
         return _safely(improving, task, outcome, deadline)
@@ -76,6 +74,15 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
         maximum = replace(maximum, value=result.fault_distance.lower)
     result = replace(result, minimize=minimum, maximize=maximum)
     return certify_result(strategy, task, outcome, result) if drafts else result
+
+
+def _refuse_clashes(task: Task, options: Solving, asks_deep_faults: bool) -> None:
+    if options.maximize and (options.minimize or not task.code.k):
+        raise DiagateError("maximize is for a code with a logical qubit, and cannot go with minimize")
+    if options.proof is not None and asks_deep_faults:
+        raise DiagateError("a proof cannot state a fault distance past depth one. Leave one of them out")
+    if options.proof is not None and task.question.min_disjoint > 1:
+        raise DiagateError("a proof cannot state min_disjoint. Leave one of them out")
 
 
 def _safely(strategy: Strategy, task: Task, found: Checked, deadline: Deadline) -> Result:
@@ -104,7 +111,7 @@ def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: in
         statistics=tuple((name, round(value, 4)) for name, value in outcome.statistics.items()),
     )
     # After Ctrl-C the user wants the circuit now.
-    measuring = Deadline(0.5) if outcome.interrupted else deadline.extended(0.4)
+    measuring = Deadline(MEASURING_GRACE_SECONDS) if outcome.interrupted else deadline.extended(MEASURING_GRACE_SECONDS)
     if isinstance(outcome, Checked):
         found = replace(
             result,

@@ -2,101 +2,51 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Sequence
-from contextlib import closing
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
-from diagate.backends.messages import DONE, FAILED, PROGRESS, Event, Job, report
-from diagate.backends.running import Deadline, run_jobs
+from diagate.backends.running import Deadline
 from diagate.checker.rules import CheckerRefusal
-from diagate.errors import TooLargeError
 from diagate.operators.polynomial import Polynomial
 from diagate.operators.span import Span
 from diagate.results.findings import Generator
 from diagate.results.layers import LayerGroup
-from diagate.search.complete.exhausting import exhaust, plainly_whole, widen_by
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.descent import FEW_CELLS
-from diagate.search.finders.layers.collecting import Collection, Ruler, few_generators
-from diagate.search.finders.orbits import find_on_orbits
-from diagate.search.problem.cells import cell_count
+from diagate.search.finders.layers.collecting import few_generators
+from diagate.search.growing import Ending
+from diagate.search.plan.method import Purpose, Situation
+from diagate.search.plan.planning import growing_from, opening_of_group, plan
+from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.task import Task
-from diagate.search.steps import INTERRUPTED
-from diagate.search.strategy import MOST_UNPRUNED_QUBITS
+from diagate.search.stops import Cause, in_words
 
-OPENING, ORBITS, MATCHINGS = "linear algebra and dualities", "orbits", "matchings"
 # Once a target is in the group, more layers may still make it shorter.
 GRACE_SECONDS = 2.0
 
 
-class Ending(NamedTuple):
-    """A step's presolved task, the order that it reached, and its proof that this is all, if it has one."""
-
-    task: Task
-    log2_order: int
-    whole: RuledOut | None
-
-
-def run_step(step: str, task: Task, layers: Sequence[Generator]) -> Ending:
-    """In a child process, which reports each new layer as it comes."""
-    ruler = Ruler(task)
-
-    def keep(layer: Generator) -> Generator:
-        layer = ruler.measured(layer)
-        report(replace(layer, code=None))
-        return layer
-
-    if step == MATCHINGS:
-        task, layers = task.as_matching(), ()
-    collection, whole = Collection(task, keep, layers), None
-    if step == OPENING:
-        collection.open()
-        whole = plainly_whole(collection.task)
-    elif step == MATCHINGS:  # their end proves nothing of wider layers
-        collection.open()
-        exhaust(collection.task, collection.widen, "probing")
-    elif step == ORBITS:
-        while found := find_on_orbits(collection.task):
-            widen_by(collection.widen, found)
-    else:
-        whole = exhaust(collection.task, collection.widen, step)
-    return Ending(replace(collection.task, known=None), collection.span.log2_order, whole)
-
-
-@dataclass
 class Growth:
-    """Steps side by side. Each grows a group of its own from the opening, and the first to prove it whole ends all."""
+    """Methods side by side. Each grows a group of its own from the opening, and the first to prove it whole ends all.
 
-    task: Task
-    workers: int
-    deadline: Deadline
-    progress: Callable[[str], None]
-    target: Polynomial | None = None
-    layers: list[Generator] = field(default_factory=list)
-    whole: RuledOut | None = None
-    _waiting: deque[Job] = field(default_factory=deque)
-    _reasons: list[str] = field(default_factory=list)
+    With a ``target``, the search also ends soon after that is in the group.
+    """
 
-    def __post_init__(self) -> None:
-        self._span = Span(self.task.question.level)
-        self._waiting.append(Job(OPENING, run_step, (OPENING, self.task, ())))
-        self._end = self.deadline.extended(0)
+    def __init__(
+        self, task: Task, workers: int, deadline: Deadline, progress: Callable[[str], None], target: Polynomial | None
+    ) -> None:
+        self.task, self._deadline, self._progress, self._target = task, deadline, progress, target
+        self.layers: list[Generator] = []
+        self.whole: RuledOut | None = None
+        self._span = Span(task.question.level)
+        # It has a deadline of its own, which the target brings forward.
+        self._scheduler = Scheduler(workers, deadline.extended(0), self._say)
 
     def group(self) -> LayerGroup:
-        interrupted = False
-        try:
-            with closing(run_jobs(self._waiting, self.workers, self._end)) as events:
-                for event in events:
-                    self._take(event)
-                    if self.whole:
-                        break
-        except KeyboardInterrupt:
-            interrupted = True
-            self._reasons.insert(0, INTERRUPTED)
-        if not self.deadline.left:
-            self._reasons.insert(0, self.deadline.reason)
+        with suppress(KeyboardInterrupt), self._scheduler as scheduler:
+            self._grow(scheduler)
+        stops = self._scheduler.stops
+        if self._deadline.left:
+            stops = [stop for stop in stops if stop.cause is not Cause.TIME_LIMIT]
         code, question, whole = self.task.code, self.task.question, self.whole
         return LayerGroup(
             code,
@@ -106,46 +56,34 @@ class Growth:
             complete=whole is not None,
             search=question,
             method=whole.method if whole else "the layers found so far",
-            reason=whole.reason if whole else "; ".join(dict.fromkeys(self._reasons)),
-            seconds=self.deadline.elapsed,
-            interrupted=interrupted,
+            reason=whole.reason if whole else in_words(stops),
+            seconds=self._deadline.elapsed,
+            interrupted=self._scheduler.stopped_by(Cause.INTERRUPTED) is not None,
         )
 
-    def _take(self, event: Event) -> None:
-        job, kind, value = event
-        if isinstance(value, Generator):
-            self.layers.append(value)
-            self._span.add(value.action)
-            if self.target is not None and job.name != OPENING:
-                self._hurry()
-        elif kind == DONE:
-            self._finish(job, value)
-        elif kind == FAILED or isinstance(value, TooLargeError):
-            self._reasons.append(f"{job.name}: {value}" if kind == FAILED else str(value))
-        elif kind != PROGRESS:
-            raise value
-        doing = f"; {job.name}: {value}" if isinstance(value, str) else ""
-        self.progress(f"at least 2^{self._span.log2_order} actions{doing}")
+    def _grow(self, scheduler: Scheduler) -> None:
+        has_opened = False
+        scheduler.add([opening_of_group(self.task)])
+        for news in scheduler.news():
+            if isinstance(news.value, Generator):
+                self.layers.append(news.value)
+                self._span.add(news.value.action)
+            elif isinstance(news.value, Ending) and news.value.whole:
+                self._finish(news.value)
+                return
+            elif isinstance(news.value, Ending) and not has_opened:
+                self.task, has_opened = news.value.task, True
+                choices = plan(Situation(self.task, Purpose.GROW, scheduler.workers))
+                scheduler.add(growing_from(tuple(self.layers), choice) for choice in choices)
+            if has_opened and self._target is not None and self._target in self._span:
+                scheduler.deadline.limit = min(scheduler.deadline.limit, scheduler.deadline.elapsed + GRACE_SECONDS)
+            self._say("")
 
-    def _finish(self, job: Job, ending: Ending) -> None:
-        if ending.whole:
-            if ending.log2_order != self._span.log2_order:
-                raise CheckerRefusal("one search found a layer that another ruled out, which is a fault in diagate")
-            self.whole = ending.whole
-        elif job.name == OPENING:
-            self.task, opening = ending.task, tuple(self.layers)
-            self._waiting += [Job(step, run_step, (step, self.task, opening)) for step in self._steps()]
-            self._hurry()
+    def _finish(self, ending: Ending) -> None:
+        if ending.log2_order != self._span.log2_order:
+            raise CheckerRefusal("one search found a layer that another ruled out, which is a fault in diagate")
+        self.whole = ending.whole
 
-    def _hurry(self) -> None:
-        if self.target is not None and self.target in self._span:
-            self._end.limit = min(self._end.limit, self._end.elapsed + GRACE_SECONDS)
-
-    def _steps(self) -> list[str]:
-        task = self.task
-        if task.is_matching:
-            return ["probing", *["sat"] * (task.code.n <= MOST_UNPRUNED_QUBITS)]
-        if cell_count(task) <= FEW_CELLS:
-            return ["sat", "cpsat"]
-        # Probing may not end, so with one worker it would keep the complete search from starting.
-        return [ORBITS, *[MATCHINGS] * (task.as_matching().is_matching and self.workers > 1), "sat", "cpsat"]
+    def _say(self, doing: str) -> None:
+        so_far = f"at least 2^{self._span.log2_order} actions"
+        self._progress(f"{so_far}; {doing}" if doing else so_far)

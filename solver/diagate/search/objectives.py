@@ -9,8 +9,10 @@ from diagate.errors import TooLargeError
 from diagate.limits import MAX_DEPTH
 from diagate.results.answers import Minimum
 from diagate.search.complete.ruling import RuledOut
+from diagate.search.descent import Descent
 from diagate.search.problem.task import Task
 from diagate.search.steps import Checked, Outcome, Unknown, interruption
+from diagate.search.stops import Cause, Stop
 from diagate.search.strategy import Strategy
 
 
@@ -40,11 +42,11 @@ def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> t
     value = value_of(best)
     lower = min(value, 1) if objective == "depth" else 0
     if lower < value and strategy.can_decode(task) and task.question.depth > 1:
-        descent = strategy.descend(task, objective, best, lower)
+        descent = Descent(task, objective, strategy.scheduler(), best, lower)
+        stops = descent.run()
         best, lower = descent.best or best, descent.lower
         if lower < value_of(best):
-            reason = f"minimising stopped: {'; '.join(dict.fromkeys(descent.reasons))}"
-            best = replace(best, reason=reason, interrupted=descent.interrupted)
+            best = best.stopped("minimising", stops)
         return best, Minimum(objective, value_of(best), min(lower, value_of(best)))
     from_below = True
     while lower < value:
@@ -52,7 +54,7 @@ def minimize(strategy: Strategy, task: Task, best: Checked, objective: str) -> t
         strategy.progress(f"{objective} is from {lower} to {value}; trying {bound}")
         outcome = attempt(strategy, task.at_depth(bound) if objective == "depth" else replace(task, most_gates=bound))
         if isinstance(outcome, Unknown):
-            best = replace(best, reason=f"minimising stopped: {outcome.reason}", interrupted=outcome.interrupted)
+            best = best.stopped("minimising", outcome.stops)
             break
         if isinstance(outcome, Checked):
             if value_of(outcome) > bound:
@@ -70,6 +72,6 @@ def attempt(strategy: Strategy, task: Task) -> Outcome:
     try:
         return strategy.settle(task)
     except TooLargeError as error:
-        return Unknown(reason=str(error))
+        return Unknown(stops=(Stop(Cause.TOO_LARGE, str(error)),))
     except KeyboardInterrupt:
         return interruption()

@@ -22,14 +22,15 @@ from diagate.options.records import Asked, Listing
 from diagate.results.answers import Minimum, Result
 from diagate.results.findings import Generator, Group
 from diagate.results.layers import LayerGroup, Product
+from diagate.safety.cells import Ruler
 from diagate.search.certificates import certify
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.finders.layers.collecting import Ruler
 from diagate.search.finders.layers.compiling import compiled
 from diagate.search.finders.layers.shaping import Shaper
 from diagate.search.group import Growth
 from diagate.search.problem.task import Task
-from diagate.search.steps import INTERRUPTED, Checked
+from diagate.search.steps import Checked
+from diagate.search.stops import INTERRUPTION
 from diagate.search.strategy import Strategy
 
 # For the search that tells whether one layer is enough.
@@ -61,18 +62,20 @@ def search_layers(
     task = growth.task
     layers, lower, interrupted = _compiled(task, growth.layers, target, deadline), 1, group.interrupted
     if len(layers) > 1 and not interrupted:
-        brief = Deadline(min(deadline.left, ONE_LAYER_SECONDS) + 1e-3)
+        brief = deadline.at_most(ONE_LAYER_SECONDS)
         try:
             with suppress(TooLargeError):
                 outcome = Strategy("auto", workers, brief, options.say).settle(asked)
-                lower += isinstance(outcome, RuledOut)
+                if isinstance(outcome, RuledOut):
+                    lower = 2
                 if isinstance(outcome, Checked):
                     circuit, (cells, *_) = outcome.candidate.circuit, outcome.candidate.cells
                     layers = [Shaper(task.code, task.question).layer(circuit.polynomial, cells)]
         except KeyboardInterrupt:
             interrupted = True
-    product = _product(group, target, list(map(Ruler(task).measured, layers)), lower, deadline)
-    return replace(product, reason=INTERRUPTED if interrupted else "", interrupted=interrupted)
+    ruler = Ruler(task.code, task.question.min_cell_distance)
+    product = _product(group, target, list(map(ruler.measured, layers)), lower, deadline)
+    return replace(product, reason=INTERRUPTION.words if interrupted else "", interrupted=interrupted)
 
 
 def answers(group: LayerGroup, options: Listing) -> bool:
@@ -85,13 +88,9 @@ def answers(group: LayerGroup, options: Listing) -> bool:
     if options.basis and plain_basis(options.basis, len(group.code.blocks)) != group.basis:
         return False
     # The default of gates cannot be told from a choice, so it counts as one only beside a width.
-    names = [
-        "level",
-        "width",
-        "copies",
-        "min_cell_distance",
-        *["gates"] * bool(options.gates != "any" or options.width),
-    ]
+    names = ["level", "width", "copies", "min_cell_distance"]
+    if options.gates != "any" or options.width:
+        names.append("gates")
     return options.supports is None and all(getattr(options, name) in (None, getattr(stated, name)) for name in names)
 
 
@@ -122,11 +121,14 @@ def from_saved(frame: Frame, group: LayerGroup, options: Listing, deadline: Dead
             f"the target has level {target.level}, and the saved group has level {group.level}. "
             f"Give --level {target.level} and --width to search anew"
         )
-    group = replace(group, method="a saved group" + ", which states that it is complete" * group.complete)
+    group = replace(
+        group, method="a saved group, which states that it is complete" if group.complete else "a saved group"
+    )
     if target not in group.span:
         return _outside(replace(group, reason="" if group.complete else "it is not complete"), target, deadline)
     task = Task(frame, group.search, options.seed or 0)
-    layers = map(Ruler(task, SAVED_DISTANCE_SECONDS).measured, _compiled(task, group.generators, target, deadline))
+    ruler = Ruler(task.code, task.question.min_cell_distance, SAVED_DISTANCE_SECONDS)
+    layers = map(ruler.measured, _compiled(task, group.generators, target, deadline))
     return _product(group, target, list(layers), 1, deadline)
 
 

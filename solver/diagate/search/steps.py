@@ -1,4 +1,4 @@
-"""One step of a strategy, as a child process runs it. No circuit leaves here unchecked."""
+"""One step of a search, as a child process runs it. No circuit leaves here unchecked."""
 
 from __future__ import annotations
 
@@ -7,17 +7,17 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
-from diagate.backends.messages import Job, report
+from diagate.backends.messages import report
 from diagate.checker.rules import CheckerRefusal, judge
 from diagate.errors import TooLargeError, Undecided
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.safety.fault_distance import fault_distance_within, narrowing_fault_distance
-from diagate.search.complete.forms.searching import search_forms
 from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.complete.solver import first_cube, probe_then_solve, rule_out_any_gates
+from diagate.search.complete.solver import OutOfEffort, first_cube
 from diagate.search.finders.aligned import find_aligned
 from diagate.search.finders.canonical import find_canonical
 from diagate.search.finders.decoding.decoder import decode
@@ -29,6 +29,7 @@ from diagate.search.problem.cells import all_cells, allows_every_gate
 from diagate.search.problem.circuits import needs_proof, proved_safe
 from diagate.search.problem.found import Account, Candidate, Finder, Found
 from diagate.search.problem.task import Cube, Task
+from diagate.search.stops import INTERRUPTION, Cause, Stop, first_of, in_words
 from diagate.transversal.plain import plainest
 
 
@@ -36,32 +37,56 @@ from diagate.transversal.plain import plainest
 class Checked(Found):
     action: Polynomial
 
+    def stopped(self, doing: str, stops: Sequence[Stop]) -> Checked:
+        """As the best that there was, when the search for a better one ended early."""
+        is_interrupted = first_of(Cause.INTERRUPTED, stops) is not None
+        return replace(self, reason=f"{doing} stopped: {in_words(stops)}", interrupted=is_interrupted)
+
 
 @dataclass(frozen=True)
 class Unknown(Account):
-    """``task`` comes back with whatever presolve a step did, so that later steps need not repeat it.
+    """Its ``reason`` is made from its ``stops``. ``closest`` is the best circuit that falls short of the question.
 
-    ``closest`` is the best circuit that was found with too many layers.
+    ``task`` comes back with whatever presolve a step did, so that later steps need not repeat it.
     """
 
     status = "unknown"
     backend: str = ""
     method: str = ""
+    stops: tuple[Stop, ...] = ()
     task: Task | None = None
     closest: Checked | None = None
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reason", in_words(self.stops))
+        object.__setattr__(self, "interrupted", first_of(Cause.INTERRUPTED, self.stops) is not None)
+
 
 Outcome = Checked | RuledOut | Unknown
-INTERRUPTED = "interrupted"
 # A complete search, or one that is complete for only some questions and gives None for the others.
 Decider = Callable[[Task], Found | RuledOut | None]
-# These never list all cells at once.
-PRUNING = probe_then_solve, rule_out_any_gates, search_forms
+
+
+class Certifier(NamedTuple):
+    """A way to a certificate, by its name in certifying/methods.py, which is loaded only when it runs.
+
+    With an ``effort``, it gives up after so much.
+    """
+
+    way: str
+    effort: int | None = None
+
+
+class Drafting(NamedTuple):
+    """The ``folder`` for drafts of certificates. For a group, the task's known one is that of the ``generators``."""
+
+    folder: Path
+    generators: Sequence[Circuit] | None = None
 
 
 def interruption() -> Unknown:
     """The outcome of a step that Ctrl-C ended."""
-    return Unknown(reason=INTERRUPTED, interrupted=True)
+    return Unknown(stops=(INTERRUPTION,))
 
 
 def checked(task: Task, found: Found) -> Checked:
@@ -108,21 +133,25 @@ def run_finder(finder: Finder, task: Task) -> Outcome:
     return _outcome(task, finder(task.presolved()) or Unknown(), started)
 
 
-def run_decider(decider: Decider, task: Task) -> Outcome:
+def run_decider(decider: Decider, task: Task, lists_cells: bool = False) -> Outcome:
     started = time.perf_counter()
-    if decider not in PRUNING:
+    if lists_cells:
         all_cells(task)  # refuses a search that is too large, before any work is spent on it
-    return _outcome(task, decider(task.presolved()) or Unknown(), started)
+    try:
+        return _outcome(task, decider(task.presolved()) or Unknown(), started)
+    except OutOfEffort as error:
+        return _outcome(task, Unknown(stops=(Stop(Cause.OUT_OF_EFFORT, str(error)),)), started)
 
 
-def run_certifier(method: str, task: Task, drafts: Path, generators: Sequence[Circuit] | None) -> Outcome:
+def run_certifier(certifier: Certifier, task: Task, drafting: Drafting, lists_cells: bool = False) -> Outcome:
     from diagate.search.complete.certifying.methods import certify  # it loads numba
 
     started = time.perf_counter()
-    if method in ("formula", "tables"):
+    if lists_cells:
         all_cells(task)  # refuses a search that is too large
-    answer = certify(method, task := task.presolved(), drafts, generators)
-    if isinstance(answer, Found) and generators is not None:
+    task = task.presolved()
+    answer = certify(certifier.way, task, drafting.folder, drafting.generators, certifier.effort)
+    if isinstance(answer, Found) and drafting.generators is not None:
         raise CheckerRefusal("there is a layer outside a complete group")
     return _outcome(task, answer or Unknown(), started)
 
@@ -153,7 +182,8 @@ def run_decoder(task: Task, goal: Goal, first: bool) -> Outcome:
             if goal.aim is Aim.DEPTH and product.candidate.circuit.depth <= goal.depth:
                 return Unknown(task=task)
     is_steered = goal.aim is not Aim.GATES and goal.distance > 1
-    for found in decode_safely(task, goal) if is_steered else decode(task, goal):
+    decoder = decode_safely if is_steered else decode
+    for found in decoder(task, goal):
         announce(found)
     return Unknown(task=task)
 
@@ -163,14 +193,6 @@ def run_grader(task: Task, found: Checked, seconds: float) -> Checked:
     return found if faults.lower < found.proved_distance else replace(found, faults=faults)
 
 
-def finding(name: str, finder: Finder, task: Task) -> Job:
-    return Job(name, run_finder, (finder, task))
-
-
-def deciding(name: str, decider: Decider, task: Task) -> Job:
-    return Job(name, run_decider, (decider, task))
-
-
 def _outcome(task: Task, answer: Found | RuledOut | Unknown, started: float) -> Outcome:
     answer.statistics["search_seconds"] = time.perf_counter() - started
     if not isinstance(answer, Found):
@@ -178,6 +200,6 @@ def _outcome(task: Task, answer: Found | RuledOut | Unknown, started: float) -> 
     # Past depth one a complete search knows nothing of faults, so it can only rule out all circuits, safe or not.
     is_proved = answer.proved_distance >= task.question.min_fault_distance
     if needs_proof(task) and not is_proved and proved_safe(task, answer.candidate) is None:
-        reason = "there are circuits of this depth, but none was found with the fault distance asked for"
-        return Unknown(answer.backend, reason=reason, statistics=answer.statistics)
+        words = "there are circuits of this depth, but none was found with the fault distance asked for"
+        return Unknown(answer.backend, stops=(Stop(Cause.ONLY_UNSAFE, words),), statistics=answer.statistics)
     return checked(task, answer)

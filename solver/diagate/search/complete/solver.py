@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from diagate.backends.messages import report
@@ -32,16 +31,21 @@ class SolverSearch:
         return solve_remaining(self.name, task, None, time.perf_counter())
 
 
+class OutOfEffort(Undecided):
+    """More effort may settle it."""
+
+
 @dataclass(frozen=True)
 class BriefSat:
     """The complete search with SAT, which gives up after so many conflicts."""
 
     conflicts: int
 
-    def __call__(self, task: Task) -> Found | RuledOut | None:
-        with suppress(Undecided):
+    def __call__(self, task: Task) -> Found | RuledOut:
+        try:
             return solve_remaining("sat", task, None, time.perf_counter(), self.conflicts)
-        return None
+        except Undecided:
+            raise OutOfEffort(f"{self.conflicts:,} conflicts were not enough") from None
 
 
 def probe_then_solve(task: Task) -> Found | RuledOut:

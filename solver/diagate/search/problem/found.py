@@ -41,6 +41,13 @@ class Account:
     interrupted: bool = field(default=False, kw_only=True)
     statistics: dict[str, float] = field(default_factory=dict, kw_only=True)
 
+    @property
+    def summary(self) -> str:
+        """For the log."""
+        if self.status == "unknown":
+            return f"settled nothing: {self.reason}" if self.reason else "settled nothing"
+        return f"{self.status}, by {self.method}"
+
 
 @dataclass(frozen=True)
 class Found(Account):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,9 @@ MOST_QUBITS, MOST_PACKED_QUBITS, MOST_ENCODED_QUBITS, FEWEST_PACKED_QUBITS = 250
 MOST_LOGICALS, MOST_TERMS, MOST_FALSE_LEADS = 150, 5000, 200
 # For a term that resists: the moved triples that are tried, each the best of so many draws.
 MOVED_TRIES, DRAWS = 3, 30
+# How far apart two classes keep is judged by so many of their lightest members.
+COMPARED_MEMBERS = 20
+BY_LEMMAS = "a complete search of the top level, by cells that must meet three logicals"
 
 
 class Effort(NamedTuple):
@@ -47,7 +50,13 @@ class Effort(NamedTuple):
     patience: int
 
 
-ROUNDS = Effort(300, 0.9, 30_000, 50, 150), Effort(800, 1.0, 100_000, 50, 60), Effort(1200, 1.05, 300_000, 100, 3)
+# Chosen by trial on the suite certificates. Each round tries harder on the terms that are left.
+ROUNDS = (
+    Effort(batches=300, hope=0.9, conflicts=30_000, qubits=50, patience=150),
+    Effort(batches=800, hope=1.0, conflicts=100_000, qubits=50, patience=60),
+    Effort(batches=1200, hope=1.05, conflicts=300_000, qubits=100, patience=3),
+)
+BRIEF_ROUND = ROUNDS[0]._replace(patience=1)
 
 
 class Lemma(NamedTuple):
@@ -74,8 +83,18 @@ def suits_forms(task: Task) -> bool:
 def search_forms(task: Task) -> Found | RuledOut | None:
     search = FormSearch(task)
     if search.rules_out():
-        return RuledOut("forms", "a complete search of the top level, by cells that must meet three logicals")
+        return RuledOut("forms", BY_LEMMAS)
     return search.whole_form() if task.code.n <= MOST_ENCODED_QUBITS else None
+
+
+@dataclass(frozen=True)
+class BriefForms:
+    """It tries for only so many lemmas, and gives up at the first term that resists."""
+
+    lemmas: int
+
+    def __call__(self, task: Task) -> RuledOut | None:
+        return RuledOut("forms", BY_LEMMAS) if FormSearch(task).rules_out(self.lemmas) else None
 
 
 class FormSearch:
@@ -107,13 +126,14 @@ class FormSearch:
             [(*cell, n, n)[:3] for cell in (*zip(range(n)), *self._wide_cells) if cell not in unsafe]
         ).T.copy()
 
-    def rules_out(self) -> bool:
+    def rules_out(self, most_lemmas: int | None = None) -> bool:
         known = self._known
         if self.task.code.n > MOST_PACKED_QUBITS or len(known.terms) > MOST_TERMS:
             return known.is_enough
-        for effort in ROUNDS:
+        rounds = ROUNDS if most_lemmas is None else (BRIEF_ROUND,)
+        for effort in rounds:
             resisting = 0
-            for pools in self._candidates():
+            for pools in islice(self._candidates(), most_lemmas):
                 report(f"{sum(term not in known for term in known.wanted):,} top-level terms left")
                 try:
                     if (lemma := self._lemma(pools, effort)) is None:
@@ -137,7 +157,9 @@ class FormSearch:
             if term in known:
                 continue
             yield (pools := sorted(map(self._members.of, arguments(term)), key=lambda pool: pool[0].sum()))
-            for _ in range(MOVED_TRIES if task.code.k > 2 else 0):
+            if task.code.k <= 2:
+                continue
+            for _ in range(MOVED_TRIES):
                 if term in known or known.is_enough:
                     break
                 draws = ([pool[:, move] for pool, move in zip(pools, moves)] for _ in range(DRAWS))
@@ -206,5 +228,5 @@ def _lightest(pools: list[Array]) -> list[Support]:
 
 def _overlap(pools: list[Array]) -> float:
     """Classes whose light members keep apart are the easiest to pack."""
-    shares = [pool[:20].mean(axis=0) for pool in pools]
+    shares = [pool[:COMPARED_MEMBERS].mean(axis=0) for pool in pools]
     return sum(float(first @ second) for first, second in combinations(shares, 2))

@@ -8,6 +8,9 @@ from enum import Enum
 
 from diagate.search.problem.found import Found
 
+# Chosen by trial on the suite deep.
+USUAL_PATIENCE = 4.0
+
 
 class Aim(Enum):
     DEPTH = "fewer layers, down to the goal's depth"
@@ -24,7 +27,7 @@ class Goal:
 
     depth: int
     aim: Aim = Aim.DEPTH
-    patience: float = 4.0
+    patience: float = USUAL_PATIENCE
     start: Found | None = None
     distance: int = 1
     most_work: float = math.inf

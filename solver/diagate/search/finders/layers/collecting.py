@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
 from diagate.checker.question import disconnected
-from diagate.codes.distance import Distance, distance_within
-from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
 from diagate.operators.polynomial import Polynomial
 from diagate.operators.span import Span
@@ -22,31 +19,6 @@ from diagate.search.problem.circuits import system_of_cells, too_close
 from diagate.search.problem.outside import solutions_outside
 from diagate.search.problem.task import Task
 from diagate.transversal.gate_sets import single_qubits
-
-DISTANCE_ROUNDS = 4
-# Distances get their full rounds for so many seconds, then one round while they stay within a share of the time.
-DISTANCE_SECONDS, DISTANCE_SHARE = 1.0, 0.1
-
-
-class Ruler:
-    """Cell distances, with less effort for each as their cost mounts."""
-
-    def __init__(self, task: Task, seconds: float = DISTANCE_SECONDS) -> None:
-        self._task, self._seconds, self._spent, self._started = task, seconds, 0.0, time.perf_counter()
-        self._known: dict[tuple[Support, ...], Distance] = {}
-
-    def measured(self, layer: Generator) -> Generator:
-        if layer.cell_distance is not None:
-            return layer
-        if layer.cells not in self._known:
-            now = time.perf_counter()
-            has_share = self._spent < self._seconds + DISTANCE_SHARE * (now - self._started)
-            rounds = DISTANCE_ROUNDS if self._spent < self._seconds else int(has_share)
-            # Whether it is 1 decides a warning, so that much is always settled.
-            bounds = distance_within(self._task.code, cells=layer.cells, rounds=rounds, decide=2)
-            self._known[layer.cells] = replace(bounds, lower=max(bounds.lower, self._task.question.min_cell_distance))
-            self._spent += time.perf_counter() - now
-        return replace(layer, cell_distance=self._known[layer.cells])
 
 
 class Collection:
@@ -71,7 +43,7 @@ class Collection:
         self.widen(())
         if widest_cell(task) > 1:
             across = tuple(range(min(task.question.block_count, widest_cell(task))))
-            alike = [aligned_cells(task, across)] * (len(across) > 1)
+            alike = [aligned_cells(task, across)] if len(across) > 1 else []
             for cells in (*alike, *safest_dualities(replace(self._given, presolve=None)), *safest_dualities(task)):
                 if not disconnected(cells, task.question.connectivity):
                     self.widen(cells)

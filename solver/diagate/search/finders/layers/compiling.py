@@ -61,7 +61,9 @@ def compiled(
 def _with_images(shaper: Shaper, layers: Sequence[Generator], symmetries: Sequence[Array]) -> list[Generator]:
     pool, seen, work = list(layers), {layer.action for layer in layers}, 0
     for layer in pool:
-        for image in shaper.images(layer, symmetries) if layer.cells and work < IMAGE_WORK else ():
+        if not layer.cells or work >= IMAGE_WORK:
+            continue
+        for image in shaper.images(layer, symmetries):
             work += len(layer.circuit.gates) + len(layer.action)
             if image.action not in seen:
                 seen.add(image.action)

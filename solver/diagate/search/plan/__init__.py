@@ -1,0 +1,1 @@
+"""Which method runs when. To add one, write its file and its record in catalogue.py."""

@@ -1,0 +1,175 @@
+"""Every method of the back end auto, once. Of methods with the same gain, the one that is listed first starts first.
+
+Linear algebra comes before all of these, and decoders run beside them. See planning.py.
+"""
+
+from __future__ import annotations
+
+from diagate.search import growing
+from diagate.search.complete.forms.searching import BriefForms, search_forms, suits_forms
+from diagate.search.complete.residue import residue_search
+from diagate.search.complete.solver import BriefSat, SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.plan.method import Cost, Gain, LeftOut, Method, Prospect, Purpose, Situation, Spare
+from diagate.search.problem.cells import cell_count
+from diagate.search.problem.circuits import needs_proof
+from diagate.search.problem.task import Task
+from diagate.search.steps import Certifier
+
+# These were chosen by trial, on the suites hard, deep and groups.
+# A solver settles a search over so few cells in a moment, and one over ten times as many in some seconds.
+VERY_FEW_CELLS, FEW_CELLS = 300, 3000
+# Past this a complete search has no hope of raising a bound, and only fills memory.
+MOST_BOUNDING_CELLS = 60_000
+# Past this size a matching that probing has not pruned only fills memory. Probing ends in SAT anyway.
+MOST_UNPRUNED_QUBITS = 300
+# SAT's first turn, where it takes turns with decoders.
+FIRST_CONFLICTS = 50_000
+# The terms that the top level tries, where it goes ahead of another method. A code with one logical qubit has one.
+FIRST_TERMS = 4
+
+
+def _cost_of_cells(task: Task) -> Cost:
+    cells = cell_count(task)
+    if cells <= VERY_FEW_CELLS:
+        return Cost.TINY
+    if cells <= FEW_CELLS or task.most_gates == 0:
+        return Cost.SMALL
+    return Cost.LARGE
+
+
+def _hopeless_beside_decoders(situation: Situation) -> LeftOut | None:
+    cells = cell_count(situation.task)
+    if situation.is_beside_decoders and needs_proof(situation.task) and cells > FEW_CELLS:
+        return LeftOut("past depth one it knows nothing of faults, and there are too many circuits to rule out all")
+    if situation.purpose is Purpose.BOUND and cells > MOST_BOUNDING_CELLS:
+        return LeftOut(f"{cells:,.0f} cells are too many to raise a bound")
+    return None
+
+
+def _probing(situation: Situation) -> Prospect | LeftOut:
+    if not situation.task.is_matching:
+        return LeftOut("it is for any gates of level 2 and width 2, at depth one")
+    cost = min(Cost.SMALL, _cost_of_cells(situation.task))
+    return Prospect(Gain.LIKELY, cost, "a layer is a matching, where it is the best way to a yes and to a no")
+
+
+def _probing_any_gates(situation: Situation) -> Prospect | LeftOut:
+    if situation.task.is_matching or not situation.task.relaxed().is_matching:
+        return LeftOut("it is for a question that is narrower than a matching")
+    if situation.workers == 1:
+        return LeftOut("it may not end, and would keep the one worker from the complete search")
+    cost = min(Cost.SMALL, _cost_of_cells(situation.task))
+    return Prospect(Gain.LIKELY, cost, "a no for any gates is a no for these")
+
+
+def _matchings(situation: Situation) -> Prospect | LeftOut:
+    task = situation.task
+    if task.is_matching or not task.as_matching().is_matching or cell_count(task) <= FEW_CELLS:
+        return LeftOut("it is for a large group of layers that are wider than matchings")
+    if situation.workers == 1:
+        return LeftOut("it may not end, and would keep the one worker from the complete search")
+    return Prospect(Gain.FAIR, Cost.LARGE, "matchings are quick to find, and are among the layers")
+
+
+def _top_level(situation: Situation) -> Prospect | LeftOut:
+    task = situation.task
+    if not suits_forms(task):
+        return LeftOut("it is for level 3 and width 3, at depth one")
+    if hopeless := _hopeless_beside_decoders(situation):
+        return hopeless
+    if situation.purpose is Purpose.BOUND and situation.workers == 1:
+        return LeftOut("it may not end, and would keep the one worker from decoding")
+    cost = min(Cost.SMALL, _cost_of_cells(task))
+    # Beside decoders, they do the finding.
+    gain = Gain.LIKELY if situation.is_beside_decoders else Gain.FAIR
+    return Prospect(gain, cost, "it is the best way to a no at level 3")
+
+
+def _top_level_briefly(situation: Situation) -> Prospect | LeftOut:
+    has_finder_ahead = situation.purpose in (Purpose.SETTLE, Purpose.SETTLE_WITH_PROOF)
+    if not suits_forms(situation.task) or situation.workers > 1 or not has_finder_ahead:
+        return LeftOut("it is for level 3, where one worker would first spend seconds on orbits")
+    return Prospect(Gain.LIKELY, Cost.SMALL, "many a no at level 3 takes a moment, and orbits cannot give one")
+
+
+def _orbits(situation: Situation) -> Prospect | LeftOut:
+    task = situation.task
+    if task.question.partition is not None:
+        return LeftOut("the cells are given")
+    if hopeless := _hopeless_beside_decoders(situation):
+        return hopeless
+    is_extra = situation.is_beside_decoders or situation.purpose is Purpose.GROW
+    if is_extra and (task.is_matching or cell_count(task) <= FEW_CELLS):
+        return LeftOut("a complete search is quick enough")
+    return Prospect(Gain.GOOD, Cost.LARGE, "a symmetric circuit is far quicker to find")
+
+
+def _sat(situation: Situation) -> Prospect | LeftOut:
+    task = situation.task
+    if task.is_matching and (task.code.n > MOST_UNPRUNED_QUBITS or situation.is_beside_decoders):
+        return LeftOut("probing ends in SAT, on far fewer pairs")
+    if hopeless := _hopeless_beside_decoders(situation):
+        return hopeless
+    has_own_worker = situation.workers > 1 and cell_count(task) <= FEW_CELLS
+    if situation.decoders_wait and not has_own_worker:
+        return Prospect(Gain.SLIM, _cost_of_cells(task), "it is complete, and takes turns", FIRST_CONFLICTS)
+    return Prospect(Gain.SLIM, _cost_of_cells(task), "it is complete")
+
+
+def _cpsat(situation: Situation) -> Prospect | LeftOut:
+    task = situation.task
+    if situation.is_beside_decoders:
+        return LeftOut("only one complete search runs beside the decoders")
+    if task.is_matching and (task.code.n > MOST_UNPRUNED_QUBITS or situation.purpose is Purpose.GROW):
+        return LeftOut("probing ends in SAT, on far fewer pairs")
+    return Prospect(Gain.SLIM, _cost_of_cells(task), "it is complete, and sometimes quicker than SAT")
+
+
+def _residue(situation: Situation) -> Prospect | LeftOut:
+    return Prospect(Gain.SLIM, _cost_of_cells(situation.task), "it is complete, and needs no solver")
+
+
+METHODS = [
+    Method(
+        name="probing",
+        prospect=_probing,
+        decider=probe_then_solve,
+        certifier=Certifier("probing"),
+        grower=growing.Exhaustively("probing"),
+    ),
+    Method(
+        name="probing for any gates",
+        prospect=_probing_any_gates,
+        decider=rule_out_any_gates,
+        certifier=Certifier("probing"),
+    ),
+    Method(
+        name="forms, briefly",
+        prospect=_top_level_briefly,
+        decider=BriefForms(FIRST_TERMS),
+        certifier=Certifier("forms", FIRST_TERMS),
+    ),
+    Method(name="orbits", prospect=_orbits, finder=find_on_orbits, grower=growing.on_orbits, spare=Spare.PATIENCE),
+    Method(name="matchings", prospect=_matchings, grower=growing.by_matchings),
+    Method(name="forms", prospect=_top_level, decider=search_forms, certifier=Certifier("forms")),
+    Method(
+        name="sat",
+        prospect=_sat,
+        decider=SolverSearch("sat"),
+        brief=BriefSat,
+        certifier=Certifier("sat"),
+        grower=growing.Exhaustively("sat"),
+        lists_cells=True,
+        spare=Spare.SEEDS,
+    ),
+    Method(
+        name="cpsat",
+        prospect=_cpsat,
+        decider=SolverSearch("cpsat"),
+        grower=growing.Exhaustively("cpsat"),
+        lists_cells=True,
+        spare=Spare.THREADS,
+    ),
+    Method(name="residue", prospect=_residue, decider=residue_search, lists_cells=True, is_fallback=True),
+]
