@@ -15,9 +15,10 @@ FILES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for pat
 LAYERS = [
     line.split()
     for line in """
-    __init__ __main__ warm_up
+    __main__
     cli
-    bench
+    bench warm_up
+    __init__
     api
     evidence construct
     search
@@ -31,7 +32,7 @@ LAYERS = [
     codes
     operators options
     linalg
-    files
+    files logs
     errors
     limits
     """.strip().splitlines()
@@ -72,6 +73,9 @@ def test_imports_run_one_way():
     [
         (r"\b(RuledOut|ruling)\(", ("search.complete.",)),
         (r"\._(css|signed|flips|stated|parts)\b", ("codes.",)),
+        (r"\bfcntl\b|killpg|SIGKILL|socketpair|pass_fds|start_new_session|/dev/fd|\bfork\(", ("backends.system",)),
+        (r"\bPool\(", ("backends.running", "search.plan.scheduler")),
+        (r"job\.name\s*(==|!=|in\b)|job\.arguments\[|\bin \w+\.reason\b", ()),
         (r"\blocals\(|\bvars\(\w+(\._css)?\)(\[|\.update)", ()),
     ],
 )
@@ -91,3 +95,30 @@ def test_mypy_rejects_a_restricted_search_that_rules_a_circuit_out(tmp_path, mon
     monkeypatch.chdir(ROOT)
     report, _, _ = mypy.run([str(tmp_path / "rash.py")])
     assert re.findall(r"rash.py:(\d): error", report) == ["5"]
+
+
+def is_condition(node):
+    is_negation = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
+    is_call = isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("bool", "any", "all", "isinstance")
+    return is_negation or is_call or isinstance(node, ast.Compare)
+
+
+def puzzle_in(node):
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+        return any(map(is_condition, (node.left, node.right))) and "a product with a condition"
+    if isinstance(node, ast.For | ast.comprehension):
+        return any(isinstance(part, ast.IfExp) for part in ast.walk(node.iter)) and "a condition in a loop's iterable"
+    if isinstance(node, ast.IfExp):
+        return sum(isinstance(part, ast.IfExp) for part in ast.walk(node)) > 1 and "nested conditional expressions"
+    return False
+
+
+def test_conditions_are_written_as_conditions():
+    puzzles = [
+        f"{path}: {puzzle}: {ast.unparse(node)[:80]}"
+        for root in ("solver", "encodings", "verifier")
+        for path in (ROOT / root).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if (puzzle := puzzle_in(node))
+    ]
+    assert not puzzles

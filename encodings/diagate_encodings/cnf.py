@@ -25,8 +25,10 @@ class Cnf(Model):
     def at_most(self, literals: Sequence[int], bound: int) -> None:
         if bound >= len(literals):
             return
-        if bound < 1:
-            for literal in literals if bound == 0 else [TRUE]:
+        if bound < 0:
+            self.clause([-TRUE])
+        elif bound == 0:
+            for literal in literals:
                 self.clause([-literal])
         elif bound == 1:
             self._at_most_one(literals)

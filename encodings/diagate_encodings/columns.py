@@ -48,8 +48,9 @@ class ColumnEncoding:
         # Independent checks can be given unit columns, and adding checks to the logicals clears them there.
         for check in range(problem.checks):
             model.clause([self._copies[1 << k + check][0]])
-        for syndrome in range(1, 2**problem.checks) if problem.distance_z > 2 else ():
-            model.at_most([self._copies[syndrome << k | low][0] for low in range(2**k)], 1)
+        if problem.distance_z > 2:
+            for syndrome in range(1, 2**problem.checks):
+                model.at_most([self._copies[syndrome << k | low][0] for low in range(2**k)], 1)
         model.at_most([copy for copies in self._copies.values() for copy in copies], problem.most_qubits)
 
     def columns(self, true: set[int]) -> list[int]:

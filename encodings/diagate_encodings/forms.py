@@ -68,7 +68,8 @@ def encode_form(model: Model, problem: FormProblem) -> dict[Row, int]:
         """T(u, v, q)."""
         shared = [qubit for qubit in u if qubit in v]
         crossing = model.xor_of([both(summed(mates[q], u), summed(mates[q], v)), summed(mates[q], shared)])
-        parts = (summed(linked[q], row) for row in (shared, u * (q in v), v * (q in u)))
+        rows = shared, u if q in v else (), v if q in u else ()
+        parts = (summed(linked[q], row) for row in rows)
         return model.xor_of([both(has_ccz[q], crossing), *parts, phased[q] if q in shared else FALSE])
 
     def value(u: Row, v: Row, w: Row) -> int:

@@ -55,9 +55,13 @@ def _measured(run: Run, solving: list[str]) -> dict[str, Any]:
     elif "--width" in options:
         options += ["--time-limit", str(run.limits.seconds)]
     if command != "gates" or "--width" in options:
-        options += ["--seed", str(run.seed), *(["--workers", str(run.limits.workers)] if run.limits.workers else [])]
-    instance = relabelled(run.instance, run.seed, run.case.mix) if run.instance else None
-    result, measured = _timed(run, [command, *["-"] * bool(instance), *options], instance)
+        options += ["--seed", str(run.seed)]
+        if run.limits.workers:
+            options += ["--workers", str(run.limits.workers)]
+    if run.instance:
+        result, measured = _timed(run, [command, "-", *options], relabelled(run.instance, run.seed, run.case.mix))
+    else:
+        result, measured = _timed(run, [command, *options])
     return row_of(run, result) | measured
 
 

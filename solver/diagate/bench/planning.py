@@ -21,6 +21,7 @@ from diagate.search.api import backend_name
 from diagate.search.problem.task import make_task
 
 DEFAULT_SECONDS = 60.0
+MOST_SEEDS = 10_000
 # In place of a back end: auto with a certificate, which is then checked.
 PROOF = "proof"
 # What else lies in a folder of instances.
@@ -74,7 +75,7 @@ def seed_list(listed: str | None, count: int | None) -> list[int]:
     if count is not None:
         if listed is not None:
             raise DiagateError("give --seed or --seeds, not both")
-        return list(range(whole_number("seeds", count, 1, 10_000)))
+        return list(range(whole_number("seeds", count, 1, MOST_SEEDS)))
     words = (listed or "0").replace(",", " ").split()
     if not words or not all(re.fullmatch("[0-9]{1,18}", word) for word in words):
         raise DiagateError(f"seeds must be whole numbers parted by commas, not {brief(listed)}")
@@ -103,8 +104,12 @@ def plan(
         replace(run, backend=backend, seed=seed)
         for run in instances.values()
         for seed in seeds
-        for backend in (backends if run.case.command[0] == "solve" else ["auto"])
+        for backend in _backends_for(run, backends)
     ]
+
+
+def _backends_for(run: Run, backends: Sequence[str]) -> Sequence[str]:
+    return backends if run.case.command[0] == "solve" else ["auto"]
 
 
 def _for_group(run: Run, width: int) -> Run:

@@ -12,6 +12,9 @@ from diagate.linalg.gf2 import Rows
 from diagate.operators.circuit import Circuit
 from diagate.results.report import FORMAT
 
+# Enough that no light check is left.
+SUMS_PER_CHECK = 20
+
 
 def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, Any]:
     """An instance file's content. Logicals are a hint, so they stay only if the question or the code needs them.
@@ -28,9 +31,10 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
 
     def checks(rows: Rows) -> list[list[int]]:
         sets = [set(row) for row in chance.sample(rows, len(rows))]
-        for _ in range(20 * len(sets) if mix and len(sets) > 1 else 0):
-            a, b = chance.sample(sets, 2)
-            a ^= b
+        if mix and len(sets) > 1:
+            for _ in range(SUMS_PER_CHECK * len(sets)):
+                a, b = chance.sample(sets, 2)
+                a ^= b
         return moved([tuple(row) for row in sets])
 
     data: dict[str, Any] = {"n": n}

@@ -23,13 +23,13 @@ def sweep(
     whole_number("jobs", jobs, 1, MAX_WORKERS)
     with appending(out) as (rows, append):
         done = set(map(key_of, rows))
-        todo = [Job(run.name, measure, (run,)) for run in runs if key_of(run.identity()) not in done]
+        todo = {Job(run.name, measure, (run,)): run for run in runs if key_of(run.identity()) not in done}
         count = len(runs) - len(todo)
         with closing(dispatch(todo, jobs, Deadline(), scheduler)) as events:
             for job, kind, value in events:
                 if kind == PROGRESS:
                     continue
-                row = value if kind == DONE else row_of(job.arguments[0], {"status": "error", "reason": str(value)})
+                row = value if kind == DONE else row_of(todo[job], {"status": "error", "reason": str(value)})
                 rows.append(row)
                 row["disagreement"] = bool(
                     contradictions([other for other in rows if other["source"] == row["source"]])

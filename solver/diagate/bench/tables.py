@@ -15,25 +15,15 @@ from diagate.io.pictures.figures import new_figure, save_figure
 from diagate.results.report import printable
 
 MOST_LISTED_RUNS = 100
+FIRST_COLUMNS = "instance", "backend", "seed", "status", "n", "depth"
+LAST_COLUMNS = "seconds", "goal_seconds", "search_seconds", "peak_memory_mib"
 
 
 def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
     parts = []
     if 0 < len(runs := latest(rows)) <= MOST_LISTED_RUNS:
-        columns = (
-            "instance",
-            "backend",
-            "seed",
-            "status",
-            "n",
-            "depth",
-            *["fault_distance"] * any(row.get("fault_distance") is not None for row in runs),
-            *["log2_order"] * any(row.get("log2_order") is not None for row in runs),
-            "seconds",
-            "goal_seconds",
-            "search_seconds",
-            "peak_memory_mib",
-        )
+        filled = [name for name in ("fault_distance", "log2_order") if any(row.get(name) is not None for row in runs)]
+        columns = [*FIRST_COLUMNS, *filled, *LAST_COLUMNS]
         parts.append(_table([{column: _shown(row, column) for column in columns} for row in runs]))
     parts.append(_table([{"backend": name} | own for name, own in facts["backends"].items()]) if runs else "No rows.")
     errors = [

@@ -130,8 +130,9 @@ def _wrong_layer(question: Question, layer: Sequence[Gate], cells: Sequence[Supp
         if term.level > question.level:
             return f"a gate on {list(term.qubits)} has level {term.level}"
         contents[cell].append(term)
-    for cell, terms in contents.items() if question.gates != "any" else ():
-        phase: Fraction = terms[0].phase
-        if Polynomial.of([Gate(cell, phase, question.gates == "rp")]).terms != tuple(terms):
-            return f"cell {list(cell)} does not hold {GATE_MODELS[question.gates]}"
+    if question.gates != "any":
+        for cell, terms in contents.items():
+            phase: Fraction = terms[0].phase
+            if Polynomial.of([Gate(cell, phase, question.gates == "rp")]).terms != tuple(terms):
+                return f"cell {list(cell)} does not hold {GATE_MODELS[question.gates]}"
     return ""

@@ -140,8 +140,8 @@ class Code:
         if self._signed:
             data |= self.pauli_strings()
         else:
-            known = ["z_checks"] * self._css.has_z_checks + ["x_logicals"] * self._css.has_x_logicals
-            data |= {name: [list(row) for row in getattr(self, name)] for name in ("x_checks", *known)}
+            is_known = {"x_checks": True, "z_checks": self._css.has_z_checks, "x_logicals": self._css.has_x_logicals}
+            data |= {name: [list(row) for row in getattr(self, name)] for name in is_known if is_known[name]}
         if self._blocks:
             data["blocks"] = [{"n": block.n, "name": block.name} for block in self._blocks]
         return data
@@ -200,7 +200,7 @@ def stacked(codes: Sequence[Code]) -> Code:
     names = [code.name for code in codes]
     name = f"{len(names)} x {names[0]}" if len(set(names)) == 1 else " + ".join(names)
     parts = joined([block._parts for block in blocks])
-    return assemble(*parts, name=name * all(names), coordinates=_in_a_row(blocks), blocks=blocks)
+    return assemble(*parts, name=name if all(names) else "", coordinates=_in_a_row(blocks), blocks=blocks)
 
 
 def _in_a_row(blocks: Sequence[Code]) -> list[list[float]] | None:

@@ -20,6 +20,8 @@ GAUGE_ADVICE = (
     "If these are the gauge operators of a subsystem code, fix a gauge: give a set of them that commute, "
     "with the stabilisers"
 )
+# Checks are kept as they are up to this many times their rank.
+MOST_REDUNDANCY = 1.25
 
 
 class ShapesDiffer(DiagateError):
@@ -142,7 +144,7 @@ def thinned(checks: tuple[Support, ...]) -> tuple[Support, ...]:
     """A few redundant checks help a solver; many only multiply the rows."""
     basis = Basis()
     independent = tuple(check for check in checks if basis.add(pack(check)))
-    return checks if len(checks) <= 1.25 * len(independent) else independent
+    return checks if len(checks) <= MOST_REDUNDANCY * len(independent) else independent
 
 
 def validated(given: dict[str, Matrix]) -> Css:

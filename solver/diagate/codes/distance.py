@@ -19,6 +19,7 @@ from diagate.linalg.least_weight import narrowing_bounds
 WIDEST_EXPANDED = 8
 # For subsets of the cells, each one's leader under the symmetries of a CSS code and its cells. None if there are none.
 Orbits = Callable[[Rows], Array | None]
+TRIES_BETWEEN_REPORTS = 2000
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,7 @@ def _narrowing(side: _Side, cell_of: Sequence[int], orbits: Orbits | None) -> It
                 if operator := side.operator_on(chain(*chosen)):
                     yield side.distance(size, operator, cell_of)
                     return
-                if tried % 2000 == 0:
+                if tried % TRIES_BETWEEN_REPORTS == 0:
                     yield best
             yield (best := replace(best, lower=min(size + 1, best.upper)))
     # With one item for each operator inside a cell, the fewest cells are the fewest items.

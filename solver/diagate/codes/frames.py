@@ -43,10 +43,12 @@ class Frame:
         if self.basis == "z":
             return f"{'X-check' if self.code.is_css else 'stabiliser'} {index}"
         for number, (block, letter) in enumerate(zip(self.code.blocks, letters_of(self.code, self.basis))):
-            count = len(block.x_checks) + len(block.z_checks) * (block.is_css and not self.code.is_css)
+            count = len(block.x_checks)
+            if block.is_css and not self.code.is_css:
+                count += len(block.z_checks)
             if index < count:
-                kind = f"{'X' if letter == 'z' else 'Z'}-check" if block.is_css else "stabiliser"
-                return f"{kind} {index}" + f" of block {number}" * (len(self.code.blocks) > 1)
+                kind = {"z": "X-check", "x": "Z-check"}[letter] if block.is_css else "stabiliser"
+                return f"{kind} {index} of block {number}" if len(self.code.blocks) > 1 else f"{kind} {index}"
             index -= count
         raise IndexError(index)
 
@@ -81,7 +83,9 @@ def plain_basis(basis: str | None, blocks: int) -> str:
             f"the basis {basis[:60]} has {len(basis)} letters, but the code has {blocks} block(s). "
             "Give one letter, or one for each block"
         )
-    return "z" if not basis else basis[0] if len(set(basis)) == 1 else basis
+    if not basis:
+        return "z"
+    return basis[0] if len(set(basis)) == 1 else basis
 
 
 def letters_of(code: Code, basis: str) -> str:

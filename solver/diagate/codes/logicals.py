@@ -14,6 +14,8 @@ from diagate.linalg.light import random_echelon_forms
 
 # Trying sums of two logicals is quadratic in their number.
 MOST_MIXED = 24
+# These decide the default logical basis, which targets refer to. So they must never change.
+STEPS_PER_QUBIT, FEW_STEPS_PER_QUBIT, MOST_ROUNDS, QUBIT_ROUNDS = 300, 10, 40, 4000
 
 
 def find_x_logicals(x_checks: Rows, z_checks: Rows, n: int) -> tuple[Support, ...]:
@@ -78,11 +80,11 @@ def orthogonal_complement(rows: Rows, n: int) -> tuple[Support, ...]:
 
 def _steps(n: int) -> int:
     """Few enough on a small code that numba need not load."""
-    return 300 * n if n > PACKED_COLUMNS else 10 * n
+    return n * (STEPS_PER_QUBIT if n > PACKED_COLUMNS else FEW_STEPS_PER_QUBIT)
 
 
 def _rounds(n: int) -> int:
-    return max(2, min(40, 4000 // n))
+    return max(2, min(MOST_ROUNDS, QUBIT_ROUNDS // n))
 
 
 def _lightest_basis(checks: Rows, logicals: Rows, duals: Rows, n: int) -> list[Support]:

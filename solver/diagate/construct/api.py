@@ -29,13 +29,16 @@ _SEARCH_OPTIONS = {
     *("distance_x", "distance_z", "max_qubits", "max_checks", "level"),
     *("powers", "start", "checkpoint", "stop_at", "scheduler"),
 }
+MOST_LOGICALS = 1000
+# The search ends early, by these seconds or this share of the limit, so that the distances can be measured.
+KEPT_FOR_MEASURING, MEASURING_GRACE_SECONDS = (1.5, 0.1), 0.3
 
 
 def construct(target: Any, options: Constructing, deadline: Deadline) -> Construction:
     level, action = level_and_target(Register(), options.level, target)
     if not action:
         raise DiagateError("the target is the identity, which needs no code. Give a gate such as T[0]")
-    whole_number("the number of logical qubits", action.qubit_count, 1, 1000)
+    whole_number("the number of logical qubits", action.qubit_count, 1, MOST_LOGICALS)
     distance = options.distance or 2
     if options.method == "toric":
         if stray := {name for name, value in options.given() if value != "any"} & _SEARCH_OPTIONS:
@@ -67,8 +70,7 @@ def _searched(wish: Wish, options: Constructing, deadline: Deadline) -> Construc
 
     search = SmallestSearch(wish, options, on_better)
     try:
-        # The last moments are kept for measuring the distances.
-        searching = deadline.extended(-min(1.5, 0.1 * deadline.limit))
+        searching = deadline.keeping_back(*KEPT_FOR_MEASURING)
         search.start(given, searching)
         search.run(worker_count(options.workers), searching)
         reason = "the search stopped improving" if searching.left else deadline.reason
@@ -110,8 +112,11 @@ def _result(
     if deadline is None:
         x, z = (distance_within(code, kind, rounds=0) for kind in "XZ")
     else:
-        x, z = (measured(code, kind, (), DISTANCE_ROUNDS, deadline.extended(0.3)) for kind in "XZ")
+        x, z = (measured(code, kind, (), DISTANCE_ROUNDS, deadline.extended(MEASURING_GRACE_SECONDS)) for kind in "XZ")
     ruled_out = tuple(sorted(search.ruled_out)) if search else ()
+    minimal: Literal["overall", "for-checks", "nothing"] = "for-checks" if ruled_out else "nothing"
+    if complete:
+        minimal = "overall"
     return Construction(
         status="found",
         code=code,
@@ -124,6 +129,6 @@ def _result(
         seconds=deadline.elapsed if deadline else 0,
         distance_x=replace(x, lower=max(x.lower, wish.distance_x)),
         distance_z=replace(z, lower=max(z.lower, wish.distance_z)),
-        minimal="overall" if complete else "for-checks" if ruled_out else "nothing",
+        minimal=minimal,
         minimal_for_checks=ruled_out,
     )

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from diagate.linalg.jit import Array, helper
-from diagate.linalg.machine_words import flip_bit, has_bit, lowest_bit, popcount
+from diagate.linalg.machine_words import first_small_random, flip_bit, has_bit, lowest_bit, next_small_random, popcount
+
+SPARE_ORBITS, LONG_ORBIT, SPARE_LONG_ORBITS = 3, 12, 5
 
 
 @helper
@@ -59,9 +61,13 @@ def light_solutions(
     longest = 1
     for orbit in range(starts.size - 1):
         longest = max(longest, starts[orbit + 1] - starts[orbit])
-    state, hits = seed % 2147483646 + 1, 0
+    # The most orbits in a solution. Short orbits weigh less, but are few.
+    limit = most // longest
+    if longest > 1:
+        limit += SPARE_ORBITS if longest < LONG_ORBIT else SPARE_LONG_ORBITS
+    state, hits = first_small_random(seed), 0
     for _ in range(steps):
-        state = state * 48271 % 2147483647
+        state = next_small_random(state)
         entering, slot = state % max(count, 1), state // max(count, 1) % basic.size
         if not has_bit(table, entering, slot):
             continue
@@ -72,8 +78,6 @@ def light_solutions(
                     table[row, word] ^= table[entering, word]
         flip_bit(table, entering, slot)
         basic[slot], others[entering] = others[entering], basic[slot]
-        # Short orbits weigh less, but are few.
-        limit = most // longest + (0 if longest == 1 else 3 if longest < 12 else 5)
         for second in range(count + 1):
             first = count if second == entering else entering
             orbits = (first < count) + (second < count)

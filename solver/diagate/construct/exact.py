@@ -12,7 +12,8 @@ from diagate_encodings.columns import ColumnEncoding, ColumnProblem
 
 # Logicals and checks together: the formula has 2^this columns.
 MOST_ROWS = 9
-MOST_REFINEMENTS = 200
+# With more effort, there may be one more for every so many conflicts.
+MOST_REFINEMENTS, CONFLICTS_PER_REFINEMENT = 200, 50
 
 
 def exact_search(
@@ -26,7 +27,7 @@ def exact_search(
     k = wish.k
     problem = ColumnProblem(k, checks, wish.level, wish.phases(), wish.distance_x, wish.distance_z, most_qubits)
     encoding = ColumnEncoding(solver.model, problem)
-    for _ in range(max(MOST_REFINEMENTS, conflicts // 50)):
+    for _ in range(max(MOST_REFINEMENTS, conflicts // CONFLICTS_PER_REFINEMENT)):
         try:
             true = solver.solve(conflicts)
         except Undecided:

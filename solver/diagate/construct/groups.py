@@ -17,6 +17,8 @@ from diagate.symmetry.groups import power
 
 Map = list[int]
 HIGHEST_ORDER, HIGHEST_LATER_ORDER, TRIES = 31, 8, 12
+# How often the first map may move the logicals, a later one fixes each, and a later one squares the first.
+MOVING_SHARE, FIXING_SHARE, SQUARING_SHARE = 0.5, 0.5, 0.4
 
 
 def as_permutation(images: Map) -> Array:
@@ -29,11 +31,12 @@ def as_permutation(images: Map) -> Array:
 def first_map(k: int, size: int, target: Sequence[int], chance: random.Random) -> Map:
     """``target`` has the columns of the target's top level."""
     images = [1 << qubit for qubit in range(k)]
-    for _ in range(TRIES * (chance.random() < 0.5)):
-        other = chance.sample(images, k) if k > 3 else [chance.getrandbits(k) for _ in range(k)]
-        if _is_symmetry(other, target):
-            images = other
-            break
+    if chance.random() < MOVING_SHARE:
+        for _ in range(TRIES):
+            other = chance.sample(images, k) if k > 3 else [chance.getrandbits(k) for _ in range(k)]
+            if _is_symmetry(other, target):
+                images = other
+                break
     basis = Basis(images)
     while len(images) < size:
         if basis.add(image := chance.getrandbits(size)):
@@ -45,10 +48,10 @@ def next_map(maps: Sequence[Map], k: int, target: Sequence[int], chance: random.
     """One that commutes with the others, or that squares the first. These conditions are linear in its entries."""
     size = len(maps[0])
     conditions = [1 << size * column + row for column in range(k) for row in range(k, size)]
-    if k > 3 or chance.random() < 0.5:  # it fixes each logical
+    if k > 3 or chance.random() < FIXING_SHARE:
         conditions += (1 << size * column + row ^ (row == column) for column in range(k) for row in range(k))
     for index, own in enumerate(maps):
-        rows = transposed(_composed(own, own) if index == 0 and chance.random() < 0.4 else own, size)
+        rows = transposed(_composed(own, own) if index == 0 and chance.random() < SQUARING_SHARE else own, size)
         for column, image in enumerate(own):
             spread = pack(size * bit for bit in unpack(image))
             conditions += (spread << row ^ rows[row] << size * column for row in range(size))

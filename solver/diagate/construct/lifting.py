@@ -13,6 +13,7 @@ from diagate.linalg.machine_words import flip_bit, has_bit, lowest_bit, next_ran
 
 # A row is two words. The bit after the qubits holds the right-hand side of an equation for s.
 MOST_QUBITS, MOST_ROWS = 126, 54
+RIGHT_SIDE = MOST_QUBITS - 64
 # Rows of ``Bench.words``: the code's, two echelon forms by pivot, the pivots of each, and one to work in.
 SPAN, PRODUCTS, SPAN_PIVOTS, PRODUCT_PIVOTS, SPARE, WORD_ROWS = 64, 192, 320, 321, 322, 323
 LIFT_TRIES = 5
@@ -48,10 +49,12 @@ def _insert(words: Array, form: int, pivots: int, low: int, high: int) -> int:
 @helper
 def _add_products(b: Bench, row: int) -> None:
     words = b.words
-    for other in range(0 if b.level == 3 else row, row + 1):
+    # At level 2 the only product of a row is the row itself.
+    first = 0 if b.level == 3 else row
+    for other in range(first, row + 1):
         low, high = words[row, 0] & words[other, 0], words[row, 1] & words[other, 1]
         lacking = (b.goal[row, other] if row < b.k else 0) - popcount(low) - popcount(high)
-        _insert(words, PRODUCTS, PRODUCT_PIVOTS, low, high | (lacking >> 1 & b.level - 2) << 62)
+        _insert(words, PRODUCTS, PRODUCT_PIVOTS, low, high | (lacking >> 1 & b.level - 2) << RIGHT_SIDE)
 
 
 @helper
@@ -68,7 +71,7 @@ def random_solution(b: Bench, n: int, row: int, side: int) -> None:
         words[row, word] = b.state[0] & (-1 if n >= 64 * word + 64 else (1 << max(0, n - 64 * word)) - 1)
     for pivot in range(n - 1, -1, -1):
         low, high = words[PRODUCTS + pivot, 0], words[PRODUCTS + pivot, 1]
-        is_odd = popcount(low & words[row, 0] ^ high & words[row, 1]) + (high >> 62 & side) & 1
+        is_odd = popcount(low & words[row, 0] ^ high & words[row, 1]) + (high >> RIGHT_SIDE & side) & 1
         words[row, pivot >> 6] ^= (is_odd & has_bit(words, PRODUCT_PIVOTS, pivot)) << (pivot & 63)
 
 
@@ -98,7 +101,7 @@ def lift(b: Bench, columns: Array, n: int) -> int:
     tries = 0
     while tries < LIFT_TRIES and height < MOST_ROWS:
         low, high, had_phases = words[PRODUCT_PIVOTS, 0], words[PRODUCT_PIVOTS, 1], has_phases(b)
-        if n - popcount(low) - popcount(high & ~(1 << 62)) <= height - b.k:
+        if n - popcount(low) - popcount(high & ~(1 << RIGHT_SIDE)) <= height - b.k:
             break
         tries += 1
         random_solution(b, n, height, 0)

@@ -17,6 +17,10 @@ HIGHEST_DISTANCE = 5
 SLOTS = 1 << 15
 # Chances of two kinds of move, in hundredths.
 PUNCTURE, GROWTH = 5, 40
+# A projection is along the sum of so many columns, drawn from this list.
+SUMMANDS = 1, 2, 2, 2, 2, 2, 2, 3, 4, 5
+# The energy before any code has had the distance.
+NO_ENERGY = 1e9
 
 
 @helper
@@ -37,9 +41,10 @@ def _cancelled(columns: Array, n: int) -> int:
 
 @helper
 def _projected(columns: Array, n: int, vector: int, k: int) -> int:
-    pivot = lowest_bit(vector >> k) + k
-    for index in range(n if vector >> k else 0):
-        columns[index] ^= vector * (columns[index] >> pivot & 1)
+    if vector >> k:
+        pivot = lowest_bit(vector >> k) + k
+        for index in range(n):
+            columns[index] ^= vector * (columns[index] >> pivot & 1)
     return _cancelled(columns, n)
 
 
@@ -47,36 +52,51 @@ def _projected(columns: Array, n: int, vector: int, k: int) -> int:
 def _punctured(columns: Array, n: int, k: int, target: Array, qubit: int, logical: int) -> int:
     """With the target's own columns, all moments vanish, whatever the basis. Two basis vectors then change places."""
     vector = columns[qubit]
+    if not vector >> k:
+        return n
     pivot = lowest_bit(vector >> k) + k
-    for index in range(n + target.size if vector >> k else 0):
+    for index in range(n + target.size):
         column = columns[index] if index < n else target[index - n]
         share = column >> pivot & 1
         column ^= vector * share
         columns[index] = column & ~(1 << logical) | (column >> logical & 1) << pivot | share << logical
     for index in range(target.size):
         columns[n + target.size + index] = target[index]
-    return _cancelled(columns, n + 2 * target.size) if vector >> k else n
+    return _cancelled(columns, n + 2 * target.size)
+
+
+@helper
+def _clashes(table: Array, total: int, k: int, is_kept: bool) -> bool:
+    """Whether a sum in the table agrees with this one on the checks alone. If not, this one ``is_kept`` there or
+    not."""
+    stamp, slot = table[SLOTS, 0], (total >> k) * 0x5851F42D4C957F2D >> 40 & SLOTS - 1
+    while table[slot, 0] == stamp and table[slot, 1] >> k != total >> k:
+        slot = slot + 1 & SLOTS - 1
+    if table[slot, 0] == stamp and table[slot, 1] != total:
+        return True
+    if is_kept:
+        table[slot, 0], table[slot, 1] = stamp, total
+    return False
 
 
 @helper
 def _is_too_close(columns: Array, n: int, k: int, distance: int, table: Array) -> bool:
     """Whether two short sums of columns agree on the checks and differ on the logicals.
 
-    ``columns[n]`` is set to 0, to stand for no column. The table's last row counts its uses.
+    The table's last row counts its uses, so that it need not be cleared.
     """
     table[SLOTS, 0] += 1
-    stamp, columns[n] = table[SLOTS, 0], 0
-    for size in range(distance // 2 + 1):
-        for first in range(0 if size else n, n if size else n + 1):
-            for second in range(first if size == 2 else 1):
-                total = columns[first] ^ (columns[second] if size == 2 else 0)
-                slot = (total >> k) * 0x5851F42D4C957F2D >> 40 & SLOTS - 1
-                while table[slot, 0] == stamp and table[slot, 1] >> k != total >> k:
-                    slot = slot + 1 & SLOTS - 1
-                if table[slot, 0] == stamp and table[slot, 1] != total:
+    if _clashes(table, 0, k, distance > 0):
+        return True
+    if distance >= 2:
+        for first in range(n):
+            if _clashes(table, columns[first], k, distance > 2):
+                return True
+    if distance >= 4:
+        for first in range(n):
+            for second in range(first):
+                if _clashes(table, columns[first] ^ columns[second], k, distance > 4):
                     return True
-                if 2 * size < distance:
-                    table[slot, 0], table[slot, 1] = stamp, total
     return False
 
 
@@ -85,10 +105,10 @@ def _changed(b: Bench, columns: Array, n: int, target: Array) -> int:
     """One random move, before the lift that follows it."""
     if draw(b, 100) < PUNCTURE and n + 2 * target.size <= MOST_QUBITS:
         return _punctured(columns, n, b.k, target, draw(b, n), draw(b, b.k))
-    grows, kind = draw(b, 100) < GROWTH and n + 2 < MOST_QUBITS, draw(b, 10)
+    grows, summands = draw(b, 100) < GROWTH and n + 2 < MOST_QUBITS, SUMMANDS[draw(b, len(SUMMANDS))]
     if not grows or draw(b, 2):
         vector = 0
-        for _ in range(1 if kind == 0 else 2 if kind < 7 else kind - 4):
+        for _ in range(summands):
             vector ^= columns[draw(b, n)]
         n = _projected(columns, n, vector, b.k)
     if grows and n:
@@ -131,7 +151,7 @@ def walk(
     """
     current, columns, spare = np.zeros(256, np.int64), np.zeros(256, np.int64), np.zeros(256, np.int64)
     table, sizes = np.zeros((SLOTS + 1, 2), np.int64), np.full(len(found), most + 1)
-    size, energy = start.size, 1e9
+    size, energy = start.size, NO_ENERGY
     for index in range(size):
         current[index] = start[index]
     for step in range(steps):
@@ -146,7 +166,7 @@ def walk(
         cost = n + (0 if has_phases(b) else costs[0])
         if not height or cost > allowed or _is_too_close(columns, n, b.k, distance, table):
             continue
-        kept = n * has_phases(b)
+        kept = n if has_phases(b) else 0
         if unit:
             kept = _with_unit_powers(b, columns, n, height, distance, spare, table) if kept else 0
             cost += 0 if kept else costs[1]
@@ -157,4 +177,4 @@ def walk(
                 found[row, index] = spare[index] if unit else columns[index]
         if cost <= allowed:
             current, columns, size, energy = columns, current, n, cost
-    return current[: size if energy < 1e9 else 0]
+    return current[: size if energy < NO_ENERGY else 0]

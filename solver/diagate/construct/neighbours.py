@@ -19,7 +19,11 @@ from diagate.operators.polynomial import Polynomial
 SLICE_WORK, WALK_WORK = 1_800_000, 80_000
 # A walk that ends so many qubits higher is kept about one time in e.
 WARMTH = 3.0
-EMBEDDINGS, REPAIRS = 400, 4
+EMBEDDINGS, REPAIRS, STEPS_PER_EMBEDDING = 400, 4, 100
+# How often an embedding turns one old logical into a check.
+DROPPING_SHARE = 0.2
+# A walk counts a code that lacks its phases, or unit powers, as larger by one of these numbers of qubits.
+NO_PHASES_COSTS, NO_UNIT_COSTS = (0, 1, 3, 8), (0, 2, 8)
 Columns = tuple[int, ...]
 
 
@@ -56,7 +60,7 @@ class _Walker:
         words, state = np.zeros((lifting.WORD_ROWS, 2), np.int64), np.array([self.chance.getrandbits(62) | 1])
         self._bench = lifting.Bench(wish.k, wish.level, np.array(goal), words, state)
         self._target = np.array(top_columns(wish.target, wish.level), np.int64)
-        self._costs = float(self.chance.choice([0, 1, 3, 8])), float(self.chance.choice([0, 2, 8]))
+        self._costs = float(self.chance.choice(NO_PHASES_COSTS)), float(self.chance.choice(NO_UNIT_COSTS))
 
     def walked(self, start: Columns, steps: int) -> Columns:
         wish, found = self.wish, np.zeros((2, lifting.MOST_QUBITS), np.int64)
@@ -112,14 +116,13 @@ def rerooted(wish: Wish, other: Built, action: Polynomial, most_qubits: int, see
     identity = [*odd_columns(other, wish.level), *top_columns(action, wish.level)]
     height, chance = max(identity, default=0).bit_length(), walker.chance
     for _ in range(EMBEDDINGS):
-        old = chance.sample(
-            [1 << qubit for qubit in range(other.code.k)], max(0, other.code.k - (chance.random() < 0.2))
-        )
+        kept = max(0, other.code.k - 1) if chance.random() < DROPPING_SHARE else other.code.k
+        old = chance.sample([1 << qubit for qubit in range(other.code.k)], kept)
         vectors = [*old, *chance.sample(identity, len(identity)), *(1 << bit for bit in range(max(height, wish.k)))]
         points = set(top_columns(wish.target, wish.level))
         for point in _in_basis(identity, vectors):
             points ^= {point}
-        if can_walk(wish, start := tuple(sorted(points))) and (end := walker.walked(start, 100)):
+        if can_walk(wish, start := tuple(sorted(points))) and (end := walker.walked(start, STEPS_PER_EMBEDDING)):
             best = min(best or end, end, key=len)
     return Walked(walker.best, best)
 

@@ -35,19 +35,23 @@ def repairs(wish: Wish, columns: Sequence[int], most_added: int, chance: random.
     effects = np.zeros(len(extras), np.int64)
     for (a, b), own in zip(pairs, hashes):
         effects ^= (extras >> a & extras >> b & 1) * own
-    yield from [columns] * (not wanted)
+    if not wanted:
+        yield columns
     for extra in extras[effects == wanted][:MOST_OFFERED].tolist():
         yield [*columns, extra]
-    for at in np.flatnonzero(np.isin(effects ^ wanted, effects))[:MOST_OFFERED] if most_added > 1 else ():
-        yield [*columns, int(extras[at]), int(extras[np.argmax(effects == effects[at] ^ wanted)])]
+    if most_added > 1:
+        for at in np.flatnonzero(np.isin(effects ^ wanted, effects))[:MOST_OFFERED]:
+            yield [*columns, int(extras[at]), int(extras[np.argmax(effects == effects[at] ^ wanted)])]
 
 
 def _with_few_checks(columns: list[int], wish: Wish, chance: random.Random) -> list[int]:
     """Each check asks more of the phases. They go at random, while the columns still differ on those that are left."""
     while code := code_of(columns, wish.k):
         columns, count = columns_of_code(code), len(code.x_checks)
+        if wish.distance_z > 3:
+            return columns
         taken = {(first ^ second) >> wish.k for first in (0, *columns) for second in (0, *columns)}
-        tried = (chance.getrandbits(count) for _ in range(DIRECTIONS_TRIED * (wish.distance_z <= 3)))
+        tried = (chance.getrandbits(count) for _ in range(DIRECTIONS_TRIED))
         if not (vector := next((own << wish.k for own in tried if own not in taken), 0)):
             return columns
         columns = [column ^ vector if column & vector & -vector else column for column in columns]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import heapq
-import math
 import random
 from collections import deque
 from collections.abc import Callable
@@ -26,7 +25,25 @@ FIRST_CONFLICTS = 4000
 SLICE_SECONDS = 0.5
 # A first code is worth a moment past the time limit.
 GRACE_SECONDS = 0.7
-RECENT_ENDS = 6
+# The rest were chosen by trial on the suite constructions. A walk mostly starts where one of the latest ended.
+RECENT_ENDS, CONTINUING_SHARE = 6, 0.7
+# With no time limit, the search ends after (n + 1)^3 over this many reckoned seconds with no gain, within these bounds.
+CUBED_QUBITS_PER_SECOND, LEAST_PATIENCE, MOST_PATIENCE = 2000, 1.5, 120.0
+# Codes of no more than 2k qubits and so many more are left to the complete search.
+TINY_EXCESS = 8
+# The complete search may have this effort, its conflicts times 2^checks: at first, and more for each slice of the
+# others.
+FIRST_EXACT_EFFORT, EXACT_EFFORT_PER_SLICE, CONFLICTS_GROWTH = 256 * FIRST_CONFLICTS, 6400, 3
+# It is reckoned to encode so many columns in a second, and to make so many conflicts.
+COLUMNS_PER_SECOND, CONFLICTS_PER_SECOND = 200, 15_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ExactJob(Job):
+    """The complete search among codes with so many X-checks."""
+
+    checks: int
+    conflicts: int
 
 
 @dataclass
@@ -76,7 +93,8 @@ class SmallestSearch:
         if given and (
             walked := latest_value(Job("start", from_given, (self.wish, given, self.options.seed or 0)), grace)
         ):
-            self._origins += [walked.end] * can_walk(self.wish, walked.end)
+            if can_walk(self.wish, walked.end):
+                self._origins.append(walked.end)
             self._offer(walked.built)
         if self.best is None or not self._origins:
             self._offer(latest_value(Job("start", starting_code, (self.wish,)), grace))
@@ -94,8 +112,10 @@ class SmallestSearch:
                 queue.append(planned[0])
                 heapq.heappush(due, (now + 2 * planned[1], self._slices, planned[0]))
 
+        if self.is_small_enough:
+            return
         # Twice as many are out as can run, so that one slow job leaves no worker idle.
-        for _ in range(0 if self.is_small_enough else 2 * workers):
+        for _ in range(2 * workers):
             submit()
         with closing(dispatch(queue, workers, deadline, self.options.scheduler)) as events:
             for job, kind, value in events:
@@ -107,7 +127,7 @@ class SmallestSearch:
                     (now, _, job), before = heapq.heappop(due), self.bound
                     self._record(job, *arrived.pop(job))
                     improved = now if self.bound < before else improved
-                    is_stale = math.isinf(deadline.limit) and now > improved + self._patience()
+                    is_stale = not deadline.is_set and now > improved + self._patience()
                     if not self.open_counts or self.is_small_enough or is_stale:
                         return
                     submit()
@@ -116,34 +136,47 @@ class SmallestSearch:
                 self._record(job, *arrived[job])
 
     def _patience(self) -> float:
-        return min(120.0, max(1.5, (self.bound + 1) ** 3 / 2000))
+        return min(MOST_PATIENCE, max(LEAST_PATIENCE, (self.bound + 1) ** 3 / CUBED_QUBITS_PER_SECOND))
 
     def _next_job(self) -> tuple[Job, float] | None:
         """With the seconds that it is reckoned to take."""
-        wish, bound, chance = self.wish, self.bound, self._chance
+        wish, bound = self.wish, self.bound
         counts = [
             r for r in self.open_counts if r + wish.k <= exact.MOST_ROWS and r not in self._busy | self._undecidable
         ]
-        kinds = ["symmetric"] * (
-            wish.level == wish.target.level and bool({*symmetric.check_counts(wish, bound)} - self.ruled_out)
-        )
-        kinds += ["moves"] * (bool(self._origins) and bool(kinds or bound > 2 * wish.k + 8))
-        if self.failure or not (kinds or counts):
+        heuristics = self._heuristics()
+        if self.failure or not (heuristics or counts):
             return None
         self._slices += 1
-        easiest = min(counts, key=lambda r: self._conflicts.get(r, FIRST_CONFLICTS) * 2**r, default=None)
-        effort = self._conflicts.get(easiest or 0, FIRST_CONFLICTS)
-        # An exact search that has shown itself hard waits for the others to have had their share.
-        is_due = not self._busy and effort << (easiest or 0) <= 16 * (16 * FIRST_CONFLICTS + 400 * self._slices)
-        if easiest is not None and (not kinds or is_due):
-            self._busy.add(easiest)
-            arguments = wish, easiest, bound, self.options.backend or "cpsat", self.options.seed or 0, effort
-            return Job("exact", exact.exact_search, arguments), 2 ** (wish.k + easiest) / 200 + effort / 15_000
-        seed = chance.getrandbits(48)
-        if kinds[self._slices % len(kinds)] == "symmetric":
-            return Job("symmetric", symmetric.symmetric_search, (wish, bound, seed)), SLICE_SECONDS
-        start = chance.choice(self._ends if self._ends and chance.random() < 0.7 else self._origins)
-        return Job("moves", walk_from, (wish, start, bound, seed)), SLICE_SECONDS
+        if counts:
+            checks = min(counts, key=lambda r: self._conflicts.get(r, FIRST_CONFLICTS) * 2**r)
+            conflicts = self._conflicts.get(checks, FIRST_CONFLICTS)
+            # An exact search that has shown itself hard waits for the others to have had their share.
+            is_due = conflicts * 2**checks <= FIRST_EXACT_EFFORT + EXACT_EFFORT_PER_SLICE * self._slices
+            if not heuristics or (is_due and not self._busy):
+                self._busy.add(checks)
+                arguments = wish, checks, bound, self.options.backend or "cpsat", self.options.seed or 0, conflicts
+                job = _ExactJob("exact", exact.exact_search, arguments, checks=checks, conflicts=conflicts)
+                return job, 2 ** (wish.k + checks) / COLUMNS_PER_SECOND + conflicts / CONFLICTS_PER_SECOND
+        heuristic = heuristics[self._slices % len(heuristics)]
+        return heuristic(self._chance.getrandbits(48)), SLICE_SECONDS
+
+    def _heuristics(self) -> list[Callable[[int], Job]]:
+        """Those that apply. Each makes a job from a seed."""
+        wish, heuristics = self.wish, list[Callable[[int], Job]]()
+        if wish.level == wish.target.level and {*symmetric.check_counts(wish, self.bound)} - self.ruled_out:
+            heuristics.append(self._symmetric_job)
+        if self._origins and (heuristics or self.bound > 2 * wish.k + TINY_EXCESS):
+            heuristics.append(self._walking_job)
+        return heuristics
+
+    def _symmetric_job(self, seed: int) -> Job:
+        return Job("symmetric", symmetric.symmetric_search, (self.wish, self.bound, seed))
+
+    def _walking_job(self, seed: int) -> Job:
+        continues = self._ends and self._chance.random() < CONTINUING_SHARE
+        start = self._chance.choice(self._ends if continues else self._origins)
+        return Job("moves", walk_from, (self.wish, start, self.bound, seed))
 
     def _record(self, job: Job, kind: str, value: Walked | Built | bool | str | None) -> None:
         if kind == FAILED:
@@ -153,13 +186,13 @@ class SmallestSearch:
             value = value.built
         if isinstance(value, Built):
             self._offer(value)
-        if job.name == "exact":
-            checks = job.arguments[1]
+        if isinstance(job, _ExactJob):
+            checks = job.checks
             self._busy.discard(checks)
             if value is True:
                 self.ruled_out.add(checks)
             elif value is False:
-                self._conflicts[checks] = 3 * job.arguments[-1]
+                self._conflicts[checks] = CONFLICTS_GROWTH * job.conflicts
             elif value is None:
                 self._undecidable.add(checks)
 

@@ -26,6 +26,9 @@ MOST_ROWS = 16
 MOST_ORBITS, MOST_MAPS = 700, 4
 # In units of about a nanosecond.
 SLICE_WORK = 5e8
+MAP_WORK, MAPPED_COLUMN_WORK, ORBIT_WORK, STEP_WORK, CANDIDATE_WORK = 400_000, 250, 10_000, 1000, 1_000_000
+# How often a group that has few enough orbits grows all the same.
+GROWING_SHARE = 0.15
 STEPS_PER_ORBIT = 150
 CANDIDATES = 30
 
@@ -44,11 +47,11 @@ def symmetric_search(wish: Wish, most_qubits: int, seed: int, work: float = SLIC
         likely = math.log2(most_qubits) * (wish.distance_z + 1) / 3
         (checks,) = chance.choices(counts, [2 ** -abs(count - likely) for count in counts])
         maps, members = _tied_columns(wish, checks, most_qubits, chance)
-        work -= len(maps) * (400_000 + (250 << wish.k + checks))
+        work -= len(maps) * (MAP_WORK + (MAPPED_COLUMN_WORK << wish.k + checks))
         if not 0 < members.height <= MOST_ORBITS:
             continue
         members = members.take(np.array(chance.sample(range(members.height), members.height)))
-        work -= 10_000 * members.height
+        work -= ORBIT_WORK * members.height
         if (tableau := _tableau(wish, members)) is None:
             continue
         found = np.zeros((CANDIDATES, most_qubits), np.int64)
@@ -56,7 +59,7 @@ def symmetric_search(wish: Wish, most_qubits: int, seed: int, work: float = SLIC
         count = light(
             *tableau, members.starts, members.columns, shape, most_qubits, steps, chance.getrandbits(30), found
         )
-        work -= steps * (1000 + 2 * members.height) + 1_000_000 * count
+        work -= steps * (STEP_WORK + 2 * members.height) + CANDIDATE_WORK * count
         method = f"decoding under {len(maps)} symmetric map(s), with orbits of up to {members.lengths.max()} qubits"
         for columns in sorted(sorted({tuple(sorted(row[row > 0].tolist())) for row in found[:count]}), key=len):
             if len(columns) <= most_qubits and (built := granted(wish, columns, method)):
@@ -70,7 +73,7 @@ def _tied_columns(wish: Wish, checks: int, most_qubits: int, chance: random.Rand
     maps = [first_map(wish.k, wish.k + checks, target, chance)]
     while True:
         orbits = _orbits(list(map(as_permutation, maps)), wish, most_qubits)
-        grows = len(maps) < MOST_MAPS and (orbits.height > MOST_ORBITS or chance.random() < 0.15)
+        grows = len(maps) < MOST_MAPS and (orbits.height > MOST_ORBITS or chance.random() < GROWING_SHARE)
         if not (grows and (another := next_map(maps, wish.k, target, chance))):
             return maps, orbits
         maps.append(another)

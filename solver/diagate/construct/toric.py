@@ -35,7 +35,9 @@ def toric_construction(wish: Wish, distance: int) -> Built:
     spare = [support for support, power in (singles | powers).items() if power % 2 == 0]
     if not (best := built(odd + spare)):
         raise CheckerRefusal("the canonical circuit does not give the target")
-    for support in spare[::-1] if len(spare) <= MOST_PRUNED else ():
+    if len(spare) > MOST_PRUNED:
+        return best
+    for support in spare[::-1]:
         fewer = [other for other in spare if other != support]
         if smaller := built(odd + fewer):
             best, spare = smaller, fewer

@@ -28,7 +28,8 @@ def inverted_qubits(rows: Sequence[int], n: int, k: int, level: int, phases: Map
         modulus, total = 2 ** (level - spare), (phases.get(pack(chosen), 0) >> spare) * (-1) ** spare
         if (excess := (overlap.bit_count() - total) % modulus) % 2:
             return None
-        conditions += [(overlap, excess // 2, modulus // 2)] * (modulus > 2)
+        if modulus > 2:
+            conditions.append((overlap, excess // 2, modulus // 2))
     columns = transposed([overlap for overlap, _, _ in conditions], n)
     (first,) = express(columns, [pack(at for at, (_, count, _) in enumerate(conditions) if count % 2)])
     if first is None:

@@ -58,8 +58,9 @@ def mapping(value: Any, name: str, known: Collection[str] | None = None) -> dict
     if not isinstance(value, dict):
         raise DiagateError(f"{name} must be an object with named fields, not {brief(value)}")
     fields = _without_repeats([(str(key).strip().lower().replace("-", "_"), item) for key, item in value.items()])
-    for key in fields if known is not None else ():
-        one_of(f"a field of {name}", key, known or ())
+    if known is not None:
+        for key in fields:
+            one_of(f"a field of {name}", key, known)
     return fields
 
 

@@ -39,7 +39,8 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     for piece in pieces(text):
         note = bool(piece.label) and not piece.is_indexed and piece.body.isdigit()
         is_title = not started and (note or _is_heading(piece.body))
-        skipped = re.sub(r"\[\[\d+, ?\d+(, ?\d+)?\]\](?= *\w)", "", f"{piece.label}: {piece.body * is_title}")
+        title = piece.body if is_title else ""
+        skipped = re.sub(r"\[\[\d+, ?\d+(, ?\d+)?\]\](?= *\w)", "", f"{piece.label}: {title}")
         # A number for a label may be a qubit, as in a list of neighbours.
         if (piece.label and not piece.stem) or re.search(r"(?<![\w.-])[0-9]+[ \t,;]+[0-9]+(?![\w.-])", skipped):
             raise skipped_row(piece.number)

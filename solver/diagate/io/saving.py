@@ -34,7 +34,9 @@ def as_text(result: Any, kind: str) -> str:
         f"{code.name} [[{code.n},{code.k}]]".strip(),
         f"logical action: {speller.action(result.action, 40)}",
     ]
-    return export(circuit, code.n, kind, comments + [f"basis: {basis}"] * (basis != "z"), turned_qubits(code, basis))
+    if basis != "z":
+        comments.append(f"basis: {basis}")
+    return export(circuit, code.n, kind, comments, turned_qubits(code, basis))
 
 
 def json_text(data: dict[str, Any]) -> str:

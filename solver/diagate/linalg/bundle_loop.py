@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from diagate.linalg.jit import Array, helper
-from diagate.linalg.machine_words import lowest_bit, popcount
+from diagate.linalg.machine_words import HUGE, lowest_bit, popcount
 
 EXHAUSTED, FOUND, OUT_OF_WORK, FULL = range(4)
 # A frame: the check that its children flip, its budget, how many columns are free, the bundle that it added or -1,
@@ -168,7 +168,7 @@ def _has_class(vectors: Array, row: int, words: int) -> bool:
 @helper
 def _narrowest_check(table: Table, stack: Stack, depth: int, only_uncovered: bool) -> int:
     """Of the violated checks, the one with the fewest options."""
-    best, fewest = 0, 1 << 60
+    best, fewest = 0, HUGE
     for word in range(table.words):
         left = stack.vectors[depth, word]
         if only_uncovered:
@@ -248,7 +248,8 @@ def _close(table: Table, stack: Stack, depth: int) -> int:
         for at in range(frames[depth, FREE_COUNT]):
             if stack.decided_at[stack.free[at]] == depth + 1:
                 stack.decided_at[stack.free[at]] = 0
-    for at in range(frames[depth - 1, FREE_COUNT] if depth else 0, frames[depth, FREE_COUNT]):
+    inherited = frames[depth - 1, FREE_COUNT] if depth else 0
+    for at in range(inherited, frames[depth, FREE_COUNT]):
         stack.is_free[stack.free[at]] = False
     return looked_at
 

@@ -13,7 +13,13 @@ from diagate.linalg import jit
 from diagate.linalg.bits import pack, to_machine_words
 from diagate.linalg.gf2 import Rows, columns_of
 from diagate.linalg.jit import Array, helper
+from diagate.linalg.machine_words import HUGE
 from diagate.linalg.sparse import SparseMatrix
+
+# A node costs about as much as so many steps of the inner loop.
+NODE_WORK = 30
+# Sums of fractions must not prune a branch by their rounding.
+ROUNDING = 1e-9
 
 
 class Clusters:
@@ -136,8 +142,8 @@ def _grow(
         depth, arrived = 0, True
         while depth >= 0:
             if arrived:
-                work -= 30 + toggle_work
-                best, least, needed = -1, 1 << 60, 0.0
+                work -= NODE_WORK + toggle_work
+                best, least, needed = -1, HUGE, 0.0
                 for index in range(size):
                     check = violated[index]
                     most = options = 0
@@ -148,18 +154,19 @@ def _grow(
                     work -= row_starts[check + 1] - row_starts[check]
                     # Each column pays for the violated checks that it mends in equal shares.
                     needed += 1 / most if most else extra + 1
-                    if needed > extra - depth + 1e-9:
+                    if needed > extra - depth + ROUNDING:
                         best = -1
                         break
                     if options + 2 * most < least:
                         best, least = check, options + 2 * most
                 if not size:
                     wanted = not logical
-                    for part in range(classes.shape[1] if logical else 0):
-                        total = 0
-                        for at in range(width + depth):
-                            total ^= classes[word[at], part] if word[at] >= 0 else 0
-                        wanted = wanted or total != 0
+                    if logical:
+                        for part in range(classes.shape[1]):
+                            total = 0
+                            for at in range(width + depth):
+                                total ^= classes[word[at], part] if word[at] >= 0 else 0
+                            wanted = wanted or total != 0
                     if wanted:
                         if count == found.shape[0]:
                             return count, -1

@@ -9,7 +9,13 @@ import numpy as np
 from diagate.linalg import jit
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
+from diagate.linalg.machine_words import HUGE, first_small_random, next_small_random
 from diagate.linalg.sparse import SparseMatrix
+
+# Taking back the colour that an item has just lost counts as displacing so many more.
+RETURN_PENALTY = 2
+# So many times out of so many, an item takes any colour, to leave a trap.
+JUMPS, JUMP_OUT_OF = 3, 997
 
 
 def degree(items: Rows) -> int:
@@ -59,31 +65,33 @@ def _recolour(starts: Array, resources: Array, width: int, colours: Array, count
     """
     owner = np.full((width, count), -1, np.int64)
     waiting, lost = np.zeros(colours.size, np.int64), np.full(colours.size, -1, np.int64)
-    size, state = 0, seed % 2147483646 + 1
+    size, state = 0, first_small_random(seed)
     for item in range(colours.size):
         if colours[item] < 0:
             waiting[size] = item
             size += 1
-        for at in range(starts[item], starts[item + 1] if colours[item] >= 0 else 0):
+            continue
+        for at in range(starts[item], starts[item + 1]):
             owner[resources[at], colours[item]] = item
     while size:
-        state = state * 48271 % 2147483647
+        state = next_small_random(state)
         place = state % size
         item, waiting[place], size = waiting[place], waiting[size - 1], size - 1
         work -= 8 + count * (starts[item + 1] - starts[item])
         if work < 0:
             return -1
-        chosen, least, offset = 0, 1 << 40, state // 1024 % count
+        chosen, least, offset = 0, HUGE, state // 1024 % count
         for step in range(count):
             colour, displaced, last = (offset + step) % count, 0, -1
             for at in range(starts[item], starts[item + 1]):
                 other = owner[resources[at], colour]
                 if 0 <= other != last:
                     displaced, last = displaced + 1, other
-            displaced += 2 * (displaced > 0 and colour == lost[item])
+            if displaced > 0 and colour == lost[item]:
+                displaced += RETURN_PENALTY
             if displaced < least:
                 chosen, least = colour, displaced
-        if least and state % 997 < 3:  # now and then, any colour, to leave a trap
+        if least and state % JUMP_OUT_OF < JUMPS:
             chosen = offset
         for at in range(starts[item], starts[item + 1]):
             other = owner[resources[at], chosen]

@@ -8,6 +8,7 @@ from diagate.linalg import jit
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
+from diagate.linalg.machine_words import next_small_random
 from diagate.linalg.sparse import SparseMatrix
 
 # Heavier moves almost never keep the weight.
@@ -44,7 +45,7 @@ def _walk(starts: Array, columns: Array, move_starts: Array, moves: Array, held:
         if not weight or stale > weight * weight:
             break
         stale += 1
-        state = state * 48271 % 2147483647
+        state = next_small_random(state)
         column = held[state % weight]
         options = move_starts[column + 1] - move_starts[column]
         if not options:
@@ -55,7 +56,9 @@ def _walk(starts: Array, columns: Array, move_starts: Array, moves: Array, held:
             gain += 1 if place[columns[at]] >= 0 else -1
         if gain > 0:
             stale = 0
-        for at in range(starts[move], starts[move + 1] if gain >= 0 else 0):
+        if gain < 0:
+            continue
+        for at in range(starts[move], starts[move + 1]):
             column = columns[at]
             if place[column] < 0:
                 held[weight], place[column] = column, weight

@@ -12,6 +12,8 @@ from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix, spans
 
 BLOCK_ENTRIES = 20_000_000
+# Rough counts: the steps for each entry of the matrix, the room for fill-in, and the work between returns.
+STEPS_PER_ENTRY, SPARE_ROOM, WORK_AT_ONCE = 20, 1000, 100_000_000
 
 
 class Kernel:
@@ -112,15 +114,15 @@ def _eliminate_while_sparse(matrix: SparseMatrix, bits: int) -> tuple[Array, Arr
     counters[loop.QUEUED] = matrix.height
     counters[loop.ENTRIES], counters[loop.LIVE_COLUMNS] = len(row_pool), np.count_nonzero(uses)
     counters[loop.WORK] = jit.INTERPRETED_WORK
-    run = jit.kernel(loop.eliminate, 20 * len(row_pool))
-    status, room = loop.POOL_FULL, 2 * len(row_pool) + 1000
+    run = jit.kernel(loop.eliminate, STEPS_PER_ENTRY * len(row_pool))
+    status, room = loop.POOL_FULL, 2 * len(row_pool) + SPARE_ROOM
     while status in (loop.POOL_FULL, loop.OUT_OF_WORK):
         if status == loop.POOL_FULL:
             row_pool, counters[loop.ROW_END] = _compacted(rows, row_pool, room)
             column_pool, counters[loop.COLUMN_END] = _compacted(columns, column_pool, room)
             room += room // 2
         else:  # returning now and then lets Ctrl-C through
-            run, counters[loop.WORK] = jit.kernel(loop.eliminate), 100_000_000
+            run, counters[loop.WORK] = jit.kernel(loop.eliminate), WORK_AT_ONCE
         status = run(rows, row_pool, columns, column_pool, uses, heap, column_heap, steps, counters, bits)
 
     def gather(chosen: Array) -> tuple[Array, Array]:

@@ -17,6 +17,8 @@ Rows = Sequence[Support]
 
 # Up to this many columns, packed integers finish before the compiled kernels have loaded.
 PACKED_COLUMNS = 2500
+# They are dense until they are turned into supports, so this bounds the memory.
+VECTORS_AT_ONCE = 100
 
 
 def support_of(vector: Array) -> Support:
@@ -59,7 +61,7 @@ class NullSpace:
         """For each of these free coordinates, the vector that has it and no other."""
         if self._sparse is None:
             return [unpack(self._packed[index]) for index in free]
-        blocks = (np.array(free[first : first + 100]) for first in range(0, len(free), 100))
+        blocks = (np.array(free[first : first + VECTORS_AT_ONCE]) for first in range(0, len(free), VECTORS_AT_ONCE))
         return [support_of(vector) for block in blocks for vector in self._sparse.generators(block)]
 
 

@@ -13,6 +13,8 @@ from diagate.linalg.packed import WORD_BITS, howell_in_place, pack_rows
 
 # Entries wrap mod 2^16, which every modulus in use divides.
 ENTRY = np.uint16
+# This bounds the memory of a product.
+ROWS_AT_ONCE = 500
 
 
 def zeros(rows: int, columns: int) -> Array:
@@ -108,7 +110,7 @@ def intersection(first: ArrayLike, second: ArrayLike, *, bits: int) -> Array:
 def product(left: Array, right: Array, *, bits: int) -> Array:
     # Doubles hold these sums exactly, and only they have a fast matrix product.
     doubles, result = right.astype(np.float64), zeros(len(left), right.shape[1])
-    for start in range(0, len(left), 500):
-        exact = (left[start : start + 500].astype(np.float64) @ doubles).astype(np.int64)
-        result[start : start + 500] = exact & ((1 << bits) - 1)
+    for start in range(0, len(left), ROWS_AT_ONCE):
+        exact = (left[start : start + ROWS_AT_ONCE].astype(np.float64) @ doubles).astype(np.int64)
+        result[start : start + ROWS_AT_ONCE] = exact & ((1 << bits) - 1)
     return result

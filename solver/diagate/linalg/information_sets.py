@@ -17,6 +17,9 @@ from diagate.linalg.bits import Basis, combine, from_machine_words, pack, to_mac
 from diagate.linalg.jit import Array
 from diagate.linalg.machine_words import popcount
 
+# Calling the kernel takes as long as so many of its sums.
+CALL_WORK = 2000
+
 
 class Form(NamedTuple):
     """A reduced basis. ``fresh`` rows have a pivot in this form's own columns; the ``rest`` are zero there."""
@@ -59,7 +62,7 @@ class Enumeration:
 
     def _cost(self, at: int, size: int) -> int:
         form = self._forms[at]
-        return (2000 + comb(len(form.fresh), size) * (1 + self._n // 128)) << len(form.rest)
+        return (CALL_WORK + comb(len(form.fresh), size) * (1 + self._n // 128)) << len(form.rest)
 
     def words(self, most: int) -> set[int] | None:
         """None if there are more than ``most``."""
@@ -68,7 +71,9 @@ class Enumeration:
         found = np.zeros((most + 1, len(mask)), np.int64)
         for form, sizes in zip(self._forms, self._sizes):
             rows = to_machine_words(form.fresh, self._n)
-            for choice in range(1 << len(form.rest) if sizes >= 0 else 0):
+            if sizes < 0:
+                continue
+            for choice in range(1 << len(form.rest)):
                 start = combine(form.rest, choice)
                 if (start & self._columns).bit_count() <= self._weight:
                     listed.add(start)
@@ -115,19 +120,21 @@ def _sums(rows: Array, start: Array, mask: Array, classes: Array, size: int, bel
             least = below
             for at in range(tail.size):
                 least = min(least, tail[at])
-            for row in range(first, height if least < below else 0):
-                wanted = weights[row] < below and not classes.size
-                for part in range(classes.shape[1] if classes.size and weights[row] < below else 0):
-                    total = classes[row, part]
-                    for level in range(depth):
-                        total ^= classes[chosen[level], part]
-                    if total:
-                        wanted, below, count = True, weights[row], 0
-                if wanted:
-                    for word in range(words):
-                        found[count, word] = sums[depth, word] ^ rows[row, word]
-                    count += 1
-                    if count == found.shape[0] and not classes.size:
-                        return count
+            if least < below:
+                for row in range(first, height):
+                    wanted = weights[row] < below and not classes.size
+                    if classes.size and weights[row] < below:
+                        for part in range(classes.shape[1]):
+                            total = classes[row, part]
+                            for level in range(depth):
+                                total ^= classes[chosen[level], part]
+                            if total:
+                                wanted, below, count = True, weights[row], 0
+                    if wanted:
+                        for word in range(words):
+                            found[count, word] = sums[depth, word] ^ rows[row, word]
+                        count += 1
+                        if count == found.shape[0] and not classes.size:
+                            return count
         depth -= 1
     return count

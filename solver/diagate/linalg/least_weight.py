@@ -22,6 +22,10 @@ FIRST_WORK = 100_000
 SYMMETRIC_WORK = 20_000_000
 # On fewer columns, the other methods finish before the walk's kernel has loaded.
 FEWEST_WALKED = 90
+# Rough costs, in the units of a round's work.
+ELIMINATION_STEPS_PER_WORK, FORM_WORK_PER_ENTRY, FORM_WORK_PER_COLUMN, DISJOINT_FORMS_WORK = 300, 30, 300, 100
+# The walk gains mostly at first. So it gets four times a round's work up to about this, and a quarter of it after.
+EARLY_WALKING = 2e7
 
 
 @dataclass(frozen=True)
@@ -55,9 +59,10 @@ def narrowing_bounds(
     dense = _Enumeration(checks, logicals, n) if n <= PACKED_COLUMNS else None
     work, walker, leaders = FIRST_WORK, None, None
     while bounds.lower < bounds.upper:
-        if n >= FEWEST_WALKED and (walker or n * len(checks) * (1 + len(checks) // 64) < 300 * work):
+        elimination_steps = n * len(checks) * (1 + len(checks) // 64)
+        if n >= FEWEST_WALKED and (walker or elimination_steps < ELIMINATION_STEPS_PER_WORK * work):
             walker = walker or tableau_of(checks, logicals, n)
-            bounds = bounds.improved(witness=lightest_walked(walker, min(4 * work, 2e7 + work / 4), work))
+            bounds = bounds.improved(witness=lightest_walked(walker, min(4 * work, EARLY_WALKING + work / 4), work))
         if dense:
             # At this size the walk does the same for the upper bound, and far quicker.
             bounds = dense.narrow(bounds, work, samples=walker is None or work < SYMMETRIC_WORK)
@@ -115,12 +120,12 @@ class _Enumeration:
 
     def narrow(self, bounds: Bounds, work: int, samples: bool) -> Bounds:
         dimension = len(self.generators)
-        form_count = work // (30 * dimension**2 + 300 * self.n) if samples else 0
+        form_count = work // (FORM_WORK_PER_ENTRY * dimension**2 + FORM_WORK_PER_COLUMN * self.n) if samples else 0
         for form in islice(self.random_forms, form_count):
             light = (word for word in sorted(form, key=int.bit_count) if word.bit_count() < bounds.upper)
             word = next((word for word in light if combine(self.classes, word)), None)
             bounds = bounds.improved(witness=unpack(word) if word else None)
-        if work < 100 * dimension * self.n or work < jit.INTERPRETED_WORK:
+        if work < DISJOINT_FORMS_WORK * dimension * self.n or work < jit.INTERPRETED_WORK:
             return bounds
         self.forms = self.forms or list(disjoint_forms(self.generators, self.n, (1 << self.n) - 1))
         while bounds.lower < bounds.upper:

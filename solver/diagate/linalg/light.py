@@ -9,6 +9,12 @@ import numpy as np
 
 from diagate.linalg.bits import Basis, from_matrix, to_matrix
 
+WORK_PER_COLUMN = 20
+# A word is then missed about once in e^8 times.
+ENOUGH_SIGHTINGS = 8
+# Forms with nothing new after which the search ends anyway: while it collects all ties, and otherwise.
+MOST_STALE_FOR_TIES, MOST_STALE = 400, 10
+
 
 def random_echelon_forms(words: Sequence[int], n: int) -> Iterator[list[int]]:
     """Reduced echelon bases of the span under random column orders, without end.
@@ -45,7 +51,7 @@ def light_generators(words: Sequence[int], n: int, *, work: float) -> list[int]:
     dimension = len(Basis(kept))
     stale, all_ties = 0, True
     forms = random_echelon_forms(kept, n)
-    rounds = int(work / (dimension**2 + 20 * n))
+    rounds = int(work / (dimension**2 + WORK_PER_COLUMN * n))
     for done in range(4 * rounds):
         # Part of a symmetric set is of little use, so a search that has found something goes on for longer.
         if not kept or stale == done >= rounds:
@@ -53,7 +59,8 @@ def light_generators(words: Sequence[int], n: int, *, work: float) -> list[int]:
         heaviest = kept[-1].bit_count()
         # Wait until a word of that weight, if one were missing, would very likely have shown.
         share = dimension / n
-        if stale * heaviest * share * (1 - share) ** (heaviest - 1) > 8 or stale > (400 if all_ties else 10):
+        expected_sightings = stale * heaviest * share * (1 - share) ** (heaviest - 1)
+        if expected_sightings > ENOUGH_SIGHTINGS or stale > (MOST_STALE_FOR_TIES if all_ties else MOST_STALE):
             break
         fresh = {word for word in next(forms) if word.bit_count() < heaviest + all_ties}.difference(kept)
         count, weight = len(kept), total

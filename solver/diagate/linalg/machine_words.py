@@ -6,6 +6,11 @@ import numpy as np
 
 from diagate.linalg.jit import Array, helper
 
+# More than any count, for starting a search for the least.
+HUGE = 1 << 60
+# The generator of Park and Miller, whose states are 1 to the modulus less 1.
+SMALL_MODULUS, SMALL_MULTIPLIER = 2**31 - 1, 48271
+
 
 @helper
 def popcount(word: int) -> int:
@@ -35,6 +40,17 @@ def next_random(state: int) -> int:
     state ^= state << 13
     state ^= (state >> 7) & 0x01FFFFFFFFFFFFFF
     return state ^ state << 17
+
+
+@helper
+def first_small_random(seed: int) -> int:
+    return seed % (SMALL_MODULUS - 1) + 1
+
+
+@helper
+def next_small_random(state: int) -> int:
+    """It never wraps around, so it also suits a loop that the interpreter may run."""
+    return state * SMALL_MULTIPLIER % SMALL_MODULUS
 
 
 @helper

@@ -20,6 +20,8 @@ UNUSED = 1 << 60
 # The fields of the counter array.
 ROW_END, COLUMN_END, STEPS, QUEUED, ENTRIES, LIVE_COLUMNS, WORK = range(7)
 FINISHED, POOL_FULL, DENSE, OUT_OF_WORK = range(4)
+# Packed rows are quicker once the shortest row is longer than this, and one entry in so many is not 0.
+LONGEST_SPARSE_ROW, DENSE_ONE_IN, WIDEST_DENSE = 8, 40, 5000
 
 
 @helper
@@ -108,7 +110,8 @@ def eliminate(
         start, length, power = rows[row, START], rows[row, LENGTH], entry & -entry
         unit, height, width = entry // power, counters[QUEUED], counters[LIVE_COLUMNS]
         # A dense basis of the kernel is square, which a wide matrix cannot afford.
-        if length > 8 and counters[ENTRIES] * 40 > height * width and width < max(2 * height, 5000):
+        is_dense = length > LONGEST_SPARSE_ROW and counters[ENTRIES] * DENSE_ONE_IN > height * width
+        if is_dense and width < max(2 * height, WIDEST_DENSE):
             return DENSE
         if length:
             row_room = column_room = 0

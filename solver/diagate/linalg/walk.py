@@ -12,11 +12,15 @@ import numpy as np
 
 from diagate.linalg import jit
 from diagate.linalg.jit import Array, helper
-from diagate.linalg.machine_words import below, lowest_bit, next_random, popcount
+from diagate.linalg.machine_words import HUGE, below, lowest_bit, next_random, popcount
 
 RANDOM_PIVOTS = 3
 # Sets that are kept of each weight, with different classes.
 VARIANTS = 3
+# What a step costs beyond the words of the table: for each row, and once.
+ROW_WORK, STEP_WORK = 12, 200
+# Solutions are kept if they have fewer than so many columns more than the lightest.
+KEPT_EXCESS = 12
 
 
 @dataclass(frozen=True)
@@ -37,8 +41,8 @@ class Tableau:
         """The lightest sets seen, lightest first. It changes the tableau."""
         if not self.classes.any():
             return []
-        steps = 1 + int(work / (self.table.size + 12 * len(self.table) + 200))
-        found = np.full((24 * VARIANTS, len(self.basic) + 3), -1, np.int64)
+        steps = 1 + int(work / (self.table.size + ROW_WORK * len(self.table) + STEP_WORK))
+        found = np.full((2 * KEPT_EXCESS * VARIANTS, len(self.basic) + 3), -1, np.int64)
         jit.kernel(_walk)(self.table, self.classes, self.basic, self.others, found, steps, 2 * seed + 1, noise)
         return sorted((row[1 : 1 + row[0]] for row in found if row[0] > 0), key=len)
 
@@ -130,7 +134,7 @@ def _walk(
     table: Array, classes: Array, basic: Array, others: Array, found: Array, steps: int, state: int, noise: int
 ) -> None:
     count, words = table.shape
-    least, kept = 1 << 40, 0
+    least, kept = HUGE, 0
     for row in range(count):
         size = 1
         for word in range(words):
@@ -139,13 +143,13 @@ def _walk(
             least, kept = size, row
     _keep(table, classes, basic, others, kept, kept, least, found)
     for _ in range(steps):
-        best, entering = 1 << 50, -1
+        best, entering = HUGE, -1
         for row in range(count):
             size = 2
             for word in range(words):
                 size += popcount(table[row, word] ^ table[kept, word])
-            if (size < least + 12 or 256 * size < best) and classes[row] != classes[kept]:
-                if size < least + 12:
+            if (size < least + KEPT_EXCESS or 256 * size < best) and classes[row] != classes[kept]:
+                if size < least + KEPT_EXCESS:
                     _keep(table, classes, basic, others, kept, row, size, found)
                     least = min(least, size)
                 state = next_random(state)

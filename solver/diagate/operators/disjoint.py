@@ -8,7 +8,7 @@ where some of those terms touch every block, only they count.
 from __future__ import annotations
 
 import random
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, count
 from typing import Any
@@ -124,7 +124,8 @@ class _Search:
                 image = pack(
                     numbers.setdefault(term, len(numbers)) for term in self._contract((1 << qubit,), free=True)
                 )
-                span += [1 << qubit] * own.add(image)
+                if own.add(image):
+                    span.append(1 << qubit)
             self._spans.append(span)
         dimensions = list(map(len, self._spans))
         self._most = min([sum(dimensions) // self._sizes[0], *dimensions * across])
@@ -207,7 +208,10 @@ class _Search:
         # Sparse choices suit an action that is plain in the basis at hand, and dense ones any other.
         sparse = [1 << place for place in self._chance.sample(range(len(free)), min(len(free), 3))]
         dense = [self._chance.getrandbits(len(free)) for _ in range(3)]
-        for choice in range(1 << len(free)) if complete else dict.fromkeys(self._chance.choice([[0, *sparse], dense])):
+        choices: Iterable[int] = range(1 << len(free))
+        if not complete:
+            choices = dict.fromkeys(self._chance.choice([[0, *sparse], dense]))
+        for choice in choices:
             self._spend(5)
             if vector := combine(span, start ^ combine(free, choice)):
                 yield vector

@@ -97,7 +97,8 @@ def _layer(line: str, at: int, end: int, place: str, register: Register, has_rea
 
 def _xp_powers(precision: int, powers: str) -> list[int]:
     """They are single digits unless the precision calls for commas."""
-    return [int(power[:9]) for power in (powers.split(",") if "," in powers or precision > 10 else powers)]
+    words = powers.split(",") if "," in powers or precision > 10 else list(powers)
+    return [int(power[:9]) for power in words]
 
 
 def _xp_gates(precision: int, powers: str) -> Polynomial:

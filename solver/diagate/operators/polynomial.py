@@ -164,4 +164,6 @@ def gate_name(gate: Gate) -> str:
     if order > 8:
         return f"{prefix}Z^({power}/{order // 2})"
     letter = {2: "Z", 4: "S", 8: "T"}[order]
-    return prefix + letter + ("" if power == 1 else "dg" if power == order - 1 else f"^{power}")
+    if power == 1:
+        return prefix + letter
+    return prefix + letter + ("dg" if power == order - 1 else f"^{power}")

@@ -17,6 +17,13 @@ Point = TypeVar("Point", bound=Hashable)
 MOST_GENERATORS = 12
 MOST_ELEMENTS = 4096
 SAMPLED_POINTS = 24
+# The search for subgroups. These were chosen by trial, so that it finds the translations of the built-in families.
+FEWEST_SAMPLES, MOST_SAMPLES, SAMPLED_POINTS = 150, 600, 200_000
+ABELIAN_TRIES, FREE_TRIES, SHORT_ATTEMPTS, MOST_PIECES = 30, 12, 4, 60
+# Powers of each sample are tried up to this, since they may act freely where it does not.
+MOST_EXPONENT = 24
+# Products for each generator, before their results count as random.
+MIXING_STEPS = 10
 
 
 def moved(support: Support, permutation: Array) -> Support:
@@ -28,7 +35,7 @@ def random_elements(generators: Sequence[Array], n: int, seed: int) -> Iterator[
     chance = random.Random(seed)
     state = [*generators, *[np.arange(n)] * 6]
     total = np.arange(n)
-    for _ in range(10 * len(state)):
+    for _ in range(MIXING_STEPS * len(state)):
         a, b = chance.sample(range(len(state)), 2)
         state[a] = state[a][state[b]]
     while True:
@@ -44,7 +51,9 @@ def transversal(
     reached = {point: np.arange(n)}
     queue = [point]
     for here in queue:
-        for generator in generators if len(reached) < most else ():
+        if len(reached) >= most:
+            break
+        for generator in generators:
             if (there := act(here, generator)) not in reached:
                 reached[there] = generator[reached[here]]
                 queue.append(there)
@@ -137,20 +146,22 @@ def _free_elements(elements: Iterable[Array]) -> list[Array]:
     found: dict[bytes, Array] = {}
     for element in elements:
         order = math.lcm(*cycle_lengths(element))
-        for exponent in (exponent for exponent in range(1, min(order, 25)) if order % exponent == 0):
+        for exponent in (exponent for exponent in range(1, min(order, MOST_EXPONENT + 1)) if order % exponent == 0):
             if len(cycle_lengths(root := power(element, exponent))) == 1:
                 found[root.tobytes()] = root
     return list(found.values())
 
 
-def abelian_free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 30) -> list[Array]:
+def abelian_free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = ABELIAN_TRIES) -> list[Array]:
     """The largest abelian subgroups that act freely, of those that random elements generate."""
     # On few points, many elements cost little.
-    samples = max(150, min(600, 200_000 // n)) if generators else 0
+    samples = max(FEWEST_SAMPLES, min(MOST_SAMPLES, SAMPLED_POINTS // n)) if generators else 0
     candidates = _free_elements(islice(random_elements(generators, n, seed), samples))
     chance, sample = random.Random(seed), _sample_of(n)
     found: dict[bytes, list[Array]] = {}
-    for _ in range(tries if candidates else 0):
+    if not candidates:
+        return []
+    for _ in range(tries):
         commuting = np.array(chance.sample(candidates, len(candidates)))
         chosen: list[Array] = []
         group = sample[None]
@@ -171,13 +182,13 @@ def _sample_of(n: int) -> Array:
     return np.unique(np.linspace(0, n - 1, SAMPLED_POINTS).astype(int))
 
 
-def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 12) -> list[Array]:
+def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = FREE_TRIES) -> list[Array]:
     """Subgroups that act freely, as their elements: normal ones first, then the largest.
 
     Translations of a lattice are normal, while screw motions, which also act freely, are not.
     """
     stream = random_elements(generators, n, seed)
-    candidates = _free_elements(islice(stream, 150 if generators else 0))
+    candidates = _free_elements(islice(stream, FEWEST_SAMPLES if generators else 0))
     conjugators = [(g, np.argsort(g)) for g in (*generators, *islice(stream, 8))]
     singles = [[element] for element in candidates]
     classes = [[element, *(g[element[inverse]] for g, inverse in conjugators)] for (element,) in singles]
@@ -189,7 +200,8 @@ def free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = 
         chosen: list[Array] = []
         group = sample[None]
         # The last attempts stop early: a circuit may have only some of the code's symmetry.
-        for piece in chance.sample(pieces, min(len(pieces), 60 if attempt < tries - 4 else 1)):
+        most_pieces = MOST_PIECES if attempt < tries - SHORT_ATTEMPTS else 1
+        for piece in chance.sample(pieces, min(len(pieces), most_pieces)):
             grown: Array | None = group
             wider = chosen
             for element in piece:

@@ -46,7 +46,9 @@ class Quotient:
     def leaders(self, supports: Array) -> Array:
         """For each row of qubits, all of one size, the least sorted row in its orbit."""
         best = np.sort(supports)
-        for anchor in supports.T if self.order > 1 else ():
+        if self.order == 1:
+            return best
+        for anchor in supports.T:
             image = np.sort(self.elements[self.to_root[anchor][:, None], supports])
             rows = np.arange(len(best))
             first = (image != best).argmax(axis=1)

@@ -9,6 +9,9 @@ import numpy as np
 
 from diagate.linalg.jit import Array
 
+# Short elements are preferred, with this much noise so that attempts differ.
+MOST_NOISE = 1.3
+
 
 class _Factor:
     """One code's free group, with a growing direct product of cyclic subgroups. An element is a row's index."""
@@ -58,5 +61,7 @@ def shared_generators(groups: Sequence[Array], lengths: Sequence[Array], chance:
                 for rows in zip(*(f.chosen for f in factors))
             ]
         for factor, own in zip(factors, orders):
-            weighed = ((factor.lengths[row] * chance.uniform(1, 1.3), row) for row in np.flatnonzero(own == order))
+            weighed = (
+                (factor.lengths[row] * chance.uniform(1, MOST_NOISE), row) for row in np.flatnonzero(own == order)
+            )
             factor.take(int(min(weighed)[1]), order)

@@ -109,7 +109,8 @@ def _subset_sizes(shape: Shape, spare: int) -> Iterator[tuple[int, ...]]:
         yield ()
         return
     count, flipped = shape[0]
-    for size in range(0 if flipped else 1, min(count, spare + 1) + 1):
+    smallest = 0 if flipped else 1
+    for size in range(smallest, min(count, spare + 1) + 1):
         for rest in _subset_sizes(shape[1:], spare - max(size - 1, 0)):
             yield (size, *rest)
 

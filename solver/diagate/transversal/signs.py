@@ -21,7 +21,9 @@ def pauli_corrections(words: Words, wrong_signs: Rows) -> list[list[Gate]]:
 def wrong_signs(words: Words, circuit: Polynomial, target: Polynomial | None) -> Support:
     """The generators on which the circuit's phase is off by half a turn or more."""
     touching: dict[int, list[Gate]] = {}
-    for term in circuit.conjugated(words.flips) if words.flips else circuit:
+    if words.flips:
+        circuit = circuit.conjugated(words.flips)
+    for term in circuit:
         touching.setdefault(term.qubits[0], []).append(term)
     wrong = []
     for bit, row in enumerate(words.generators):

@@ -103,5 +103,6 @@ class System:
         return [
             Gate(qubits, turn(units, self.level), rotation)
             for column, units in zip(used.tolist(), (powers[used] * self.units[used] & 2**self.level - 1).tolist())
-            for qubits, _, rotation in (self.columns[column] if units else ())
+            if units
+            for qubits, _, rotation in self.columns[column]
         ]

@@ -25,6 +25,8 @@ Boolean = frozenset[Monomial]
 ONE: Boolean = frozenset([frozenset()])
 TURN = 2**MAX_LEVEL
 MOST_WORK = 10 * MAX_TERMS
+# In units of the finest phase. Files print angles to 9 digits or more, and past the first a float has too few.
+MOST_EXACT_UNITS, ANGLE_TOLERANCE = 2**40, 1e-4
 
 
 def _bit(index: int) -> Boolean:
@@ -44,7 +46,7 @@ def _lone_summed_bit(function: Boolean, barred: Iterable[int] = ()) -> int | Non
 
 def units_of(angle: float) -> int:
     units = angle / math.tau * TURN
-    if not abs(units) < 2**40 or abs(units - round(units)) > 1e-4:
+    if not abs(units) < MOST_EXACT_UNITS or abs(units - round(units)) > ANGLE_TOLERANCE:
         raise DiagateError(f"the angle {angle:g} is not a multiple of pi/2^{MAX_LEVEL - 1}")
     return round(units) % TURN
 
@@ -70,7 +72,9 @@ class PathSum:
             raise TooLargeError(f"it expands to over {MAX_TERMS:,} gates or terms")
 
     def apply(self, steps: Iterable[Step]) -> None:
-        for step in self._conjugated(steps) if self._turned else steps:
+        if self._turned:
+            steps = self._conjugated(steps)
+        for step in steps:
             self.spend(3)
             if isinstance(step, Phase):
                 if step.controls or step.parity:

@@ -160,7 +160,9 @@ class _Program:
         qubits = scope.wires.get(match[1], range(0)) if match else range(0)
         if match and match[2]:
             index = int(match[2])
-            qubits = qubits[index:][:1] if -len(qubits) * (self.version == 3) <= index else range(0)
+            # Version 3 counts from the end with negative indices.
+            lowest = -len(qubits) if self.version == 3 else 0
+            qubits = qubits[index:][:1] if lowest <= index else range(0)
         if not qubits:
             raise DiagateError(f"{brief(word)} is not a declared qubit")
         return qubits

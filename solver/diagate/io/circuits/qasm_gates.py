@@ -15,6 +15,8 @@ from diagate.limits import MAX_TERMS
 from diagate.linalg.bits import Support
 
 DISPUTED = Phase(math.nan)
+# An angle of pi may be written a rounding error too high. Within the margin of pi, a fractional power is ambiguous.
+ROUNDING, MARGIN = 1e-12, 1e-9
 
 
 class Standard(NamedTuple):
@@ -37,6 +39,12 @@ def _echoed_cross_resonance(a: int, b: int) -> list[Step]:
     return [*steps.rotation([("z", a), ("x", b)], pi / 2), Flip(a)]
 
 
+def _built_in_u(qubit: int, theta: float, phi: float, lam: float) -> list[Step]:
+    """Tools agree on its global phase only where theta is 0."""
+    gate = steps.euler(qubit, theta, phi, lam)
+    return [*gate, DISPUTED] if theta else gate
+
+
 # These may also follow any number of the letter c.
 _CONTROLLABLE = {
     **{letter: _fixed(letter, pi) for letter in "xyz"},
@@ -52,7 +60,7 @@ STANDARD = {
     **_CONTROLLABLE,
     **dict.fromkeys(["id", "i"], Standard(1, 0, lambda qubit: [])),
     **dict.fromkeys(["CX", "cnot"], Standard(2, 0, lambda control, target: [Flip(target, (control,))])),
-    **dict.fromkeys(["U", "u"], Standard(1, 3, lambda *given: steps.euler(*given) + [DISPUTED] * bool(given[1]))),
+    **dict.fromkeys(["U", "u"], Standard(1, 3, _built_in_u)),
     "u3": Standard(1, 3, lambda *given: [*steps.euler(*given), DISPUTED]),
     "u2": Standard(1, 2, lambda qubit, *angles: [*steps.euler(qubit, pi / 2, *angles), DISPUTED]),
     "cu3": Standard(2, 3, lambda control, *given: controlled(steps.euler(*given), (control,))),
@@ -107,7 +115,7 @@ def power(gate: Sequence[Step], exponent: float) -> list[Step]:
             raise TooLargeError(f"it expands to over {MAX_TERMS:,} gates")
         return list(gate if exponent > 0 else steps.inverse(gate)) * int(abs(exponent))
     if diagonal and len(phases) == 1:
-        phases = [phases[0]._replace(angle=pi - (pi - phases[0].angle + 1e-12) % math.tau + 1e-12)]
+        phases = [phases[0]._replace(angle=pi - (pi - phases[0].angle + ROUNDING) % math.tau + ROUNDING)]
     elif not exponent.is_integer() and not (diagonal and _within_half_a_turn(phases)):
         raise DiagateError("a fractional power is read only of a phase gate, or of a diagonal gate with small angles")
     return [step._replace(angle=step.angle * exponent) for step in phases]
@@ -116,4 +124,4 @@ def power(gate: Sequence[Step], exponent: float) -> list[Step]:
 def _within_half_a_turn(phases: Sequence[Phase]) -> bool:
     always = sum(step.angle for step in phases if not (step.controls or step.parity))
     sometimes = [step.angle for step in phases if step.controls or step.parity]
-    return all(abs(always + sum(bound(angle, 0) for angle in sometimes)) < pi - 1e-9 for bound in (min, max))
+    return all(abs(always + sum(bound(angle, 0) for angle in sometimes)) < pi - MARGIN for bound in (min, max))

@@ -163,13 +163,13 @@ def _shape(name: str) -> tuple[int, int]:
     """The numbers of qubits, which is 0 for gates on Pauli products, and of angles."""
     plain = _plain(name)
     if plain in ("SPP", "TPP", "R_PAULI"):
-        return 0, plain == "R_PAULI"
+        return 0, 1 if plain == "R_PAULI" else 0
     if match := re.fullmatch(r"(SQRT|R)_(([XYZ])\3?)", plain):
-        return len(match[2]), match[1] == "R"
+        return len(match[2]), 1 if match[1] == "R" else 0
     if re.fullmatch("[XYZ](C[XYZ]){0,2}", plain):
         return len(plain[::2]), 0
     if plain in ("H", "T", "U3", "SWAP", *_RECIPES):
-        return 1 + ("SWAP" in plain), 3 * (plain == "U3")
+        return 2 if "SWAP" in plain else 1, 3 if plain == "U3" else 0
     raise DiagateError(
         f"{brief(name)} is not a unitary gate of stim or tsim, nor gates such as S[0] CZ[1,2]. "
         "Leave out noise, resets and measurements"
@@ -209,6 +209,7 @@ def _product_rotation(name: str, angles: list[float], product: str) -> list[Step
     factors = [
         ("ixzy"[(whole.x >> qubit & 1) + 2 * (whole.z >> qubit & 1)], qubit) for qubit in unpack(whole.x | whole.z)
     ]
-    angle = angles[0] if angles else math.pi / (2 if name.startswith("S") else 4)
+    named_angle = math.pi / 2 if name.startswith("S") else math.pi / 4
+    angle = angles[0] if angles else named_angle
     sign = (-1) ** (product.count("!") + name.endswith("_DAG") + quarter_turns // 2)
     return steps.phased(factors, sign * angle)

@@ -68,7 +68,8 @@ def _yaml_paulis(value: Any, name: str, n: int) -> Paulis:
         if isinstance(value, dict):
             matrix = _yaml_sparse(mapping(_numbers(value), name, ("rows", "cols", "nonzero")))
         elif isinstance(value, str) or any(isinstance(row, str) for row in value):
-            text = value if isinstance(value, str) else "\n".join(row if isinstance(row, str) else "?" for row in value)
+            rows = [value] if isinstance(value, str) else value
+            text = "\n".join(row if isinstance(row, str) else "?" for row in rows)
             matrix = next(iter(read_matrices(text).values()))
         else:
             matrix = as_matrix(_numbers(value, 1))

@@ -61,10 +61,8 @@ def read_instance(document: Any, keep_logicals: bool = True) -> Instance:
     fields = mapping(document, "the file")
     require_format(fields)
     is_result = "status" in fields or "generators" in fields or "claim" in fields or "css" in fields
-    for key in () if is_result else fields.keys() - {"search", "expect"}:
-        # Other fields are the user's own notes, unless they look like a slip.
-        if key in Search.names() or get_close_matches(key[:20], ["search", "expect"], cutoff=0.8):
-            raise DiagateError(f'the field {brief(key)} would be ignored. Options belong in "search"')
+    if not is_result:
+        _refuse_slips(fields)
     with located("code"):
         code = _code(required(fields, "code", "the file"), str(fields.get("name") or ""), keep_logicals)
     if is_result:
@@ -76,6 +74,13 @@ def read_instance(document: Any, keep_logicals: bool = True) -> Instance:
     return Instance(
         code, search, None if expect is None else one_of("expect", expect, ("found", "impossible", "unknown"))
     )
+
+
+def _refuse_slips(fields: dict[str, Any]) -> None:
+    """Other fields are the user's own notes, unless they look like a slip."""
+    for key in fields.keys() - {"search", "expect"}:
+        if key in Search.names() or get_close_matches(key[:20], ["search", "expect"], cutoff=0.8):
+            raise DiagateError(f'the field {brief(key)} would be ignored. Options belong in "search"')
 
 
 def _code(document: Any, name: str, keep_logicals: bool) -> Code:

@@ -55,9 +55,10 @@ def load_instance(source: Any, reading: Loading = PLAIN) -> Instance:
         return Instance(_from_files(given, reading))
     if not _is_file(source):
         reading.require_only("a built-in family" if isinstance(source, str) else "a code object", "ignore_logicals")
-        code = (
-            families.build(source) if isinstance(source, str) else source if isinstance(source, Code) else Code(source)
-        )
+        if isinstance(source, str):
+            code = families.build(source)
+        else:
+            code = source if isinstance(source, Code) else Code(source)
         return Instance(_with_chosen_basis(code) if reading.ignore_logicals else code)
     path = os.fspath(source)
     with opened(path) as data:
@@ -126,7 +127,11 @@ def read_content(data: bytes, reading: Reading) -> Instance:
     document = parse_json(decode(data)) if kind in ("json", "instance", "challenge") else None
     if kind == "json" and named_json.is_named_json(document):
         return Instance(_from_named_json(document, reading))
-    obeyed = ["qubit_order"] * (kind == "pauli") + ["layout"] * (reading.layout == _FIXED_LAYOUTS.get(kind))
+    obeyed = []
+    if kind == "pauli":
+        obeyed.append("qubit_order")
+    if reading.layout == _FIXED_LAYOUTS.get(kind):
+        obeyed.append("layout")
     reading.require_only(f"the format {kind}, which settles that itself", "format", "ignore_logicals", *obeyed)
     text, keep = decode(data), not reading.ignore_logicals
     if kind == "qecirc":

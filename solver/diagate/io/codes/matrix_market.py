@@ -70,5 +70,6 @@ def _sizes(numbers: list[int], listed: bool, symmetry: str) -> tuple[int, int, i
     if symmetry != "general" and height != width:
         raise DiagateError(f"a {symmetry} matrix must be square")
     triangle = height * (height + (-1 if symmetry == "skew-symmetric" else 1)) // 2
-    count = numbers[2] if listed else height * width if symmetry == "general" else triangle
+    dense_count = height * width if symmetry == "general" else triangle
+    count = numbers[2] if listed else dense_count
     return height, width, whole_number("the number of entries", count, 0, MAX_NONZEROS)

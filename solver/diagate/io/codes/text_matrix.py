@@ -40,7 +40,7 @@ def read_matrices(text: str) -> dict[str, Matrix]:
     for role, block in filled.items():
         matrix, halved = _matrix([(piece.number, piece.body) for piece in block if piece.body])
         _require_one_matrix(block, matrix)
-        matrices[role or "xz" * halved] = matrix
+        matrices[role or ("xz" if halved else "")] = matrix
     labels.refuse_hidden_rows(skipped, max(matrix.width for matrix in matrices.values()), paulis=False)
     return matrices
 
@@ -147,7 +147,8 @@ def _rows(lines: Lines) -> Iterator[tuple[int, str]]:
     closing = sum(line.count("]") for _, line in lines)
     # With one pair of brackets around bare digits, or one line of them, commas part whole rows.
     listed = closing == 1 or (len(lines) == 1 and lines[0][1].count(",") > 1)
-    for number, line in _unwrapped(lines) if closing > 1 else lines:
+    rows = _unwrapped(lines) if closing > 1 else lines
+    for number, line in rows:
         line = re.sub(r"\][ ;,]*$", "", line).lstrip("[ ")
         if re.search(r"[;\t]", line) and all(
             re.fullmatch(r"[01],0+([eE]\+?0+)?", c) for c in re.findall(r"[^;\t \"]+", line)

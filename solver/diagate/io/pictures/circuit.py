@@ -62,10 +62,10 @@ def draw(code: Code, circuit: Circuit, action: Polynomial, basis: str = "z", cop
             axes.set_title(f"layers {span[0]} to {span[-1]}" if len(span) > 1 else f"layer {span[0]}", fontsize=12)
     _legend(figure, fills, strokes)
     title = f"{printable(code.name)[:70]}  [[{code.n},{code.k}]]".strip()
-    effect = textwrap.fill(
-        f"logical {Speller(code, basis).action(action, 12)}" + f", in the basis {basis}" * (basis != "z"), 70
-    )
-    figure.suptitle(f"{title}\n{effect}", fontsize=11, parse_math=False)
+    effect = f"logical {Speller(code, basis).action(action, 12)}"
+    if basis != "z":
+        effect += f", in the basis {basis}"
+    figure.suptitle(f"{title}\n{textwrap.fill(effect, 70)}", fontsize=11, parse_math=False)
     return figure
 
 
@@ -89,7 +89,7 @@ def _in_a_row(code: Code, basis: str, copies: int) -> tuple[Array, list[tuple[fl
         placed.append(points - (points.min(axis=0) + points.max(axis=0)) / 2 + [start + room / 2, 0])
         labels.append((start + room / 2, name))
         start += room + 2.5
-    return np.vstack(placed), labels * (len(labels) > 1)
+    return np.vstack(placed), labels if len(labels) > 1 else []
 
 
 def _positions(code: Code, n: int) -> Array:

@@ -20,7 +20,9 @@ def on_fixed_cells(task: Task) -> Found | RuledOut | None:
     fewest = min(map(len, task.logical_blocks))
     if question.target is None and (not fewest or question.block_count > question.level):
         reason = f"a term of level {question.level} cannot touch {question.block_count} {question.block_word}"
-        return RuledOut("linear", "counting", reason=reason if fewest else "k is 0" + " in a block" * bool(code.k))
+        if not fewest:
+            reason = "k is 0 in a block" if code.k else "k is 0"
+        return RuledOut("linear", "counting", reason=reason)
     if question.target is None and question.min_disjoint > fewest:
         return RuledOut("linear", "counting", reason=f"each gate needs a logical qubit of its own, and k is {fewest}")
     # No circuit has a larger fault distance than the code's own, at any depth.

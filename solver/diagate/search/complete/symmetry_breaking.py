@@ -21,6 +21,8 @@ from diagate_encodings.model import FALSE, Model
 # Cells looked at, over all branches.
 BUDGET = 400_000
 MOST_BRANCHES = 300
+# Of a cell, when its stabiliser is sought. Past this, only a subgroup of that is found, which breaks less symmetry.
+MOST_IMAGES = 5000
 
 
 def break_symmetry(model: Model, cells: Rows, literals: Sequence[int], generators: Sequence[Array], n: int) -> None:
@@ -38,7 +40,7 @@ def break_symmetry(model: Model, cells: Rows, literals: Sequence[int], generator
         context, open_cells, group, fixed = queue.popleft()
         if fixed:
             open_cells = open_cells[~np.isin(table[open_cells], fixed).any(axis=1)]
-            group = stabilizer(group, n, fixed, moved, 5000) if len(open_cells) > 1 else []
+            group = stabilizer(group, n, fixed, moved, MOST_IMAGES) if len(open_cells) > 1 else []
         branches += 1
         if not group or not len(open_cells):
             continue

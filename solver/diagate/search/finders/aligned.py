@@ -23,7 +23,8 @@ def find_aligned(task: Task) -> Found | None:
     cells = [cell for group in groups for cell in aligned_cells(task, group)]
     if not cells or max(map(len, cells)) > widest_cell(task):
         return None
-    for model in ("cp", "any") if question.gates == "any" else (question.gates,):
+    models = ("cp", "any") if question.gates == "any" else (question.gates,)
+    for model in models:
         if candidate := acceptable_on(task, cells, model):
             return Found("linear", "linear algebra on the same qubits of each block", candidate)
     return None

@@ -28,6 +28,7 @@ SOLVING_WORK = 4000
 WEIGHING_WORK = 1500
 # A block's X-checks and Z-checks.
 Checks = tuple[tuple[Support, ...], tuple[Support, ...]]
+FEWEST_SAMPLES, MOST_SAMPLES = 20, 2000
 
 
 def find_by_duality(task: Task) -> Found | None:
@@ -96,7 +97,7 @@ def _dualities(task: Task, n: int, own: Checks, other: Checks) -> Iterator[Array
     if (first := tanner.isomorphism(n, own, other[::-1])) is None:
         return
     elements, sampled = random_elements(tanner.automorphisms(n, own), n, task.seed), set()
-    for element in islice(elements, max(20, min(2000, SAMPLING_WORK // n))):
+    for element in islice(elements, max(FEWEST_SAMPLES, min(MOST_SAMPLES, SAMPLING_WORK // n))):
         if element.tobytes() not in sampled:
             sampled.add(element.tobytes())
             yield first[element]
@@ -105,4 +106,6 @@ def _dualities(task: Task, n: int, own: Checks, other: Checks) -> Iterator[Array
 def _involution(duality: Array) -> Array | None:
     """An odd power of a duality is a duality."""
     order = math.lcm(*cycle_lengths(duality))
-    return power(duality, order if order % 2 else order // 2) if order % 4 else None
+    if order % 4 == 0:
+        return None
+    return power(duality, order if order % 2 else order // 2)

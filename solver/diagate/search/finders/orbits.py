@@ -84,7 +84,8 @@ def _attempts(task: Task) -> Iterator[_Attempt]:
     choices = Overlays(task, keep_question=False)
     overlays = choices.tied(4)
     # Unlike blocks may share a group that no circuit has.
-    overlays += [choices.untied()] * (not overlays or len(set(task.light.blocks)) > 1)
+    if not overlays or len(set(task.light.blocks)) > 1:
+        overlays.append(choices.untied())
     # One controlled-Z across all blocks is the commonest need, and has far fewer gates to choose from.
     crossing = task.is_across and question.gates != "rp"
     # So is a code whose parities have transversal gates: one rotation on each cell, which mod 2 is quick to find.
@@ -92,7 +93,8 @@ def _attempts(task: Task) -> Iterator[_Attempt]:
         rotating = replace(task, question=replace(question, gates="rp"))
         for attempt in islice(_widening(rotating, choices.untied(), across=False), 1):
             yield replace(attempt, top_only=True)
-    for across in (True, False) if crossing else (False,):
+    ways = (True, False) if crossing else (False,)
+    for across in ways:
         widening = [_widening(task, overlay, across) for overlay in overlays]
         yield from filter(None, chain.from_iterable(zip_longest(*widening)))
 

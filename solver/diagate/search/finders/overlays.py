@@ -56,7 +56,10 @@ class Overlays:
 
     def _families(self, block: int) -> list[Rows]:
         light = self._lights[block]
-        return [light.x_checks, light.z_checks, *[[flips_of(self._task.code.blocks[block])]] * self._keep]
+        families: list[Rows] = [light.x_checks, light.z_checks]
+        if self._keep:
+            families.append([flips_of(self._task.code.blocks[block])])
+        return families
 
     def _common(self, abelian: bool) -> Iterator[Overlay]:
         """Permutations of the sites that are automorphisms of every block."""

@@ -68,7 +68,7 @@ class CellSystem:
         self.system: System = system_on(task, columns, model)
         self.holders = [holders.get(gate.qubits) for gate in gates]
         resources = [sorted({orbits.of((qubit,))[0][0] for qubit in orbit[0]}) for orbit in self.orbits]
-        costs = [len(orbit) * (len(orbit[0]) > 1) for orbit in self.orbits]
+        costs = [len(orbit) if len(orbit[0]) > 1 else 0 for orbit in self.orbits]
         self.layers = Layers(resources, task.question.depth, costs, task.most_gates)
 
     def encode(self, model: Model, *, top_only: bool = False) -> Encoding:

@@ -91,7 +91,11 @@ def _cell_size(width: int) -> int:
 def require_room(count: int, size: int, depth: int) -> None:
     """``count`` cells in each layer have at most ``size`` qubits, and those below that size fit."""
     if count * depth > MAX_CELLS:
-        ways = ["a lower --depth"] * (count <= MAX_CELLS) + [f"--width {size - 1}"] * (size > 2)
+        ways = []
+        if count <= MAX_CELLS:
+            ways.append("a lower --depth")
+        if size > 2:
+            ways.append(f"--width {size - 1}")
         raise TooLargeError(
             f"the search is too large to build: it has {count * depth:,} or more cells over all layers, and "
             f"{MAX_CELLS:,} fit. Try {', '.join([*ways, 'a --partition'])}, or a --connectivity with fewer edges"

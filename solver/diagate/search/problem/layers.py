@@ -19,6 +19,8 @@ from diagate.symmetry.quotient import Quotient
 # Too little for the compiled kernel to load.
 QUICK_COLOURING = 100_000
 MOST_MERGING_WORK = 1_000_000
+# A wider support has too many subsets to list.
+WIDEST_SPLIT = 8
 
 
 def as_allowed_gates(task: Task, operator: Polynomial) -> tuple[Gate, ...]:
@@ -60,7 +62,8 @@ def _absorbed(supports: Rows) -> dict[Support, Support]:
     mixed = len({len(support) for support in supports}) > 1
     for support in supports:
         if support not in cell_of:
-            for part in subsets(support) if mixed and len(support) <= 8 else [support]:
+            parts = subsets(support) if mixed and len(support) <= WIDEST_SPLIT else [support]
+            for part in parts:
                 cell_of.setdefault(part, support)
     return {support: cell_of[support] for support in supports}
 
@@ -89,7 +92,8 @@ def _merged(cell_of: dict[Support, Support], width: int) -> dict[Support, Suppor
         union_of[cell] = index = max(
             fitting, key=lambda index: len(unions[index].intersection(cell)), default=len(unions)
         )
-        unions += [set()] * (index == len(unions))
+        if index == len(unions):
+            unions.append(set())
         for qubit in set(cell) - unions[index]:
             holding[qubit].append(index)
         unions[index].update(cell)
@@ -125,5 +129,6 @@ def _candidate(
     for gate in placed:
         layers[number_of[colour_of[cell_of[gate.qubits]]]].append(gate)
     for cell, colour in sorted(colour_of.items()):
-        cells[number_of[colour]] += [cell] * (len(cell) > 1)
+        if len(cell) > 1:
+            cells[number_of[colour]].append(cell)
     return Candidate(Circuit.of(layers), tuple(map(tuple, cells)))

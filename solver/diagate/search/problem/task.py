@@ -19,6 +19,9 @@ from diagate.symmetry import tanner
 from diagate.symmetry.groups import moved, stabilizer
 from diagate_encodings.matching import MatchingProblem
 
+# Images of the target that are tried, in seeking its stabiliser. With many logicals each one is costly.
+MOST_IMAGES, FEW_LOGICALS, MOST_COSTLY_IMAGES = 200, 32, 10
+
 
 @dataclass(frozen=True)
 class Cube:
@@ -128,7 +131,8 @@ class Task:
             images = [moved(logical, permutation) for logical in code.z_logicals]
             return action.substituted(gf2.syndromes(code.x_logicals, images, code.n))
 
-        return stabilizer(generators, code.n, question.target, moved_action, 200 if code.k <= 32 else 10)
+        most = MOST_IMAGES if code.k <= FEW_LOGICALS else MOST_COSTLY_IMAGES
+        return stabilizer(generators, code.n, question.target, moved_action, most)
 
 
 def make_task(code: Code, asked: Asked, seed: int = 0) -> Task:

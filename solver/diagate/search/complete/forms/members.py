@@ -16,6 +16,8 @@ from diagate.linalg.light import random_echelon_forms
 # Row operations for all the echelon forms, and the most forms.
 SAMPLING_WORK, MOST_FORMS = 40_000_000, 1500
 MOST_SEEDS, MOST_MEMBERS, DRAWS = 400, 3000, 128
+# Chosen by trial on the suite certificates.
+FORMS_PER_QUBIT, LIGHT_MEMBERS, MOST_SCATTERED = 12, 60, 1500
 
 
 class Members:
@@ -23,7 +25,9 @@ class Members:
         self._n, checks = light.n, list(map(pack, light.x_checks))
         self._checks = to_matrix(checks, light.n).astype(np.float32)
         self._found = [{pack(logical)} for logical in light.x_logicals]
-        forms = min(MOST_FORMS, 12 * light.n, SAMPLING_WORK // (light.n * (light.n + len(light.x_logicals))))
+        forms = min(
+            MOST_FORMS, FORMS_PER_QUBIT * light.n, SAMPLING_WORK // (light.n * (light.n + len(light.x_logicals)))
+        )
         for form in islice(random_echelon_forms(checks, light.n), forms):
             once = twice = 0
             for row in form:
@@ -70,7 +74,7 @@ class Members:
         return pool[chosen], Fraction(9 * int((counts**3).sum()), DRAWS**3)
 
 
-def scattered_triples(pools: list[Array], light: int = 60, most: int = 1500) -> Array:
+def scattered_triples(pools: list[Array], light: int = LIGHT_MEMBERS, most: int = MOST_SCATTERED) -> Array:
     """Indices of light members that overlap little, all with the first member of the first pool."""
     first, seconds, thirds = pools[0][0], pools[1][:light], pools[2][:light]
     overlaps = seconds @ thirds.T + (seconds @ first)[:, None] + thirds @ first

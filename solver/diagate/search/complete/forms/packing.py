@@ -20,6 +20,12 @@ PROGRAMMED_CELLS = 25
 SHARPNESS, NOISE = 1.0, 0.15
 # Weights are whole numbers of this fraction.
 UNIT = 16
+# The linear programme is solved each time that the triples have grown by this factor.
+GROWTH_BETWEEN_TRIES = 1.3
+# All later tries together should gain this many times what the last four did.
+GAIN_TO_COME = 1.5
+# These keep zeros out of a root, and out of a choice between equal costs.
+LEAST_MEAN, LEAST_COST = 0.01, 1e-3
 
 
 class Packing:
@@ -40,12 +46,12 @@ class Packing:
         for left in range(batches, 0, -1):
             self._add(self._dodging(self._sampled_cells()))
             if len(self.triples) >= due or left == 1:
-                weights, due = self._weights(), 1.3 * len(self.triples) + BATCH
+                weights, due = self._weights(), GROWTH_BETWEEN_TRIES * len(self.triples) + BATCH
                 ratios.append(weights.sum() / UNIT / len(self.triples))
                 if ratios[-1] < 1:
                     return weights
                 # The excess falls about as one over the square root of the triples.
-                if len(ratios) > 7 and ratios[-1] - 1.5 * (ratios[-5] - ratios[-1]) > hope:
+                if len(ratios) > 7 and ratios[-1] - GAIN_TO_COME * (ratios[-5] - ratios[-1]) > hope:
                     break
         return None
 
@@ -54,7 +60,7 @@ class Packing:
 
     def _sampled_cells(self) -> Array:
         """Each qubit's price moves towards the one at which its cells have a chance of 1 in all."""
-        sharpness = np.float32(SHARPNESS / (1 + np.sqrt(self._met.mean() + 0.01)))
+        sharpness = np.float32(SHARPNESS / (1 + np.sqrt(self._met.mean() + LEAST_MEAN)))
         for _ in range(2):
             scores = sharpness * self._excess(self._prices)
             totals = np.cumsum(np.exp(scores - (top := scores.max())), dtype=np.float64)
@@ -72,7 +78,9 @@ class Packing:
         for side in 0, 1, 2, 0:
             costs = holds.T @ (meets[side - 1] & meets[side - 2]).astype(np.float32)
             # Without noise the whole batch would make one choice.
-            costs += costs.mean(axis=0) * NOISE * self._random.exponential(size=costs.shape).astype(np.float32) + 1e-3
+            costs += (
+                costs.mean(axis=0) * NOISE * self._random.exponential(size=costs.shape).astype(np.float32) + LEAST_COST
+            )
             chosen[side] = (costs.T @ self._pools[side].T).argmin(axis=1)
             meets[side] = holds @ self._pools[side][chosen[side]].T > 0
         return np.column_stack(chosen)

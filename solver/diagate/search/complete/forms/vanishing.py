@@ -13,6 +13,9 @@ from diagate.operators.polynomial import subsets
 from diagate.search.problem.task import Task
 from diagate.symmetry.groups import moved
 
+# Floats decide only the clear cases, and exact fractions the rest.
+CLEARLY_ABOVE_ONE = 1.001
+
 
 def arguments(term: Support) -> tuple[int, int, int]:
     """The logicals on which T is this term's coefficient."""
@@ -26,7 +29,7 @@ class Vanishing:
         code, target, rough = task.code, task.question.target, list(map(float, spread))
 
         def is_unsettled(a: int, b: int, c: int) -> bool:
-            return rough[a] * rough[b] * rough[c] > 1.001 or spread[a] * spread[b] * spread[c] >= 1
+            return rough[a] * rough[b] * rough[c] > CLEARLY_ABOVE_ONE or spread[a] * spread[b] * spread[c] >= 1
 
         self.terms = [term for term in subsets(tuple(range(code.k)), 3) if is_unsettled(*arguments(term))]
         self._place, self._sums = {term: place for place, term in enumerate(self.terms)}, Basis()

@@ -6,7 +6,7 @@ A dead end names a qubit that can get no partner, two rows whose parity cannot b
 from __future__ import annotations
 
 from diagate.linalg.jit import Array, helper
-from diagate.linalg.machine_words import flip_bit, has_bit, lowest_bit, popcount
+from diagate.linalg.machine_words import HUGE, flip_bit, has_bit, lowest_bit, popcount
 from diagate.search.complete.matching.state import (
     DEAD_END,
     IMAGE,
@@ -26,6 +26,9 @@ from diagate.search.complete.matching.state import (
     must_hold,
     partners,
 )
+
+# Rough costs: of one choice, and of each qubit that is waiting for a partner.
+CHOICE_WORK, PENDING_WORK = 50, 40
 
 
 @helper
@@ -51,7 +54,7 @@ def move_for_tables(p: Probe, mates: Array, pending: Array) -> tuple[int, int, i
     """
     state, rows, starts, rows_of = p.state, p.rows, p.starts, p.rows_of
     words, n = rows.shape[1], mates.shape[0] - 1
-    kind, first, second, fewest, count = SOLVED, 0, 0, 1 << 60, 0
+    kind, first, second, fewest, count = SOLVED, 0, 0, HUGE, 0
     for word in range(words):
         mates[n, word] = 0
     for index in range(state[TOUCHED_COUNT, 0]):
@@ -81,7 +84,7 @@ def move_for_tables(p: Probe, mates: Array, pending: Array) -> tuple[int, int, i
                         mates[qubit, part] = state[partners(rows, qubit), part] & state[UNPAIRED, part]
                 for part in range(words):
                     mates[qubit, part] &= rows[x, part]
-    p.counters[WORK] -= 50 + 2 * state[TOUCHED_COUNT, 0] + 40 * count
+    p.counters[WORK] -= CHOICE_WORK + 2 * state[TOUCHED_COUNT, 0] + PENDING_WORK * count
     for index in range(count):
         qubit, options, example = pending[index], 0, 0
         for word in range(words):
@@ -108,7 +111,7 @@ def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
     state, rows, starts, rows_of = p.state, p.rows, p.starts, p.rows_of
     height, words = rows.shape
     checks = height - p.goal.shape[0]
-    useful, fewest, first, second = False, 1 << 60, -1, -1
+    useful, fewest, first, second = False, HUGE, -1, -1
     k, known, residue = p.goal.shape[0], p.known, p.residue
     for word in range(residue.shape[1]):
         residue[0, word] = 0
@@ -127,7 +130,8 @@ def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
                 left &= left - 1
                 for at in range(starts[qubit], starts[qubit + 1]):
                     odd[rows_of[at]] ^= 1
-        for b in range(0 if a < checks else checks, height):
+        first_row = 0 if a < checks else checks
+        for b in range(first_row, height):
             wrong = odd[b]
             if a >= checks:
                 wanted = p.goal[a - checks, b - checks]
@@ -135,8 +139,9 @@ def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
                     useful = useful or (odd[b] and (p.exact or wanted > 0))
                 elif odd[b] and b >= a:
                     flip_bit(residue, 0, (a - checks) * k + b - checks)
-                    for word in range(known.shape[1] if wanted > 1 else 0):
-                        residue[0, word] ^= known[wanted - 2, word]
+                    if wanted > 1:
+                        for word in range(known.shape[1]):
+                            residue[0, word] ^= known[wanted - 2, word]
                 wrong = odd[b] ^ wanted if p.exact else 0
             if wrong:
                 free_a = free_b = 0
@@ -165,7 +170,9 @@ def _move_between(p: Probe, first: int, second: int) -> tuple[int, int, int]:
         shared = has_bit(rows, second, qubit)
         if shared and has_bit(state, PHASE_OPEN, qubit):
             return PHASE, qubit, qubit
-        for word in range(words if has_bit(state, UNPAIRED, qubit) else 0):
+        if not has_bit(state, UNPAIRED, qubit):
+            continue
+        for word in range(words):
             # A pair that lies in both rows counts twice, so not at all.
             left = rows[second, word] & ~(rows[first, word] & -shared)
             left &= state[UNPAIRED, word] & state[partners(rows, qubit), word]

@@ -39,11 +39,12 @@ def tighten(p: Probe, checks: Array) -> bool:
                 left = entries[entry, word] & ~rows[x, word]
                 outside += popcount(left)
                 reached = 0
-                for index in range(size if left else 0):
-                    if left & state[partners(rows, members[index]), word]:
-                        senders += counted[index] != visit
-                        counted[index] = visit
-                        reached |= state[partners(rows, members[index]), word]
+                if left:
+                    for index in range(size):
+                        if left & state[partners(rows, members[index]), word]:
+                            senders += counted[index] != visit
+                            counted[index] = visit
+                            reached |= state[partners(rows, members[index]), word]
                 stranded |= left & ~reached
             # Each qubit outside the check needs a partner of its own inside.
             if not stranded and outside <= senders:

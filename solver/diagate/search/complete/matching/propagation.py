@@ -25,6 +25,9 @@ from diagate.search.complete.matching.state import (
     put,
 )
 
+# The rough cost of looking at a table, beyond its entries.
+TABLE_WORK = 20
+
 
 @helper
 def _keep_reachable(p: Probe, x: int, live: int, hint: int) -> bool:
@@ -40,7 +43,7 @@ def _keep_reachable(p: Probe, x: int, live: int, hint: int) -> bool:
     room = 0  # each unpaired qubit of x can still bring one qubit into the image
     for word in range(words):
         room += popcount(rows[x, word] & state[UNPAIRED, word])
-    counters[WORK] -= 20 + 2 * live
+    counters[WORK] -= TABLE_WORK + 2 * live
     hinted = hint >> 6
     # No later move can change these qubits of the image.
     final = ~(state[UNPAIRED, hinted] | rows[x, hinted] & state[PHASE_OPEN, hinted])
@@ -94,8 +97,9 @@ def make_move(p: Probe, kind: int, a: int, b: int, taken: bool) -> bool:
     for side in range(sides):
         own, other = (b, a) if side else (a, b)
         flip(state, trail, counters, UNPAIRED if kind == PAIR else PHASE_OPEN, own)
-        for at in range(starts[own], starts[own + 1] if taken else 0):
-            flip(state, trail, counters, image(rows_of[at]), other)
+        if taken:
+            for at in range(starts[own], starts[own + 1]):
+                flip(state, trail, counters, image(rows_of[at]), other)
     earlier = state[TOUCHED_COUNT, 0] if kind == PAIR else 0
     for side in range(sides):
         own, other = (b, a) if side else (a, b)

@@ -31,6 +31,10 @@ MOST_TABLE_WORDS = 20_000_000
 MOST_NODES = 20_000_000
 TABLE, TIGHTEN, PROBE, CARRY = range(4)
 Journal = Callable[[int, Any], object]
+# Room for the changes that one probe may have to undo.
+SPARE_TRAIL = 2_000_000
+# The work that a certificate allows for listing a table again, in units of 2^20 steps. It is generous.
+LEAST_ALLOWANCE, WORK_PER_ALLOWANCE, MOST_ALLOWANCE = 2000, 3000, 999_999
 
 
 class Remaining:
@@ -79,7 +83,7 @@ class Remaining:
             known=np.zeros((0, 0), np.int64),
             residue=np.zeros((1, 0), np.int64),
             state=state,
-            trail=np.empty((3 * state.size + 2_000_000, 3), np.int64),
+            trail=np.empty((3 * state.size + SPARE_TRAIL, 3), np.int64),
             counters=np.zeros(4, np.int64),
             touched=np.zeros(len(rows), np.int64),
             moves=np.zeros((2 * self.n + len(rows), 4), np.int64),
@@ -92,11 +96,12 @@ class Remaining:
     def leave_out_known(self) -> None:
         """Make the actions of the task's known group useless. Call it again when that has grown."""
         k = self.task.code.k
-        for terms in self.task.known.generators(self._left_out) if self.task.known else ():
-            self._left_out += 1
-            # S gates are odd and CZs are 2; Paulis drop out.
-            places = (qubits for qubits, units in terms.items() if units >> len(qubits) - 1 & 1)
-            self._useless.add(pack(k * qubits[0] + qubits[-1] for qubits in places))
+        if self.task.known:
+            for terms in self.task.known.generators(self._left_out):
+                self._left_out += 1
+                # S gates are odd and CZs are 2; Paulis drop out.
+                places = (qubits for qubits, units in terms.items() if units >> len(qubits) - 1 & 1)
+                self._useless.add(pack(k * qubits[0] + qubits[-1] for qubits in places))
         rows, goal = self._useless.reduced_rows(), np.ones((k, k), np.int64)
         self._useless = Basis(rows.values())  # quicker to reduce next time
         goal.flat[list(rows)] = np.arange(len(rows)) + 2
@@ -137,7 +142,8 @@ class Remaining:
                 continue
             failures[kind] -= 1
             # The checker lists it again, in its own way and its own units of work.
-            self._journal(TABLE, [x, table.by_sums, len(table.images), min(2000 + share // 3000, 999_999)])
+            allowance = min(LEAST_ALLOWANCE + share // WORK_PER_ALLOWANCE, MOST_ALLOWANCE)
+            self._journal(TABLE, [x, table.by_sums, len(table.images), allowance])
             packed = to_machine_words(table.images, self.n)
             tables |= {y: _moved(packed, way) for y, way in orbit.items()}
             room -= len(packed) * len(orbit)
@@ -165,10 +171,11 @@ class Remaining:
             self._journal(CARRY, [x])
             self._probe.counters[WRITTEN] = 0
             left = self._table(x)
-            for y, way in orbit.items() if len(orbit) > 1 else ():
-                kept, own = set(_as_items(_moved(left, way))), self._entries(y)
-                alive = np.array([image in kept for image in _as_items(self._table(y))], bool)
-                own[: alive.sum()], self._live[y] = own[alive], alive.sum()
+            if len(orbit) > 1:
+                for y, way in orbit.items():
+                    kept, own = set(_as_items(_moved(left, way))), self._entries(y)
+                    alive = np.array([image in kept for image in _as_items(self._table(y))], bool)
+                    own[: alive.sum()], self._live[y] = own[alive], alive.sum()
             self.tighten(np.array(list(orbit)))
         if depth < 0:
             return None

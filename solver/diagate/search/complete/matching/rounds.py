@@ -17,6 +17,8 @@ PATIENCE = 6
 GROWING_WORK = 40
 # With this few left, SAT is quicker than more probing.
 FEW_PAIRS_PER_QUBIT = 2
+# A pass that leaves a smaller share of the pairs than this is worth repeating with the same work.
+MOST_LEFT_BY_PROGRESS = 0.95
 
 
 def prune(remaining: Remaining, rounds: int | None = None) -> Iterator[list[Support]]:
@@ -41,4 +43,4 @@ def prune(remaining: Remaining, rounds: int | None = None) -> Iterator[list[Supp
                 while (pairs := remaining.probe_orbit(orbit, work, PATIENCE)) is not None:
                     yield pairs
             remaining.tighten()
-            progress = remaining.pair_count() < 0.95 * before
+            progress = remaining.pair_count() < MOST_LEFT_BY_PROGRESS * before

@@ -18,6 +18,8 @@ from diagate.linalg.jit import Array
 HEAVIEST_GROWN = 14
 # A cluster: its qubits, packed, and its overlaps with the logicals.
 Cluster = tuple[int, int]
+# Rough costs, which decide only which way is tried first, and when it gives up.
+PLANNING_WORK, PLANNING_WORK_PER_PAIR, CLUSTER_STEPS_PER_WORK, STEPS_PER_ENTRY = 1_000_000, 40, 50, 12
 
 
 class Table(NamedTuple):
@@ -46,7 +48,7 @@ class Tabulator:
         None if that takes more than ``work`` or there are more than ``most``: a part of a table is no use.
         """
         # Planning an enumeration takes a few eliminations.
-        planning = min(work, 40 * self._n**2 + 1_000_000)
+        planning = min(work, PLANNING_WORK_PER_PAIR * self._n**2 + PLANNING_WORK)
         if (images := self._grown(check, reach, outside, planning, most)) is not None or planning == work:
             return None if images is None else Table(images, by_sums=False)
         plan = Enumeration(self._stabilizers_within(reach | pack(check)), self._n, reach, outside)
@@ -63,7 +65,7 @@ class Tabulator:
         return self._stabilizers[qubits]
 
     def _grown(self, check: Support, reach: int, outside: int, work: float, most: int) -> list[int] | None:
-        if len(check) > HEAVIEST_GROWN or not self._find_clusters(outside, 50 * work, 4 * most):
+        if len(check) > HEAVIEST_GROWN or not self._find_clusters(outside, CLUSTER_STEPS_PER_WORK * work, 4 * most):
             return None
         inside = pack(check)
         barred = unpack(((1 << self._n) - 1) & ~reach | inside)
@@ -76,7 +78,7 @@ class Tabulator:
         weights = [word.bit_count() for word, _ in usable]
         stack = [(*cluster, 0) for cluster in [(0, 0), *self._packed(rows)]]
         images: set[int] = set()
-        for _ in range(12 * most):
+        for _ in range(STEPS_PER_ENTRY * most):
             if not stack:
                 return sorted(images) if len(images) <= most else None
             word, logical, start = stack.pop()

@@ -49,7 +49,9 @@ def _needing_row(p: Probe, qubit: int, without: int) -> int:
 def _rule_out_mates(p: Probe, qubit: int, row: int, skipped: int) -> None:
     """Each open pair of the qubit with one of this row, but not of the row ``skipped``, empties some table."""
     state, rows = p.state, p.rows
-    for word in range(rows.shape[1] if has_bit(state, UNPAIRED, qubit) else 0):
+    if not has_bit(state, UNPAIRED, qubit):
+        return
+    for word in range(rows.shape[1]):
         left = rows[row, word] & state[UNPAIRED, word] & state[partners(rows, qubit), word]
         left &= ~rows[skipped, word] if skipped >= 0 else -1
         while left:

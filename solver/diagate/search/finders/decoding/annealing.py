@@ -12,6 +12,7 @@ import numpy as np
 from diagate.linalg import jit
 from diagate.linalg.bits import pack, to_machine_words
 from diagate.linalg.jit import Array
+from diagate.linalg.machine_words import HUGE
 from diagate.linalg.sparse import SparseMatrix
 from diagate.operators.polynomial import Gate, Polynomial, turn
 from diagate.search.finders.decoding import moves
@@ -20,12 +21,22 @@ from diagate.search.problem.cells import neighbours
 from diagate.search.problem.task import Task
 from diagate.symmetry.quotient import Quotient
 
-STAGES = 60
+# The heat falls in so many stages. Every so many, a circuit that is as good as the best is shown too.
+STAGES, SHOWN_EVERY = 60, 10
+# After a gain, the next aim is just below this share of the degree.
+NEXT_AIM_SHARE = 0.95
+HINGE_POWER = 1.5
+# No degree may pass twice the first and so many more. A move that would has this cost.
+HEADROOM, FORBIDDEN = 60, 1e9
+# Gates that the connectivity forbids cost little at first, so that the circuit can still move.
+FIRST_PENALTY_SHARE = 0.25
+# In bytes, so that it stays in the processor's cache.
+LARGEST_SIEVE = 1 << 22
 # A move's subsets are bits of one word.
 HEAVIEST_CHECK = 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Schedule:
     """Each qubit costs ``slope`` a gate, and more near the degree ``pull``: by a ``power`` law whose slope is 1 there,
     or with none by a hinge. Gates that the connectivity forbids cost about ``penalty``."""
@@ -42,10 +53,10 @@ class Schedule:
         """By degree. Moves that pass the ceiling are never taken."""
         degrees = np.arange(size) / UNIT
         if self.power is None:
-            steep = np.maximum(degrees - self.pull, 0) ** 1.5
+            steep = np.maximum(degrees - self.pull, 0) ** HINGE_POWER
         else:
             steep = self.pull / self.power * (degrees / self.pull) ** self.power
-        return self.slope * degrees + steep + 1e9 * (np.arange(size) >= ceiling)
+        return self.slope * degrees + steep + np.where(np.arange(size) >= ceiling, FORBIDDEN, 0)
 
 
 class Annealer:
@@ -86,20 +97,20 @@ class Annealer:
         if burdens is not None:
             terms.degrees[:] += np.round(UNIT * burdens).astype(np.int64)
         # No circuit has a total below 0, so with that as the most, the loop never stops early.
-        most, aim = (-1, 1) if aim is None else (2**60, aim)
+        most, aim = (-1, 1) if aim is None else (HUGE, aim)
         counters, anneal = terms.counters, jit.kernel(moves.anneal)
         # Where every gate has one qubit in each block, narrower ones could only add to it.
         wide = 0 if self._task.is_across and all(len(term.qubits) == terms.level for term in start) else 2
-        ceiling = 2 * int(terms.degrees.max()) + 60 * UNIT
+        ceiling = 2 * int(terms.degrees.max()) + HEADROOM * UNIT
         costs = schedule.costs(ceiling, ceiling + terms.level * UNIT * moves.MOST_TERMS_OF_A_MOVE)
-        noise = -np.log((np.arange(1024) + 0.5) / 1024)
+        noise = -np.log((np.arange(moves.THRESHOLDS) + 0.5) / moves.THRESHOLDS)
         for stage in range(STAGES):
             progress, left, best = stage / (STAGES - 1), schedule.steps // STAGES, None
             self.moves_tried += left
             thresholds = noise * schedule.hot * (schedule.cold / schedule.hot) ** progress
             while left > 0 and aim > 0 and counters[COUNT]:
                 counters[LIMIT], counters[EXCESS] = UNIT * aim, np.maximum(terms.degrees - UNIT * aim, 0).sum()
-                penalty, state = schedule.penalty * (0.25 + progress), chance.getrandbits(62) | 1
+                penalty, state = schedule.penalty * (FIRST_PENALTY_SHARE + progress), chance.getrandbits(62) | 1
                 if counters[EXCESS] or counters[STRAYS] or counters[TOTAL] > most:
                     left = anneal(terms, self._checks, costs, thresholds, penalty, wide, most, left, state)
                 if left >= 0:
@@ -107,10 +118,12 @@ class Annealer:
                     if count:
                         most = int(counters[TOTAL]) - 1
                     else:
-                        aim = int(0.95 * math.ceil(terms.degrees.max() / UNIT) - 0.01)
+                        aim = math.ceil(NEXT_AIM_SHARE * math.ceil(terms.degrees.max() / UNIT)) - 1
             # A circuit that is no better may still fit in fewer layers, or be safer.
             level_with = not count and most >= 0 and terms.degrees.max() <= UNIT * (aim + 1) and not counters[STRAYS]
-            if not best and ((level_with and stage % 10 == 9) or (stage == STAGES - 1 and not counters[STRAYS])):
+            is_shown = level_with and stage % SHOWN_EVERY == SHOWN_EVERY - 1
+            is_last = stage == STAGES - 1 and not counters[STRAYS]
+            if not best and (is_shown or is_last):
                 best = terms.records[: counters[COUNT]].copy(), terms.singles.copy()
             if best:
                 yield self._circuit(*best, group, terms.level)
@@ -124,7 +137,7 @@ class Annealer:
             level=level,
             keys=np.zeros(slots, np.int64),
             places=np.zeros(slots, np.int32),
-            sieve=np.zeros(min(1 << 22, 8 * slots), np.int8),
+            sieve=np.zeros(min(LARGEST_SIEVE, 8 * slots), np.int8),
             records=np.zeros((capacity, QUBITS + level), np.int64),
             singles=np.zeros(len(group.roots), np.int64),
             degrees=np.zeros(len(group.roots), np.int64),

@@ -24,6 +24,7 @@ from diagate.transversal.signs import mended
 
 SPARE_WORDS = 4
 MOST_WORDS = 100
+MOST_FIRST_WORDS = 12
 
 
 def is_binary(action: Polynomial) -> bool:
@@ -50,7 +51,7 @@ class Columns:
             else np.eye(1, len(self._supports) + 1, len(self._supports), np.int64)[0]
         )
         needed = len(classes) // 64 + 1
-        blocks = [self._rows(min(needed, 12) + SPARE_WORDS)]
+        blocks = [self._rows(min(needed, MOST_FIRST_WORDS) + SPARE_WORDS)]
         while True:
             self._matrix, self._classes = np.hstack(blocks), classes
             tableau = Tableau.of(self._matrix, classes)

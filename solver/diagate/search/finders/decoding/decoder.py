@@ -22,6 +22,14 @@ from diagate.search.problem.task import Task
 # The work that annealing has to itself when there is a target, before symmetry is looked for.
 HEAD_START = 2.5
 HIGHEST_LEVEL = 8
+# The rest were chosen by trial on the suite deep. A method that is less likely to pay has so many times the doubt.
+UNLIKELY = 4
+# Each method counts as having done this much, so that doubt orders their first attempts too.
+FIRST_WORK = 0.1
+# A method is judged by its results after so many attempts. Its handicap is bounded: for lagging, and in all.
+TRIAL_ATTEMPTS, MOST_LAG, MOST_HANDICAP = 8, 8.0, 30.0
+# Weighing the safety of circuits takes at most these shares of the work: for ties, and for the best.
+TIES_SHARE, WEIGHING_SHARE = 0.1, 0.2
 
 
 class Lowering:
@@ -33,7 +41,9 @@ class Lowering:
             raise Undecided(f"it is for levels 2 to {HIGHEST_LEVEL}")
         self._task, self.record, self.annealer = task, Record(task, goal), Annealer(task)
         # With no target, symmetry mostly gives far lighter circuits than annealing can.
-        self._annealing = Annealing(task, self.record, self.annealer, chance, doubt=4 if question.target is None else 1)
+        self._annealing = Annealing(
+            task, self.record, self.annealer, chance, doubt=UNLIKELY if question.target is None else 1
+        )
         self._annealing.starts = list(starting_circuits(task, chance))
         offers = (
             self.record.offer(start, "the canonical circuit, with its gates put in layers")
@@ -55,12 +65,9 @@ class Lowering:
             methods += self._walking
         if not methods:
             raise Undecided("there is no circuit to start from, and no symmetry to use")
-        method, before = (
-            min(methods, key=lambda method: (method.spent + 0.1) * _handicap(method, methods)),
-            record.standing,
-        )
-        # Ties are weighed with at most a tenth of the work.
-        record.ties = int(10 * record.spent <= self.spent and not method.gaining)
+        method = min(methods, key=lambda method: (method.spent + FIRST_WORK) * _handicap(method, methods))
+        before = record.standing
+        record.ties = int(record.spent <= TIES_SHARE * self.spent and not method.gaining)
         yield from method.attempt()
         self.is_gaining = method.gaining = record.standing != before
 
@@ -74,16 +81,18 @@ def decode(task: Task, goal: Goal) -> Iterator[Found]:
         yield from lowering.attempt()
         if lowering.is_gaining:
             end = lowering.spent + goal.patience
-        elif 5 * record.spent <= lowering.spent and (weighed := record.weigh_best()):
+        elif record.spent <= WEIGHING_SHARE * lowering.spent and (weighed := record.weigh_best()):
             yield weighed
 
 
 def _handicap(method: Method, methods: list[Method]) -> float:
     """A method that has come half as low as another gets a quarter of the work. Doubt goes if it takes the lead."""
     lowest = max(1.0, min(other.least for other in methods))
-    if math.isinf(lowest) or method.attempts < 8:
+    if math.isinf(lowest) or method.attempts < TRIAL_ATTEMPTS:
         return method.doubt
-    return 1.0 if method.least <= lowest else min(30.0, method.doubt * min(8.0, (method.least / lowest) ** 2))
+    if method.least <= lowest:
+        return 1.0
+    return min(MOST_HANDICAP, method.doubt * min(MOST_LAG, (method.least / lowest) ** 2))
 
 
 def suits_walks(task: Task) -> bool:
@@ -100,5 +109,7 @@ def _walking(task: Task, shared: Method) -> Iterator[Method]:
     first = None
     for overlay, group, tied in tying_groups(task):
         first = first or group
-        doubt = 1 if group is first else 4 * max(1, first.order / group.order) ** 0.5
-        yield Walking(shared, Sampler(task, overlay, group, tied), doubt * (1 if task.question.target is None else 4))
+        doubt = 1 if group is first else UNLIKELY * math.sqrt(max(1, first.order / group.order))
+        if task.question.target is not None:
+            doubt *= UNLIKELY
+        yield Walking(shared, Sampler(task, overlay, group, tied), doubt)

@@ -33,6 +33,8 @@ from diagate.search.finders.decoding.terms import (
 # A phase below a half turn puts terms on subsets of the check, so it is tried on light checks only.
 HEAVIEST_EXPANDED = 10
 MOST_TERMS_OF_A_MOVE = 1 << HEAVIEST_EXPANDED
+# A move is taken if its cost is below one of so many thresholds, drawn at random.
+THRESHOLDS = 1024
 
 
 class Checks(NamedTuple):
@@ -182,7 +184,7 @@ def _anneal(
         if not options or not counters[COUNT]:
             continue
         check = checks_of[qubit_starts[moved] + (((state >> 40) & 0xFF) * options >> 8)]
-        weight, threshold = starts[check + 1] - starts[check], thresholds[(state >> 54) & 1023]
+        weight, threshold = starts[check + 1] - starts[check], thresholds[(state >> 54) & THRESHOLDS - 1]
         for at in range(controls):
             qubits[at] = records[row, QUBITS + at + (at >= chosen)]
         if (state >> 48) & 63 < wide:
@@ -198,7 +200,9 @@ def _anneal(
             for at in range(starts[check], starts[check + 1]):
                 qubit = members[at]
                 present = sieve[base + hashes[qubit] & sieve.size - 1] > 0
-                shift = (UNIT - 2 * UNIT * present) * (qubit != first) * (qubit != last)
+                shift = UNIT - 2 * UNIT * present
+                if qubit == first or qubit == last:
+                    shift = 0
                 change += costs[degrees[qubit] + shift] - costs[degrees[qubit]]
                 net += shift
             change += costs[degrees[first] + net] - costs[degrees[first]]

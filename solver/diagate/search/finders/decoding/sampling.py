@@ -24,8 +24,20 @@ from diagate.symmetry.tanner import tanner_graph
 Kind = tuple[int, ...]
 # With more orbits of qubits than this in a block, kinds go by the block alone.
 MOST_SECTORS = 6
-FEWEST_COLUMNS, MOST_COLUMNS = 150, 9000
-FAR = 60
+# Distances in the Tanner graph count as at most this. A gate with a qubit twice has this spread, and is dropped.
+FAR, REPEATED = 60, 1000
+# Candidates in one array, which bounds the memory.
+MOST_GROWN = 400_000
+# The rest were chosen by trial, on the tricycle and bicycle codes. First, the columns of the shapes that are tried
+# first.
+MIXED_COLUMNS, ALL_KINDS_COLUMNS, FEW_ORBITS_COLUMNS, MORE_MIXED_COLUMNS = 1200, 600, 2200, 3000
+# A random shape's columns are between these, on a log scale that a power below 1 tilts upwards.
+FEWEST_COLUMNS, MOST_COLUMNS, TILT = 150, 9000, 0.6
+MOST_RANDOM_KINDS = 6
+# A variation adds or drops a kind this often, and scales the columns by a power of 2 in this range.
+KIND_CHANGE_SHARE, SIZE_CHANGE = 0.6, (-1, 1.2)
+# Each kind offers three times its share of the columns and so many more, or up to so many if that is more.
+SPARE_OFFERED, USUAL_OFFERED = 20, 600
 
 
 @dataclass(frozen=True)
@@ -71,15 +83,15 @@ class Sampler:
         kinds, sectors = self.kinds(), max(map(len, self._by_block))
         local = {kind: {self._place[part][1] for part in kind} for kind in kinds}
         if mixed := self.mixed_kinds():
-            yield Shape(mixed, 1200)
-        yield Shape(frozenset(kinds), 600)
+            yield Shape(mixed, MIXED_COLUMNS)
+        yield Shape(frozenset(kinds), ALL_KINDS_COLUMNS)
         for count in range(min(sectors - 1, 2), 0, -1):
             for chosen in combinations(range(sectors), count):
                 # Unlike blocks may differ in their number of orbits, so that these join none of some block.
                 if among := frozenset(kind for kind in kinds if local[kind] <= set(chosen)):
-                    yield Shape(among, 2200)
+                    yield Shape(among, FEW_ORBITS_COLUMNS)
         if mixed:
-            yield Shape(mixed, 3000)
+            yield Shape(mixed, MORE_MIXED_COLUMNS)
 
     def random_shape(self, chance: random.Random) -> Shape:
         kinds = self.kinds()
@@ -87,14 +99,16 @@ class Sampler:
             allowed = {part for parts in self._by_block for part in chance.sample(parts, chance.randint(1, len(parts)))}
             chosen = [kind for kind in kinds if allowed.issuperset(kind)]
         else:
-            chosen = chance.sample(kinds, chance.randint(1, min(len(kinds), 6)))
+            chosen = chance.sample(kinds, chance.randint(1, min(len(kinds), MOST_RANDOM_KINDS)))
             if chance.random() < 0.5:
                 chosen = [other for kind in chosen[:2] for other in self._rearranged(kind) if other in kinds]
-        return Shape(frozenset(chosen), int(FEWEST_COLUMNS * (MOST_COLUMNS / FEWEST_COLUMNS) ** chance.random() ** 0.6))
+        return Shape(
+            frozenset(chosen), int(FEWEST_COLUMNS * (MOST_COLUMNS / FEWEST_COLUMNS) ** chance.random() ** TILT)
+        )
 
     def varied(self, shape: Shape, chance: random.Random) -> Shape:
-        kinds = shape.kinds ^ {chance.choice(self.kinds())} if chance.random() < 0.6 else shape.kinds
-        size = min(MOST_COLUMNS, max(FEWEST_COLUMNS, int(shape.size * 2 ** chance.uniform(-1, 1.2))))
+        kinds = shape.kinds ^ {chance.choice(self.kinds())} if chance.random() < KIND_CHANGE_SHARE else shape.kinds
+        size = min(MOST_COLUMNS, max(FEWEST_COLUMNS, int(shape.size * 2 ** chance.uniform(*SIZE_CHANGE))))
         return replace(shape, kinds=kinds or shape.kinds, size=size)
 
     def kinds_of(self, supports: Sequence[Support]) -> frozenset[Kind]:
@@ -108,9 +122,9 @@ class Sampler:
         if question.connectivity is not None:
             widest = self._connected(shape)
         else:
-            each = 3 * shape.size // len(shape.kinds) + 20
+            each = 3 * shape.size // len(shape.kinds) + SPARE_OFFERED
             widest = np.vstack(
-                [self._compact(kind, max(each, min(shape.size, 600)), random) for kind in sorted(shape.kinds)]
+                [self._compact(kind, max(each, min(shape.size, USUAL_OFFERED)), random) for kind in sorted(shape.kinds)]
             )
         widest = np.unique(self.tied.leaders(widest), axis=0)
         widest = widest[np.argsort(self._spread(widest) + random.random(len(widest)))[: shape.size]]
@@ -145,13 +159,16 @@ class Sampler:
         rows = self.group.roots[self._class_of[self.group.roots] == kind[0]][:, None]
         for part in kind[1:]:
             pool = np.flatnonzero(self._class_of == part)
-            rows = rows[: max(1, 400_000 // len(pool))]
-            added = sum(self._distance(column[:, None], pool) + 1000 * (column[:, None] == pool) for column in rows.T)
+            rows = rows[: max(1, MOST_GROWN // len(pool))]
+            added = sum(
+                self._distance(column[:, None], pool) + np.where(column[:, None] == pool, REPEATED, 0)
+                for column in rows.T
+            )
             spread = (self._spread(rows)[:, None] + added + random.random((len(rows), len(pool)))).ravel()
             count = min(len(spread), most * (1 if self._task.is_across else len(kind)))
             kept = np.argpartition(spread, count - 1)[:count] if count else np.zeros(0, np.int64)
             kept = kept[np.argsort(spread[kept])]
-            kept = kept[spread[kept] < 1000]
+            kept = kept[spread[kept] < REPEATED]
             rows = np.column_stack([rows[kept // len(pool)], pool[kept % len(pool)]])
         return rows
 

@@ -70,8 +70,9 @@ def is_stray(linked: Array, qubits: Array, size: int) -> bool:
     reached = 1
     for _ in range(size - 1):
         for a in range(size):
-            for b in range(size if reached >> a & 1 else 0):
-                reached |= (linked[qubits[a], qubits[b] >> 6] >> (qubits[b] & 63) & 1) << b
+            if reached >> a & 1:
+                for b in range(size):
+                    reached |= (linked[qubits[a], qubits[b] >> 6] >> (qubits[b] & 63) & 1) << b
     return reached != (1 << size) - 1
 
 

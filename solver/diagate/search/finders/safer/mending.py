@@ -12,8 +12,10 @@ import numpy as np
 
 from diagate.search.finders.decoding.annealing import Schedule
 from diagate.search.finders.decoding.decoder import Lowering
-from diagate.search.finders.decoding.methods import OTHER_MOVE, PLAIN_MOVE, TERM
+from diagate.search.finders.decoding.methods import FEWEST_MOVES
 from diagate.search.finders.decoding.record import degree_of
+from diagate.search.finders.decoding.schedules import hinged
+from diagate.search.finders.decoding.work import OTHER_MOVE, PLAIN_MOVE, TERM
 from diagate.search.finders.safer.record import Graded, SafetyRecord
 from diagate.search.problem.task import Task
 from diagate.symmetry.quotient import Quotient
@@ -26,6 +28,12 @@ BURDEN, MEMORY = 2.0, 0.7
 SLOPES = 0.04, 0.08, 0.12, 0.2
 # After so many rounds with no gain, it goes back to the nearest circuit.
 MOST_STRAYING = 6
+# Without symmetry, annealing does little above level 2.
+DOUBT, DOUBT_ABOVE_LEVEL_TWO = 0.5, 8.0
+# A fault with Z errors on several qubits of a gate is blamed this much, and an X error that spreads 1.
+Z_BLAME = 0.5
+# The heat is scaled by a factor from this range.
+HEAT_RANGE = 0.7, 1.2
 
 
 class Mending:
@@ -34,8 +42,7 @@ class Mending:
         self._burdens, self._trivial = np.zeros(task.code.n), Quotient.trivial(task.code.n)
         self._current: Graded | None = None
         self._straying = 0
-        # Without symmetry, annealing does little above level 2.
-        self.doubt = 0.5 if task.question.level == 2 else 8.0
+        self.doubt = DOUBT if task.question.level == 2 else DOUBT_ABOVE_LEVEL_TWO
 
     def attempt(self) -> float:
         record = self._record
@@ -79,18 +86,13 @@ class Mending:
                 if fault.spread:
                     blame[list(fault.x)] += 1
                 if len(fault.z) > 1:
-                    blame[list(fault.z)] += 0.5
+                    blame[list(fault.z)] += Z_BLAME
         self._burdens = MEMORY * self._burdens + BURDEN * blame / max(blame.max(), 1)
 
     def _schedule(self, gates: int, degree: int) -> Schedule:
         """Warm enough to move gates about, and with a steep cost from just under the degree that it is to end at."""
         chance, slope = self._chance, self._chance.choice(SLOPES)
         final_degree = min(self._record.most_layers, degree + chance.choice([-1, 0, 0, 1]))
-        return Schedule(
-            steps=MOVES_PER_GATE * min(gates, MOST_COUNTED_GATES) + 20_000,
-            hot=(self._task.question.level - 1) * (0.3 + 4 * slope) * chance.uniform(0.7, 1.2),
-            cold=0.1 + slope / 3,
-            pull=max(1, final_degree - 1),
-            slope=slope,
-            power=None,
-        )
+        steps = MOVES_PER_GATE * min(gates, MOST_COUNTED_GATES) + FEWEST_MOVES
+        heat = (self._task.question.level - 1) * chance.uniform(*HEAT_RANGE)
+        return hinged(steps, heat, pull=max(1, final_degree - 1), slope=slope)

@@ -17,6 +17,8 @@ from diagate.search.problem.task import Task
 Layer = dict[Support, list[Gate]]
 # In a Clifford circuit the order seldom matters, so its moves are few.
 CLIFFORD_DOUBT = 8.0
+# How often the gate that moves is that of a fault that spreads, and how often it gets a new layer. Chosen by trial.
+SPREADING_SHARE, NEW_LAYER_SHARE = 0.7, 0.3
 
 
 def climbed(task: Task, record: SafetyRecord, start: Graded, tries: int, chance: random.Random) -> Graded:
@@ -56,19 +58,15 @@ def _changed(task: Task, graded: Graded, most_layers: int, chance: random.Random
     spreading = [fault for fault in faults if fault.spread]
     if not spreading or most_layers < 2:
         return None
-    fault = chance.choice(spreading if chance.random() < 0.7 else faults)
+    fault = chance.choice(spreading if chance.random() < SPREADING_SHARE else faults)
     source = layers[fault.layer]
     others = [layer for layer in layers if layer is not source]
-    if len(layers) < most_layers and (not others or chance.random() < 0.3):
+    if len(layers) < most_layers and (not others or chance.random() < NEW_LAYER_SHARE):
         layers.insert(chance.randint(0, len(layers)), destination := {})
     else:
         destination = chance.choice(others)
-    moved = {
-        qubit
-        for cell in (graded.group.orbit(fault.cell) if graded.group else [fault.cell])
-        for qubit in cell
-        if cell in source
-    }
+    alike = graded.group.orbit(fault.cell) if graded.group else [fault.cell]
+    moved = {qubit for cell in alike if cell in source for qubit in cell}
     for chain in joined_groups([*source, *destination]):
         if not moved.isdisjoint(chain):
             moved.update(chain)

@@ -18,8 +18,9 @@ from diagate.linalg.bits import Support
 from diagate.linalg.jit import Array
 from diagate.linalg.walk import Tableau
 from diagate.safety.errors import errors_of
+from diagate.search.finders.decoding import work
 from diagate.search.finders.decoding.columns import Columns
-from diagate.search.finders.decoding.methods import MOST_GATES, TERM, WALK_STEP
+from diagate.search.finders.decoding.methods import MOST_GATES
 from diagate.search.finders.decoding.record import Record
 from diagate.search.finders.decoding.sampling import Sampler, Shape
 from diagate.search.finders.safer.record import SafetyRecord
@@ -38,8 +39,8 @@ HEAVIEST = 2
 MOST_ROUNDS, MOST_SCREENED = 60, 12
 # Orders of the layers that a circuit gets, if it is within one fault of the nearest.
 ORDERS_TRIED = 4
-# Work in the units of a goal's patience: to choose the columns, to eliminate a word, and to screen a solution.
-SETUP_WORK, ELIMINATION_WORK, SCREEN_WORK = 0.02, 1.5e-11, 4e-4
+# A target seldom has much symmetry, so with one this gets less of the work.
+DOUBT, DOUBT_WITH_TARGET = 0.25, 4.0
 
 
 class _Subset(NamedTuple):
@@ -58,11 +59,10 @@ class Sifting:
         self._fruitful: list[_Subset] = []
         self._tried: set[tuple[Quotient, tuple[Support, ...]]] = set()
         self._spent = 0.0
-        # A target seldom has much symmetry.
-        self.doubt = 0.25 if task.question.target is None else 4.0
+        self.doubt = DOUBT if task.question.target is None else DOUBT_WITH_TARGET
 
     def attempt(self) -> float:
-        self._spent, subset = SETUP_WORK, self._subset()
+        self._spent, subset = work.SAMPLING, self._subset()
         try:
             supports = subset.sampler.supports(subset.shape, self._random)
         except TooLargeError:
@@ -70,8 +70,8 @@ class Sifting:
         tied = subset.sampler.tied
         columns = Columns(self._task, tied, supports, self._random)
         if not len(supports) or (tableau := columns.tableau()) is None:
-            return self._spent + len(supports) * 2e-4
-        self._spent += len(supports) * len(tableau.basic) * tied.order * 3e-10
+            return self._spent + len(supports) * work.USELESS_COLUMN
+        self._spent += len(supports) * len(tableau.basic) * tied.order * work.BUILDING
         pairs, kept = _pair_orbits(tied, supports), np.arange(len(supports))
         for _ in range(MOST_ROUNDS):
             blamed = self._round(subset, columns, supports, tableau, kept)
@@ -97,7 +97,9 @@ class Sifting:
         tied, fitting = subset.sampler.tied, self._record.most_layers
         steps = min(MOST_STEPS, STEPS_PER_WORD * tableau.table.size)
         walked = tableau.walk(steps, self._chance.getrandbits(40))
-        self._spent += len(kept) * len(tableau.basic) ** 2 * ELIMINATION_WORK + steps * WALK_STEP * bool(walked)
+        self._spent += len(kept) * len(tableau.basic) ** 2 * work.ELIMINATING
+        if walked:
+            self._spent += steps * work.WALK_STEP
         solutions = sorted(
             (kept[found[found < len(kept)]] for found in walked), key=lambda one: _degree(tied, supports[one])
         )
@@ -117,7 +119,7 @@ class Sifting:
 
     def _exposed_pairs(self, tied: Quotient, leaders: Array) -> Array:
         """A qubit whose neighbours hold a logical operator, paired with each qubit of that. None if there is none."""
-        self._spent += SCREEN_WORK
+        self._spent += work.SCREENING
         gates = tied.elements[:, leaders].reshape(-1, leaders.shape[1])
         for root in self._chance.sample(tied.roots.tolist(), len(tied.roots)):
             neighbours = np.unique(gates[(gates == root).any(axis=1)]).tolist()
@@ -133,7 +135,7 @@ class Sifting:
         if self._task.question.min_disjoint > 1 and not self._wanted.has_enough_gates(tied, chosen):
             return
         circuit = columns.circuit(chosen)
-        self._spent += 3 * len(circuit) * TERM
+        self._spent += 3 * len(circuit) * work.TERM
         if (candidate := self._wanted.layered(circuit, record.most_layers, subset.sampler.group)) is None:
             return
         self._fruitful.append(subset)
