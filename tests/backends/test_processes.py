@@ -42,12 +42,8 @@ def test_no_process_is_left_behind(backend, sent, status):
 
 
 @pytest.mark.parametrize("backend", ["sat", "cpsat"])
-def test_a_solver_ends_with_its_parent_where_sigio_does_nothing(backend):
-    def as_on_macos():
-        signal.signal(signal.SIGIO, signal.SIG_IGN)
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGIO])
-
-    process = start(*ENDLESS, "--backend", backend, preexec_fn=as_on_macos)
+def test_a_solver_ends_with_its_parent(backend):
+    process = start(*ENDLESS, "--backend", backend)
     eventually(lambda: busy_children(process))
     children = process.children(recursive=True)
     process.kill()

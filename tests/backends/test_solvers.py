@@ -1,5 +1,6 @@
 """The solver libraries' habits."""
 
+import os
 import shutil
 import sys
 
@@ -69,6 +70,6 @@ def test_a_solver_that_writes_its_model_to_a_second_file(tmp_path):
     assert_settles_both(f"dimacs:{sys.executable} {tmp_path / 'solver.py'}")
 
 
-@pytest.mark.skipif(not shutil.which("minisat"), reason="MiniSat is not installed")
+@pytest.mark.skipif(not shutil.which("minisat") and "CI" not in os.environ, reason="MiniSat is not installed")
 def test_minisat_itself():
     assert_settles_both("dimacs:minisat")

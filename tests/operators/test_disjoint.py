@@ -28,7 +28,7 @@ def random_action(chance, k, level, blocks):
 def test_the_count_agrees_with_trying_every_basis(level, copies, each):
     chance, k = random.Random(level), copies * each
     blocks = [range(start, start + each) for start in range(0, k, each)]
-    for _ in range(8 if k < 6 or copies > 2 else 3):
+    for _ in range(12 if k < 6 or copies > 2 else 3):
         action = random_action(chance, k, level, blocks)
         found = disjoint_gates(top_form(action, level), level, blocks)
         assert found.exact or level > 2

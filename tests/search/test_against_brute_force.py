@@ -25,7 +25,7 @@ SYMMETRIC = "hypercube:2", "hypercube:3", "steane", "toric:2", "morphed:5", "sur
 @pytest.mark.parametrize("targeted", [False, True])
 def test_random_codes(gates, level, targeted):
     answers = set()
-    for index in range(12):
+    for index in range(16):
         seed = random.Random(f"{gates} {level} {targeted} {index}").getrandbits(30)
         # Trying every partition of 9 qubits into triples is slow, so few codes at level 3 are that large.
         code = random_code(seed, *((4, 9) if level == 2 else (8, 9) if index < 2 else (4, 7)))
@@ -37,7 +37,7 @@ def test_random_codes(gates, level, targeted):
 @pytest.mark.parametrize("name", SYMMETRIC)
 @pytest.mark.parametrize("gates", ["any", "cp", "rp"])
 def test_symmetry_breaking_and_presolve_on_symmetric_codes(name, gates):
-    for seed in 0, 1, 3, 4:
+    for seed in range(5):
         code = shuffled(build(name), seed, mix=name in SYMMETRIC[2:])
         level = 3 if seed > 2 and code.n < 8 else 2
         target = random_target(seed, code.k, level) if seed % 3 else None

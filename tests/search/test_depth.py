@@ -133,7 +133,7 @@ def most_disjoint_in_one_layer(code, level, width, copies):
     return max(most_disjoint(table, level, copies) for table in forms.values())
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_disjoint_gates_are_found_just_when_they_exist(seed):
     level, copies = [(2, 1), (3, 1), (2, 2)][seed % 3]
     codes = (random_code(seed * 100 + index, *((3, 3) if copies > 1 else (5, 6))) for index in range(100))

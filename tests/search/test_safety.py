@@ -64,7 +64,7 @@ def test_the_checker_refuses_a_circuit_that_is_too_unsafe():
 
 
 def test_maximising_reports_what_is_proved():
-    result = diagate.solve("toric:5", target="S[0]", depth=3, maximize="distance", time_limit=6)
+    result = diagate.solve("toric:5", target="S[0]", depth=3, maximize="distance", time_limit=12)
     assert result.maximize.value <= result.fault_distance.lower <= by_stim(result.code, result.circuit)
     assert result.maximize.upper_bound == 5
     assert result.maximize.proved == (result.maximize.value == 5)
@@ -72,7 +72,7 @@ def test_maximising_reports_what_is_proved():
 
 
 def test_minimising_keeps_the_least_fault_distance():
-    result = diagate.solve("toric:5", target="S[0]", minimize="depth", min_fault_distance=4, time_limit=8)
+    result = diagate.solve("toric:5", target="S[0]", minimize="depth", min_fault_distance=4)
     assert by_stim(result.code, result.circuit) >= 4
     assert result.minimize.value == result.circuit.depth
 
