@@ -81,3 +81,8 @@ def test_compiling_is_announced_once_and_only_the_first_time(tmp_path):
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     notes = [run("gates", "reed-muller:8,2", "--level", 3, "--time-limit", 600, env=cold).stderr for _ in range(2)]
     assert [note.count("note: compiling") for note in notes] == [1, 0]
+
+
+def test_an_outside_solvers_no_is_unknown_with_that_reason(tmp_path):
+    run("encode", "steane", "-o", formula := tmp_path / "steane.cnf")
+    assert "not checked" in run("decode", formula, "-", input="s UNSATISFIABLE\n", status=30).stdout

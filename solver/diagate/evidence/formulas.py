@@ -24,6 +24,7 @@ from diagate.search.problem.circuits import acceptable, circuit_on, needs_proof
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task, make_task
 from diagate.search.steps import Checked, Unknown, checked
+from diagate.search.stops import Cause, Stop
 from diagate_encodings.cnf import Cnf
 from diagate_encodings.model import Model
 
@@ -101,10 +102,8 @@ def read_model(formula: PathLike, answer: PathLike) -> tuple[Task, Checked | Unk
             raise DiagateError("it was not written by diagate encode, or has lost its comments")
         task = task_of(header[1])
         if true is None:
-            return task, Unknown(
-                "dimacs",
-                reason="the solver says there is no circuit, which is not checked. Use solve --proof",
-            )
+            words = "the solver says there is no circuit, which is not checked. Use solve --proof"
+            return task, Unknown("dimacs", stops=(Stop(Cause.UNCHECKED, words),))
         layers: list[list[Support]] = [[] for _ in range(task.question.depth)]
         for line in re.findall(r"(?m)^c cell ((?:[0-9]{1,9} ){2}[0-9 ]{1,999})$", text):
             literal, layer, *cell = map(int, line.split())
@@ -114,7 +113,7 @@ def read_model(formula: PathLike, answer: PathLike) -> tuple[Task, Checked | Unk
         if (candidate := circuit_on(task, layers)) is None:
             raise CheckerRefusal("its cells hold no such circuit")
         if not acceptable(task, candidate):
-            return task, Unknown("dimacs", reason="the model's cell distance is too low")
+            return task, Unknown("dimacs", stops=(Stop(Cause.ONLY_UNSAFE, "the model's cell distance is too low"),))
         return task, checked(task, Found("dimacs", "an outside solver's model", candidate))
     except CheckerRefusal as refusal:
         raise DiagateError(f"{answer}: it is not a model of {formula}: {refusal}") from None

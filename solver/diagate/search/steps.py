@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -53,6 +53,8 @@ class Unknown(Account):
     status = "unknown"
     backend: str = ""
     method: str = ""
+    reason: str = field(default="", init=False)
+    interrupted: bool = field(default=False, init=False)
     stops: tuple[Stop, ...] = ()
     task: Task | None = None
     closest: Checked | None = None

@@ -23,6 +23,8 @@ class Cause(IntEnum):
     NO_METHOD = 7
     # The best circuit falls short of the question.
     CLOSEST = 8
+    # An outside solver says no, and nothing confirms that.
+    UNCHECKED = 9
 
 
 class Stop(NamedTuple):
