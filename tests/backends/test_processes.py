@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import diagate
-from running import eventually, is_gone, run_json, start
+from running import eventually, is_gone, run, run_json, start
 
 # Far beyond every back end.
 ENDLESS = "solve", "toric:4", "--width", "3", "--gates", "rp", "--target", "Z^(1/8)[0]"
@@ -89,3 +89,22 @@ def test_a_script_with_no_main_guard_runs_once_and_the_library_prints_nothing(tm
     script.write_text("import diagate\nprint(diagate.solve('toric:3', backend='sat').status)")
     done = subprocess.run([sys.executable, script], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("found\n", "")
+
+
+def test_what_a_start_up_file_prints_does_not_confuse_the_workers(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome to the cluster', flush=True)")
+    noisy = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert "found" in run("solve", "steane", "--time-limit", 60, env=noisy).stdout
+
+
+def test_a_fork_leaves_the_workers_of_its_parent_alone(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import multiprocessing, diagate\n"
+        "def status(name): return diagate.solve(name).status\n"
+        "before = status('steane')\n"
+        "with multiprocessing.get_context('fork').Pool(1) as pool:\n"
+        "    print(before, *pool.map(status, ['steane']), status('steane'))\n"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert done.stdout == "found found found\n"

@@ -13,6 +13,8 @@ PROGRESS, DONE, REFUSED, FAILED = "progress", "done", "refused", "failed"
 COMPILING = "compiling"
 # A message is its length in so many bytes, and then its pickle.
 LENGTH_BYTES = 8
+# A worker's first bytes. Whatever Python's start-up files have printed comes before them.
+GREETING = b"\0diagate worker\0"
 # A pipe gives no more than this at once.
 CHUNK_BYTES = 2**16
 
@@ -48,6 +50,12 @@ def send(stream: IO[bytes], message: object) -> None:
     stream.write(len(data).to_bytes(LENGTH_BYTES, "little"))
     stream.write(data)
     stream.flush()
+
+
+def skip_to_greeting(stream: RawIOBase) -> None:
+    latest = b""
+    while latest != GREETING and (byte := stream.read(1)):
+        latest = (latest + byte)[-len(GREETING) :]
 
 
 def next_pickle(stream: RawIOBase) -> bytes | None:

@@ -47,6 +47,7 @@ class Worker:
 
     def _listen(self) -> None:
         with suppress(OSError, MemoryError), self._child.replies as replies:
+            messages.skip_to_greeting(replies)
             while data := messages.next_pickle(replies):
                 self._inbox.put((self, data))
         self._has_ended = True

@@ -57,6 +57,7 @@ def _answer(request: bytes, replies: IO[bytes]) -> None:
 
 def main() -> None:
     requests, replies = _private_streams()
+    replies.write(messages.GREETING)
     messages.parent = replies
     compiling_log.addHandler(_ToParent(replies))
     # Ctrl-C is for the parent, which ends this process.
