@@ -46,8 +46,7 @@ def graded(verdict: Verdict, frame: Frame, layered: Layered, least: int | None, 
 
 def _measured(frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> FaultDistance | None:
     code, (circuit, cells, _), workers = frame.code, layered, worker_count(None)
-    has_limit = deadline.is_set
-    if not has_limit and not least and code.n <= MOST_INLINE_QUBITS:
+    if not deadline.is_set and not least and code.n <= MOST_INLINE_QUBITS:
         return fault_distance_within(code, circuit, cells, USUAL_SECONDS)
     end = deadline.keeping_back(CLOSING_SECONDS, CLOSING_SHARE)
     if least and least > 1:
@@ -57,6 +56,6 @@ def _measured(frame: Frame, layered: Layered, least: int | None, deadline: Deadl
         # The question is answered, so the bounds get only the usual work more.
         brief = end.at_most(MOST_SECONDS)
         return measured_faults(code, circuit, cells, USUAL_SECONDS, brief, workers=workers, known=faults)
-    if has_limit:
+    if deadline.is_set:
         return measured_faults(code, circuit, cells, end.left, end, workers=workers)
     return measured_faults(code, circuit, cells, USUAL_SECONDS, Deadline(MOST_SECONDS), workers=workers)

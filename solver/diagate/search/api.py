@@ -66,8 +66,9 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
     if options.maximize and isinstance(outcome, Checked):
         outcome, maximum = maximize_distance(improving, task, outcome)
     closing = deadline.keeping_back(*KEPT_FOR_PRINTING) if minimum or maximum else deadline
-    is_left_to_us = not (is_about_faults or options.minimize or options.min_cell_distance or options.min_fault_distance)
-    if is_left_to_us and isinstance(outcome, Checked):
+    has_own_aim = options.minimize or options.maximize
+    has_own_distance = options.min_cell_distance or options.min_fault_distance
+    if not has_own_aim and not has_own_distance and isinstance(outcome, Checked):
         return _safely(improving, task, outcome, deadline)
     result = result_of(task, outcome, closing, maximum.value if maximum else 1)
     if maximum and result.fault_distance and result.fault_distance.lower > maximum.value:
