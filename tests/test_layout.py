@@ -32,6 +32,7 @@ LAYERS = [
     codes
     operators options
     linalg
+    source
     files logs
     errors
     limits

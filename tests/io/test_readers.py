@@ -20,8 +20,8 @@ from diagate.io.circuits.reading import parse_circuit
 from diagate.io.codes.loading import read_content
 from diagate.io.documents import parse_json
 from diagate.io.qubit_lists import parse_qubit_lists
-from diagate.io.source import decode
 from diagate.options.records import Reading
+from diagate.source import decode
 from oracle import mask, xor_span
 
 SURFACE = diagate.load("surface:3")

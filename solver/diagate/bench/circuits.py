@@ -10,8 +10,8 @@ from diagate.codes.code import Code
 from diagate.codes.frames import copied
 from diagate.io.circuits.layering import layered
 from diagate.io.circuits.reading import load_circuit, parse_circuit
-from diagate.io.source import decode, opened
 from diagate.operators.circuit import Circuit
+from diagate.source import decode, opened
 
 # A file with this suffix holds the circuit for the code file of the same name.
 CIRCUIT_SUFFIX = ".txt"

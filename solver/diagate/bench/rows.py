@@ -12,7 +12,7 @@ from diagate.backends.system import is_locked_by_another
 from diagate.errors import DiagateError, brief, located, one_of
 from diagate.io.codes.instances import require_format
 from diagate.io.documents import mapping, parse_json, required
-from diagate.io.source import decode, read_bytes
+from diagate.source import decode, read_bytes
 
 Row = dict[str, Any]
 NUMBERS = "seed", "time_limit", "goal_seconds", "seconds", "search_seconds", "peak_memory_mib", "n", "depth"

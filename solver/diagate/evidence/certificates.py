@@ -17,9 +17,9 @@ from diagate.evidence.formulas import task_of
 from diagate.evidence.proofs import FORMULA, INSTANCE, PROOF, RESULT
 from diagate.files import PathLike, make_folder, write_text
 from diagate.io.codes.instances import Instance
-from diagate.io.source import read_text
 from diagate.results.findings import Verdict
 from diagate.search.certificates import FINISHED, Answer
+from diagate.source import read_text
 
 CERTIFICATE, NOTE = "certificate.json", "assumptions.txt"
 # What a proof leaves in its folder. The result comes first, so that a folder that is half cleared never checks.

@@ -15,7 +15,6 @@ from diagate.errors import DiagateError, Undecided, located, one_of
 from diagate.files import PathLike, replacing, write_text
 from diagate.io.codes.instances import Instance, read_instance
 from diagate.io.documents import parse_json
-from diagate.io.source import read_text
 from diagate.linalg.bits import Support
 from diagate.search.complete.encoding import encode
 from diagate.search.problem.cells import all_cells
@@ -25,6 +24,7 @@ from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task, make_task
 from diagate.search.steps import Checked, Unknown, checked
 from diagate.search.stops import Cause, Stop
+from diagate.source import read_text
 from diagate_encodings.cnf import Cnf
 from diagate_encodings.model import Model
 

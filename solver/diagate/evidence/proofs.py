@@ -9,11 +9,11 @@ from diagate.errors import DiagateError, located
 from diagate.evidence.formulas import encoded, task_of
 from diagate.evidence.refutation import fault_in_proof
 from diagate.io.documents import parse_json
-from diagate.io.source import read_text
 from diagate.results.findings import Verdict
 from diagate.results.report import code_data
 from diagate.search.problem.circuits import too_close
 from diagate.search.problem.task import Task
+from diagate.source import read_text
 from diagate_encodings.cnf import Cnf
 
 INSTANCE, RESULT, FORMULA, PROOF = "instance.json", "result.json", "formula.cnf", "proof.drat"

@@ -24,12 +24,12 @@ from diagate.io.circuits.layering import Layered
 from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.codes.instances import is_layer_group, read_instance
 from diagate.io.documents import mapping, parse_json, required
-from diagate.io.source import decode, opened
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.answers import Result
 from diagate.results.findings import Verdict
 from diagate.search.problem.found import Candidate
+from diagate.source import decode, opened
 
 
 def check_saved(source: Any, least_distance: int | None, deadline: Deadline) -> Verdict:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from diagate.errors import DiagateError
-from diagate.io.source import content_lines
+from diagate.source import content_lines
 
 # Only what cannot change the rows. Anything else stays, and is then refused by the reader.
 _DECORATION = re.compile(

@@ -11,7 +11,7 @@ from diagate.codes import families
 from diagate.errors import DiagateError, located
 from diagate.io.documents import mapping, parse_json
 from diagate.io.pasted import pieces, skipped_row
-from diagate.io.source import decode, opened, whole_numbers
+from diagate.source import decode, opened, whole_numbers
 
 KEYS = "partition", "cells", "connectivity", "edges", "supports"
 

@@ -19,13 +19,13 @@ from diagate.io.circuits.qasm import looks_like_qasm, read_qasm
 from diagate.io.circuits.stim import looks_like_stim, read_stim
 from diagate.io.circuits.written import Written
 from diagate.io.documents import mapping, parse_json, required
-from diagate.io.source import decode, opened, plain_characters
 from diagate.linalg.bits import pack, unpack
 from diagate.operators import notation
 from diagate.operators.circuit import Circuit
 from diagate.operators.pauli import parse_pauli
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, checked_gate
 from diagate.options.records import Framed
+from diagate.source import decode, opened, plain_characters
 
 # With more blocks, only the same basis on all is tried.
 MOST_MIXED_BLOCKS = 4

@@ -8,7 +8,7 @@ from itertools import dropwhile, islice
 from diagate.codes.rows import Matrix
 from diagate.errors import DiagateError, located
 from diagate.io.codes.text_matrix import is_title
-from diagate.io.source import content_lines, whole_numbers
+from diagate.source import content_lines, whole_numbers
 
 
 def _numbered_lines(text: str) -> Iterator[tuple[int, str]]:

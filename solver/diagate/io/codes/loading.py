@@ -34,8 +34,8 @@ from diagate.io.codes.layouts import assembled
 from diagate.io.documents import mapping, parse_json, parse_yaml
 from diagate.io.pasted import pieces
 from diagate.io.qubit_lists import qubit_lists
-from diagate.io.source import content_lines, decode, label_of, opened
 from diagate.options.records import MATRIX_FORMATS, Loading, Reading
+from diagate.source import content_lines, decode, label_of, opened
 
 MATRIX_READERS = {"text": text_matrix.read_matrices, "mtx": matrix_market.read_matrix_market, "alist": alist.read_alist}
 BINARY_READERS = {"npy": arrays.read_npy, "npz": arrays.read_npz, "mat": matlab.read_mat}

@@ -8,8 +8,8 @@ import numpy as np
 
 from diagate.codes.rows import Matrix
 from diagate.errors import DiagateError, located, one_of, whole_number
-from diagate.io.source import content_lines, whole_numbers
 from diagate.limits import MAX_NONZEROS, MAX_QUBITS
+from diagate.source import content_lines, whole_numbers
 
 BANNER = re.compile(r"^[ \t]*%%? ?MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
 
