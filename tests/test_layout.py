@@ -20,6 +20,7 @@ LAYERS = [
     bench warm_up
     __init__
     api
+    simulation
     evidence construct
     search
     search.finders search.complete
@@ -27,13 +28,13 @@ LAYERS = [
     safety
     io transversal backends
     results
-    checker
+    checker experiments
     symmetry
     codes
     operators options
     linalg
     source
-    files logs
+    extras files logs
     errors
     limits
     """.strip().splitlines()

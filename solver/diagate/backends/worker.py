@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from diagate.backends import messages
 from diagate.errors import DiagateError, Undecided
+from diagate.extras import hide_plotting_libraries
 from diagate.logs import compiling_log
 
 # Searches make few cycles, so the garbage collector waits for this many new objects.
@@ -62,8 +63,7 @@ def main() -> None:
     compiling_log.addHandler(_ToParent(replies))
     # Ctrl-C is for the parent, which ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # igraph would import these, which takes longer than most searches.
-    sys.modules.update(dict.fromkeys(["matplotlib", "plotly"]))  # type: ignore[arg-type]
+    hide_plotting_libraries()
     gc.set_threshold(COLLECTOR_THRESHOLD)
     for module in sys.argv[1:]:
         import_module(module)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+from diagate.codes.building import Strings
 from diagate.codes.code import Code, assemble
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
@@ -75,3 +76,8 @@ def block_ranges(code: Code) -> list[range]:
 
 def consecutive(sizes: Iterable[int]) -> list[range]:
     return [range(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+
+def paulis_of(code: Code) -> tuple[Strings, Strings, Strings]:
+    """The stabilisers, X-logicals and Z-logicals, as ``pauli_strings`` shows them."""
+    return code._parts.paulis()

@@ -11,6 +11,7 @@ from diagate.backends.running import Deadline
 from diagate.checker.action import ActionChecker
 from diagate.checker.question import Question, sizes_of
 from diagate.checker.rules import Cells, disjoint_in_basis, judge
+from diagate.codes.code import Code
 from diagate.codes.frames import Frame
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, one_of, whole_number
@@ -20,6 +21,7 @@ from diagate.evidence.layers import Untrue, saved_frame, saved_group, saved_laye
 from diagate.evidence.proofs import PROOF, RESULT, check_proof
 from diagate.evidence.safety import graded
 from diagate.evidence.verdicts import verdict_on
+from diagate.files import PathLike
 from diagate.io.circuits.layering import Layered
 from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.codes.instances import is_layer_group, read_instance
@@ -70,7 +72,7 @@ def _graded(verdict: Verdict, document: Any, least_distance: int | None, deadlin
     # At depth one, the checker has seen to the question's own.
     asked = question.min_fault_distance if question.depth > 1 and question.min_fault_distance > 1 else None
     least = max(filter(None, [least_distance, asked]), default=None)
-    verdict = graded(verdict, frame, Layered(circuit, _cells(frame, fields, question, circuit)), least, deadline)
+    verdict = graded(verdict, frame, Layered(circuit, _cells(frame.code, fields, question, circuit)), least, deadline)
     if verdict and verdict.fault_distance and fields.get("fault_distance") is not None:
         stated, measured = mapping(fields["fault_distance"], "fault_distance"), verdict.fault_distance
         lower, upper = (whole_number(f"fault_distance: {name}", stated.get(name)) for name in ("lower", "upper"))
@@ -81,10 +83,10 @@ def _graded(verdict: Verdict, document: Any, least_distance: int | None, deadlin
     return verdict
 
 
-def _cells(frame: Frame, fields: dict[str, Any], question: Question, circuit: Circuit) -> Cells:
+def _cells(code: Code, fields: dict[str, Any], question: Question, circuit: Circuit) -> Cells:
     if fields.get("cells") is not None:
         layers = listed(fields["cells"], "a list of layers as cells")
-        return tuple(supports(layer, frame.code.n, "cell") for layer in layers)
+        return tuple(supports(layer, code.n, "cell") for layer in layers)
     return circuit.cells() if question.partition is None else (question.partition,) * circuit.depth
 
 
@@ -110,7 +112,7 @@ def _check_folder(folder: Path, document: dict[str, Any], unchecked: Verdict) ->
     return replace(circuits, claim=proved.claim, rechecked=circuits.claim) if circuits else circuits
 
 
-def saved_result(path: str, generator: int | None = None) -> Result:
+def saved_result(path: PathLike, generator: int | None = None) -> Result:
     """A result file's circuit, or one generator of a group's file, once it has passed the checker again."""
     with opened(path) as data:
         fields = mapping(document := parse_json(decode(data)), "a result")
@@ -129,7 +131,9 @@ def saved_result(path: str, generator: int | None = None) -> Result:
             circuit, action = circuit_of(chosen["circuit"]), polynomial_of(chosen["action"])
         if generator is None and "layers" not in fields:
             question = saved_question(verdict.code, fields)
+            cells = _cells(verdict.code, fields, question, circuit)
         else:
+            cells = circuit.cells()
             width = max((len(cell) for layer in circuit.cells() for cell in layer), default=1)
             question = Question(max(1, circuit.polynomial.level), action, "any", width, max(1, circuit.depth))
             question = replace(question, basis=verdict.basis, sizes=sizes_of(verdict.code))
@@ -139,6 +143,7 @@ def saved_result(path: str, generator: int | None = None) -> Result:
         search=question,
         circuit=circuit,
         action=action,
+        cells=cells,
         method="read from a file",
     )
 
@@ -169,7 +174,7 @@ def _check_document(document: Any) -> Verdict:
     circuit, verdict = _stated(frame, checker, fields, f"that the circuit has the action stated, and gives {question}")
     if not verdict:
         return verdict
-    cells = _cells(frame, fields, question, circuit)
+    cells = _cells(frame.code, fields, question, circuit)
     basis = None
     if fields.get("disjoint") is not None and verdict.action is not None:
         stated = mapping(fields["disjoint"], "disjoint")

@@ -11,7 +11,7 @@ from diagate.codes.frames import turned_qubits
 from diagate.errors import DiagateError, brief, one_of
 from diagate.files import PathLike, write_text
 from diagate.io.codes.instances import Instance
-from diagate.results.exports import CIRCUIT_FORMATS, SUFFIXES, circuit_parts, export
+from diagate.results.exports import CIRCUIT_FORMATS, MOST_NAMED_GATES, SUFFIXES, circuit_parts, export
 from diagate.results.report import Speller
 
 SAVE_FORMATS = "json", *CIRCUIT_FORMATS
@@ -32,7 +32,7 @@ def as_text(result: Any, kind: str) -> str:
     speller = Speller(code, "z" if kind == "text" else basis)
     comments = [
         f"{code.name} [[{code.n},{code.k}]]".strip(),
-        f"logical action: {speller.action(result.action, 40)}",
+        f"logical action: {speller.action(result.action, MOST_NAMED_GATES)}",
     ]
     if basis != "z":
         comments.append(f"basis: {basis}")

@@ -6,8 +6,9 @@ import functools
 import inspect
 import os
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import MISSING, dataclass, field, fields, replace
+from numbers import Real
 from typing import Any, Concatenate, NamedTuple, ParamSpec, Self, TypeVar, cast
 
 from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
@@ -15,6 +16,8 @@ from diagate.errors import DiagateError, brief, one_of, positive_number, whole_n
 Keywords = ParamSpec("Keywords")
 Record = TypeVar("Record", bound="Options")
 Returned = TypeVar("Returned")
+# An outcome that is flipped so often says nothing.
+HIGHEST_RATE = 0.5
 
 
 class Kind(NamedTuple):
@@ -47,13 +50,33 @@ def _letters(name: str, value: object) -> str:
     return value.lower()
 
 
+def _rate(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= cast(float, value) <= HIGHEST_RATE:
+        raise DiagateError(f"{name} must be a probability from 0 to {HIGHEST_RATE}, such as 0.001, not {brief(value)}")
+    return abs(float(value))
+
+
+def _rates(name: str, value: object) -> tuple[float, ...]:
+    """One number, several, or a text of them with commas."""
+    if isinstance(value, str):
+        try:
+            value = [float(word) for word in value.split(",")]
+        except ValueError:
+            raise DiagateError(f"{name} must be probabilities such as 0.001,0.002, not {brief(value)}") from None
+    rates = {_rate(name, one) for one in value} if isinstance(value, Iterable) else {_rate(name, value)}
+    if not rates:
+        raise DiagateError(f"{name} must have at least one probability")
+    return tuple(sorted(rates))
+
+
+RATE, RATES = Kind(float, _rate), Kind(str, _rates)
 LETTERS = Kind(str, _letters)
 SECONDS = Kind(float, positive_number)
 SWITCH = Kind(bool, lambda name, value: bool(value))
 TEXT = _instance_of(str, "text")
 PATH = _instance_of(str | os.PathLike, "the path of a file")
-# These are checked where they are used, against a code or by Dask.
-GATES, QUBIT_LISTS, ADDRESS, CODE = (Kind(str, lambda name, value: value) for _ in range(4))
+# These are checked where they are used, against a code or by another library.
+GATES, QUBIT_LISTS, ADDRESS, CODE, CIRCUIT, DECODER = (Kind(str, lambda name, value: value) for _ in range(6))
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 from diagate.errors import DiagateError
 from diagate.files import PathLike
-from diagate.limits import MAX_CONSTRUCTED_QUBITS, MAX_DEPTH, MAX_LEVEL, MAX_SEED, MAX_WORKERS
+from diagate.limits import MAX_CONSTRUCTED_QUBITS, MAX_DEPTH, MAX_LEVEL, MAX_SEED, MAX_SHOTS, MAX_WORKERS
 from diagate.options.declaring import (
     ADDRESS,
+    CIRCUIT,
     CODE,
+    DECODER,
     GATES,
     LETTERS,
     PATH,
     QUBIT_LISTS,
+    RATE,
+    RATES,
     SECONDS,
     SWITCH,
     TEXT,
@@ -109,16 +113,26 @@ class Explaining(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Checking(Explaining, Framed, Targeted):
+class OwnCircuit(Framed):
+    """How to take a user's own circuit."""
+
     up_to_paulis: bool = option(SWITCH, "Accept a circuit that lacks only its Pauli corrections.", default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checking(Explaining, OwnCircuit, Targeted):
     min_fault_distance: int | None = option(whole(), "Say yes only if no fewer faults make a logical error.", "F")
     time_limit: float | None = option(SECONDS, "Seconds for the whole check. More gives tighter bounds.", "S")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Running(Options):
+class Working(Options):
     time_limit: float | None = option(SECONDS, "Seconds for the whole run.", "S")
     workers: int | None = option(whole(1, MAX_WORKERS), "Processes to use. Default: all cores.", "N")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Running(Working):
     seed: int | None = option(whole(0, MAX_SEED), "Seed of the search. Default: 0.", "N")
 
 
@@ -231,3 +245,35 @@ class Constructing(Reporting, Running, Levelled):
     stop_at: int | None = option(whole(), "Stop once the code has at most this many qubits.", "N")
     checkpoint: PathLike | None = option(PATH, "Save each better code here. Default: the JSON file of -o.", "FILE")
     scheduler: str | None = option(ADDRESS, _SCHEDULER, "ADDRESS")
+
+
+DEFAULT_RATE = 0.001
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rounds(Options):
+    rounds: int | None = option(
+        whole(0), "Noisy rounds of syndrome extraction on each side of the gate. Default: 1, or 0 at level 3.", "R"
+    )
+    schedule: Any = option(CIRCUIT, "Your own round of syndrome extraction, as a noiseless stim circuit.", "FILE")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experimenting(Rounds):
+    p: float | None = option(RATE, f"The probability of each fault. Default: {DEFAULT_RATE}.", "P")
+    idle: bool = option(SWITCH, "Idle for as many steps, in place of the gate.", default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulating(Reporting, Working, OwnCircuit, Rounds):
+    p: float | Iterable[float] | str | None = option(
+        RATES, f"The probabilities of a fault to try. Default: {DEFAULT_RATE}.", "A,B,..."
+    )
+    decoder: Any = option(
+        DECODER, "A sinter decoder, or module:function for your own. Default: matching if it suits.", "NAME"
+    )
+    postselect: bool = option(SWITCH, "Discard each shot in which a check fires, and decode nothing.", default=False)
+    shots: int | None = option(whole(1, MAX_SHOTS), "Stop each point at so many shots.", "N")
+    max_errors: int | None = option(whole(1, MAX_SHOTS), "Stop each point at so many logical errors.", "N")
+    csv: PathLike | None = option(PATH, "Keep the counts here, in sinter's format, and resume from them.", "FILE")
+    plot: PathLike | None = option(PATH, "Draw the rates, and any others in the CSV, as SVG, PNG or PDF.", "FILE")

@@ -109,6 +109,12 @@ class Result(Report, Exportable):
         return {"found": Ending.YES, "impossible": Ending.NO, "unknown": Ending.OPEN}[self.status]
 
     @property
+    def _stated_cells(self) -> Cells | None:
+        if self.cells is None and self.circuit is not None and self.search.partition is not None:
+            return (self.search.partition,) * self.circuit.depth
+        return self.cells
+
+    @property
     def basis(self) -> str:
         return self.search.basis
 

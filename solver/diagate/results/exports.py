@@ -6,16 +6,21 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from importlib import import_module
-from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.frames import turned_qubits
 from diagate.errors import DiagateError, one_of
+from diagate.experiments.clifford import experiment_text
+from diagate.experiments.gates import LogicalGate, stage_of
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
-from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, spell, subsets
-from diagate.results.report import printable
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, subsets
+from diagate.operators.stim_names import stim_lines
+from diagate.options.declaring import with_keywords
+from diagate.options.records import Experimenting
+from diagate.results.report import Speller, printable
 
 if TYPE_CHECKING:
     import qiskit
@@ -23,26 +28,30 @@ if TYPE_CHECKING:
 
 CIRCUIT_FORMATS = "stim", "qasm2", "qasm3", "text"
 SUFFIXES = {".stim": "stim", ".qasm": "qasm2", ".qasm2": "qasm2", ".qasm3": "qasm3", ".txt": "text"}
-# Single-qubit gates by their phase; stim has the first three.
+# Single-qubit gates by their phase.
 NAMED = {Fraction(a, b): name for name, a, b in [("z", 1, 2), ("s", 1, 4), ("sdg", 3, 4), ("t", 1, 8), ("tdg", 7, 8)]}
-# Stim's names, by the basis of each of a gate's qubits.
-STIM_NAMES = {
-    "z": {"z": "Z", "s": "S", "sdg": "S_DAG"},
-    "x": {"z": "X", "s": "SQRT_X", "sdg": "SQRT_X_DAG"},
-    "zz": {"z": "CZ"},
-    "zx": {"z": "CX"},
-    "xx": {"z": "XCX"},
-}
 Turned = frozenset[int]
+# Of an action, in the header of a file.
+MOST_NAMED_GATES = 40
 
 
 class Exportable:
     """What has a ``code``, a ``circuit`` and a ``basis``. Neither library is a dependency of diagate."""
 
+    @property
+    def _stated_cells(self) -> Cells | None:
+        return None
+
     def to_stim(self) -> stim.Circuit:
         """The circuit as a ``stim.Circuit``, with a TICK between layers."""
         code, circuit, basis = circuit_parts(self)
         return _library("stim").Circuit(export(circuit, code.n, "stim", turned=turned_qubits(code, basis)))
+
+    @with_keywords(Experimenting)
+    def to_experiment(self, *, options: Experimenting) -> stim.Circuit:
+        """The gate between rounds of syndrome extraction, with noise of strength ``p``, detectors and observables."""
+        text = experiment_text(logical_gate(self), options)
+        return _library("stim").Circuit(text)
 
     def to_qiskit(self) -> qiskit.QuantumCircuit:
         """The circuit as a Qiskit ``QuantumCircuit``, with a barrier between layers."""
@@ -78,6 +87,17 @@ def circuit_parts(result: Any) -> tuple[Code, Circuit, str]:
     return result.code, result.circuit, getattr(result, "basis", "z")
 
 
+def cells_of(result: Any) -> Cells:
+    """The cells that a result's fault distance refers to. They may be wider than its gates."""
+    return result._stated_cells or result.circuit.cells()
+
+
+def logical_gate(result: Any) -> LogicalGate:
+    code, circuit, basis = circuit_parts(result)
+    stage = stage_of(code, circuit, cells_of(result), basis)
+    return LogicalGate(code, (stage,), Speller(code, basis).action(result.action, MOST_NAMED_GATES))
+
+
 def _library(name: str) -> Any:
     try:
         return import_module(name)
@@ -105,16 +125,7 @@ def _stim(layers: Sequence[Polynomial], n: int, turned: Turned) -> Iterator[str]
     for index, layer in enumerate(layers):
         if index:
             yield "TICK"
-        named = sorted((_stim_gate(term, turned) for term in layer), key=lambda gate: gate[0])
-        for name, gates in groupby(named, lambda gate: gate[0]):
-            yield " ".join([name, *(str(qubit) for _, qubits in gates for qubit in qubits)])
-
-
-def _stim_gate(term: Gate, turned: Turned) -> tuple[str, list[int]]:
-    if term.level > 2:
-        raise DiagateError(f"stim has only Clifford gates, and {spell([term])} is not one. Export OpenQASM instead")
-    qubits = sorted(term.qubits, key=turned.__contains__)
-    return STIM_NAMES["".join("zx"[qubit in turned] for qubit in qubits)][NAMED[term.phase]], qubits
+        yield from stim_lines(layer, turned)
 
 
 def _real_gates(layer: Polynomial, turned: Turned) -> Iterator[Named | Gate]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
 from diagate.linalg.bits import Support
@@ -44,6 +45,10 @@ class Generator(Exportable):
     cell_distance: Distance | None = None
     code: Code | None = field(default=None, compare=False, repr=False)
     basis: str = "z"
+
+    @property
+    def _stated_cells(self) -> Cells | None:
+        return (self.cells,) if self.cells else None
 
     def to_dict(self) -> dict[str, Any]:
         data = circuit_data(self.circuit) | {"action": terms_data(self.action)}

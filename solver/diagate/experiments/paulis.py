@@ -1,0 +1,33 @@
+"""Pauli strings to and from stim."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from diagate.experiments.rounds import is_negative, letter_at
+from diagate.extras import simulation_library
+from diagate.linalg.bits import unpack
+from diagate.operators.pauli import Pauli
+
+
+def to_stim(pauli: Pauli, n: int) -> Any:
+    return simulation_library("stim").PauliString(pauli.text(n))
+
+
+def from_stim(string: Any) -> Pauli:
+    x, z = (int.from_bytes(part.tobytes(), "little") for part in string.to_numpy(bit_packed=True))
+    return Pauli.hermitian(x, z, negative=string.sign == -1)
+
+
+def product_text(pauli: Pauli) -> str:
+    """As a target of MPP.
+
+    >>> product_text(Pauli.hermitian(0b011, 0b110, negative=True))
+    '!X0*Y1*Z2'
+    """
+    sign = "!" if is_negative(pauli) else ""
+    return sign + "*".join(f"{letter_at(pauli, qubit)}{qubit}" for qubit in unpack(pauli.x | pauli.z))
+
+
+def unsigned_word(pauli: Pauli, n: int) -> int:
+    return pauli.x | pauli.z << n

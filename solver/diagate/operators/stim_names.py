@@ -1,0 +1,33 @@
+"""Diagonal Clifford gates in stim's language."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from fractions import Fraction
+from itertools import groupby
+
+from diagate.errors import DiagateError
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, spell
+
+# By the basis of each of a gate's qubits, and then by its phase.
+NAMES = {
+    "z": {HALF_TURN: "Z", Fraction(1, 4): "S", Fraction(3, 4): "S_DAG"},
+    "x": {HALF_TURN: "X", Fraction(1, 4): "SQRT_X", Fraction(3, 4): "SQRT_X_DAG"},
+    "zz": {HALF_TURN: "CZ"},
+    "zx": {HALF_TURN: "CX"},
+    "xx": {HALF_TURN: "XCX"},
+}
+
+
+def stim_lines(layer: Polynomial, turned: Collection[int] = ()) -> Iterator[str]:
+    """A line for each kind of gate. On the ``turned`` qubits, gates are in the X basis."""
+    named = sorted((_named(term, turned) for term in layer), key=lambda gate: gate[0])
+    for name, gates in groupby(named, lambda gate: gate[0]):
+        yield " ".join([name, *(str(qubit) for _, qubits in gates for qubit in qubits)])
+
+
+def _named(term: Gate, turned: Collection[int]) -> tuple[str, list[int]]:
+    if term.level > 2:
+        raise DiagateError(f"stim has only Clifford gates, and {spell([term])} is not one. Export OpenQASM instead")
+    qubits = sorted(term.qubits, key=turned.__contains__)
+    return NAMES["".join("zx"[qubit in turned] for qubit in qubits)][term.phase], qubits
