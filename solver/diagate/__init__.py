@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         parse,
         plot,
         save,
+        simulate,
         solve,
         stack,
     )
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from diagate.operators.xp import XP
     from diagate.results.answers import Construction, Result
     from diagate.results.findings import Group, Info, Verdict
+    from diagate.results.rates import Simulation
 else:
     # The first import of a subpackage binds its name here, which would hide the function construct.
     import_module("diagate.construct")
@@ -45,6 +47,7 @@ __all__ = [
     "Info",
     "Polynomial",
     "Result",
+    "Simulation",
     "Verdict",
     "canonical",
     "check",
@@ -58,6 +61,7 @@ __all__ = [
     "parse",
     "plot",
     "save",
+    "simulate",
     "solve",
     "stack",
 ]

@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 from diagate.backends.running import Deadline
 from diagate.codes.code import Code
-from diagate.codes.frames import Frame, copied, framed, plain_basis
+from diagate.codes.frames import Frame, copied, framed
 from diagate.codes.parts import with_logicals
 from diagate.construct import api as construction
 from diagate.errors import DiagateError, located
 from diagate.evidence import rechecking
 from diagate.evidence.certificates import drafts_in, keep_certificate
 from diagate.evidence.layers import saved_frame, saved_group
-from diagate.evidence.verdicts import check_circuit
+from diagate.evidence.verdicts import check_circuit, framed_circuit
+from diagate.extras import require_simulation_libraries
 from diagate.files import PathLike
 from diagate.io import saving
-from diagate.io.circuits.reading import load_circuit
 from diagate.io.codes.instances import Instance
 from diagate.io.codes.loading import load_blocks, load_instance
 from diagate.io.pictures import circuit as picture
@@ -40,6 +40,7 @@ from diagate.options.records import (
     Listing,
     Loading,
     Measuring,
+    Simulating,
     Solving,
 )
 from diagate.results.answers import Construction, Result
@@ -47,10 +48,13 @@ from diagate.results.exports import circuit_parts
 from diagate.results.findings import Generator, Group, Info, Verdict
 from diagate.results.layers import LayerGroup
 from diagate.results.presenting import presented
+from diagate.results.rates import Simulation
 from diagate.safety import measuring as distances
 from diagate.safety.assessing import assessed
 from diagate.search import api as search
 from diagate.search import listing
+from diagate.simulation import api as simulation
+from diagate.simulation.subjects import subject_of_circuit, subject_of_result
 from diagate.transversal import api as transversal
 
 if TYPE_CHECKING:
@@ -203,10 +207,33 @@ def _checked(code: Any, circuit: Any, options: Checking, deadline: Deadline) -> 
             if value is not False and name not in ("time_limit", "min_fault_distance", "verbose"):
                 raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
         return rechecking.check_saved(code, options.min_fault_distance, deadline)
-    whole = copied(_code(code), options.copies)
-    written, found = load_circuit(circuit, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
-    frame = framed(whole, basis=found, keep_logicals=options.target is not None)
+    frame, written = framed_circuit(_code(code), circuit, options, keep_logicals=options.target is not None)
     return check_circuit(frame, written, options, deadline)
+
+
+@with_keywords(Simulating)
+def simulate(code: Any, circuit: Any = None, *, options: Simulating) -> Simulation:
+    """The logical error rates of a gate and of idling, under circuit-level noise of each strength ``p``.
+
+    Give a result or its file, or a code and a circuit as for ``check``. Ctrl-C returns the counts so far.
+
+    >>> [(point.experiment, point.errors) for point in simulate("steane", "S[all]", p=0, shots=100).points]
+    [('gate', 0), ('idle', 0)]
+    """
+    return simulate_with(code, circuit, options, Deadline().started)
+
+
+def simulate_with(code: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
+    """``simulate``, with the time limit counted from ``started``."""
+    require_simulation_libraries("stim", "sinter")
+    if options.plot is not None:
+        figures.require_drawable(options.plot)
+    with showing_decisions(options.verbose):
+        if circuit is None:
+            subject = subject_of_result(code, options)
+        else:
+            subject = subject_of_circuit(_code(code), circuit, options)
+        return simulation.simulate(subject, options, started)
 
 
 @with_keywords(Canonical)
@@ -241,7 +268,10 @@ def export(result: Result | Generator, *, format: str) -> str:
 
 
 def save(
-    result: Result | Generator | Group | Verdict | Info | Code, path: PathLike, *, format: str | None = None
+    result: Result | Generator | Group | Verdict | Info | Simulation | Code,
+    path: PathLike,
+    *,
+    format: str | None = None,
 ) -> None:
     """Write a result, its circuit or a code. The format goes by the suffix, and is JSON for any unknown one."""
     saving.save(result, path, format)

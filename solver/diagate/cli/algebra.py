@@ -9,14 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from diagate.backends.processes import start_early
 from diagate.cli import showing
-from diagate.cli.options import CodeNames, Json, Output, argument, option
+from diagate.cli.options import CodeNames, Json, Output, Saved, argument, option
 from diagate.errors import DiagateError
 from diagate.options.records import Allowed, Canonical, Checking, Copied, Listing, Loading, Measuring
 
 if TYPE_CHECKING:
     from diagate.io.codes.instances import Instance
-
-Saved = Annotated[str | None, option("Save it in this file.", "--output", "-o", metavar="FILE")]
 
 
 def gates(
@@ -110,18 +108,6 @@ def _loaded(codes: list[str] | None, loading: Loading) -> Instance:
     from diagate.io.codes.loading import load_blocks
 
     return load_blocks(codes, loading)
-
-
-def export(
-    saved: Annotated[str, argument("A result file, or a group's.", "RESULT")],
-    output: Output,
-    generator: Annotated[int | None, option("Which generator of a group, from 0.", metavar="I")] = None,
-) -> None:
-    """Recheck a saved result, and export or draw its circuit."""
-    from diagate.evidence.rechecking import saved_result
-
-    showing.prepare(output)
-    showing.finish(saved_result(saved, generator), output)
 
 
 def families(as_json: Json = False) -> None:

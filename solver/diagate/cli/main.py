@@ -13,7 +13,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from diagate import __version__
-from diagate.cli import algebra, benchmarking, searching, showing
+from diagate.cli import algebra, benchmarking, noise, searching, showing
 from diagate.cli.options import with_groups
 from diagate.errors import DiagateError
 from diagate.logs import show_notices
@@ -46,7 +46,8 @@ for command in (
     searching.construct,
     algebra.info,
     algebra.convert,
-    algebra.export,
+    noise.export,
+    noise.simulate,
     algebra.families,
     searching.encode,
     searching.decode,

@@ -34,6 +34,7 @@ def declared(record: type[Options], name: str) -> Any:
 
 
 Json = Annotated[bool, option("Print one JSON object.", "--json")]
+Saved = Annotated[str | None, option("Save it in this file.", "--output", "-o", metavar="FILE")]
 CodeNames = Annotated[
     list[str] | None,
     argument("A file, - for standard input, or a family such as toric:5. Several are blocks side by side.", "CODE..."),

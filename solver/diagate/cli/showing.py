@@ -14,7 +14,10 @@ from diagate.errors import DiagateError
 if TYPE_CHECKING:
     from diagate.results.answers import Result
     from diagate.results.findings import Group, Info, Verdict
+    from diagate.results.rates import Simulation
     from diagate.results.report import Report
+
+    Answer = Result | Group | Verdict | Info | Simulation
 
 DONE, NO, UNKNOWN, BAD_INPUT, INTERRUPTED = 0, 20, 30, 2, 130
 
@@ -64,7 +67,7 @@ def exit_status(answer: Report) -> int:
     return statuses[ending_of(answer)]
 
 
-def finish(answer: Result | Group | Verdict | Info, output: Output) -> NoReturn:
+def finish(answer: Answer, output: Output) -> NoReturn:
     """Print first and save JSON next, so that a circuit that cannot be exported loses nothing."""
     from diagate.results.findings import Info
 
@@ -87,7 +90,7 @@ def _prints_circuit(output: Output) -> bool:
     return bool(output.export) and not output.output
 
 
-def _write(answer: Result | Group | Verdict | Info, output: Output) -> None:
+def _write(answer: Answer, output: Output) -> None:
     from diagate import api
     from diagate.io import saving
     from diagate.results.answers import Result

@@ -1,0 +1,148 @@
+"""Logical error rates, with their uncertainty."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from diagate.codes.code import Code
+from diagate.results.faults import FaultDistance
+from diagate.results.report import FORMAT, Ending, Report, Row, code_data, code_rows
+
+# The chance that the true rate lies above the upper bound, and also below the lower one.
+TAIL = 0.025
+
+
+@dataclass(frozen=True)
+class Point:
+    """One experiment at one ``p``. Of the ``shots``, postselection threw out ``discards``, and ``errors`` of the others
+    failed. The ``rate`` is their share, and lies between ``low`` and ``high`` with 95% confidence (Clopper-Pearson).
+
+    >>> point = Point("gate", 0.001, shots=1000, discards=0, errors=0)
+    >>> point.rate, round(point.high, 5)
+    (0.0, 0.00368)
+    """
+
+    experiment: Literal["gate", "idle"]
+    p: float
+    shots: int = 0
+    discards: int = 0
+    errors: int = 0
+
+    @property
+    def kept(self) -> int:
+        return self.shots - self.discards
+
+    @property
+    def rate(self) -> float | None:
+        """None if no shot was kept."""
+        return self.errors / self.kept if self.kept else None
+
+    @property
+    def acceptance(self) -> float | None:
+        return self.kept / self.shots if self.shots else None
+
+    @property
+    def low(self) -> float:
+        return self._bounds[0]
+
+    @property
+    def high(self) -> float:
+        return self._bounds[1]
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float]:
+        return confidence_bounds(self.errors, self.kept)
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "experiment", "p", "shots", "discards", "errors", "rate", "low", "high", "acceptance"
+        return {name: getattr(self, name) for name in names}
+
+    def __str__(self) -> str:
+        if not self.shots:
+            return "no shots"
+        shots = f"{self.shots:,} shots"
+        if self.discards:
+            shots = f"{self.kept:,} accepted of {shots} ({100 * self.kept / self.shots:.3g}%)"
+        if not self.kept:
+            return f"not known: {shots}"
+        if not self.errors:
+            return f"below {self.high:.1e}: no error in {shots}"
+        return f"{self.rate:.2e} ({self.low:.1e} to {self.high:.1e}): {self.errors:,} error(s) in {shots}"
+
+
+def confidence_bounds(hits: int, trials: int) -> tuple[float, float]:
+    from scipy.special import betaincinv
+
+    low = betaincinv(hits, trials - hits + 1, TAIL) if hits else 0
+    high = betaincinv(hits + 1, trials - hits, 1 - TAIL) if hits < trials else 1
+    return float(low), float(high)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Simulation(Report):
+    """The ``points`` of a gate, and of idling for as many steps. Each is the chance that any logical qubit fails in
+    the whole experiment. ``reason`` says what ended the run, if that was not its number of shots or errors.
+
+    With ``postselect`` nothing is decoded. ``sampling_seconds`` is what all workers spent within sinter or merlin.
+    """
+
+    code: Code
+    basis: str
+    action: str
+    depth: int
+    fault_distance: FaultDistance | None
+    rounds: int
+    round: str
+    decoder: str
+    postselect: bool
+    points: tuple[Point, ...]
+    non_clifford: bool = False
+    reason: str = ""
+    warnings: tuple[str, ...] = ()
+    seconds: float = 0.0
+    sampling_seconds: float = 0.0
+    interrupted: bool = False
+    failed: bool = False
+
+    @property
+    def status(self) -> str:
+        """``done``, or ``unknown`` if a worker failed or some point has no shots."""
+        return "done" if not self.failed and all(point.shots for point in self.points) else "unknown"
+
+    @property
+    def _ending(self) -> Ending:
+        if self.interrupted:
+            return Ending.INTERRUPTED
+        return Ending.YES if self.status == "done" else Ending.OPEN
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {"format": FORMAT, "status": self.status, **vars(self), "code": code_data(self.code, self.basis)}
+        del data["failed"]
+        return data | {
+            "fault_distance": self.fault_distance and self.fault_distance.to_dict(),
+            "points": [point.to_dict() for point in self.points],
+            "warnings": list(self.warnings),
+            "seconds": round(self.seconds, 3),
+            "sampling_seconds": round(self.sampling_seconds, 3),
+        }
+
+    def _rows(self) -> Iterable[Row]:
+        for point in self.points:
+            yield f"{point.experiment.capitalize()}, p = {point.p:g}", str(point)
+        if self.non_clifford:
+            counted = "the chance that logical plus states, once accepted, give the wrong state"
+        else:
+            counted = "the chance of any logical error in the whole experiment"
+        yield "Rates", f"{counted}, with 95% bounds"
+        yield "Stopped", self.reason
+        yield "Action", self.action
+        yield "Depth", str(self.depth)
+        yield "Fault distance", f"{self.fault_distance}, for the gate alone" if self.fault_distance else "not measured"
+        yield "Rounds", f"{self.rounds} on each side, {self.round}" if self.rounds else "0: only the gate has faults"
+        yield "Decoder", "none: a shot is discarded if any check fires" if self.postselect else self.decoder
+        yield from (("Warning", warning) for warning in self.warnings)
+        yield from code_rows(self.code, self.basis)
+        yield "Time", f"{self.seconds:.1f} s"

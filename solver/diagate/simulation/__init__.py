@@ -1,0 +1,1 @@
+"""Sampling and decoding experiments, with sinter and merlin."""

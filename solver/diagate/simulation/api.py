@@ -1,0 +1,137 @@
+"""A simulation from start to end: plan, resume, sample, save and draw."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, cast
+
+from diagate.backends.running import Deadline, worker_count
+from diagate.errors import Undecided
+from diagate.io.pictures import figures
+from diagate.options.records import DEFAULT_RATE, Simulating
+from diagate.results.faults import FaultDistance
+from diagate.results.rates import Point, Simulation
+from diagate.simulation.counts import Counts, Entry, append_entries, read_entries, totals
+from diagate.simulation.curves import draw_curves
+from diagate.simulation.planning import Plan, Task, plan_of
+from diagate.simulation.sharing import Quota, Tally, sample_all
+from diagate.simulation.subjects import Subject
+
+# For a run that is given no shots, errors or time limit. A hundred errors fix a rate to about a fifth.
+DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
+# A run that is killed outright loses at most so much.
+SAVING_SECONDS = 5.0
+# What is kept of a time limit for the report, or for that and a picture: these seconds, or this share if that is less.
+CLOSING_SECONDS, DRAWING_SECONDS, CLOSING_SHARE = 0.3, 1.5, 0.2
+
+
+def simulate(subject: Subject, options: Simulating, started: float) -> Simulation:
+    quota, deadline = _limits(options, started)
+    earlier = [] if options.csv is None else read_entries(options.csv)
+    with tempfile.TemporaryDirectory() as scratch:
+        plan = plan_of(subject, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, Path(scratch))
+        options.say("measuring the fault distance")
+        ledger = Ledger(plan, subject.measured(deadline), earlier, quota, options)
+        end = deadline.keeping_back(DRAWING_SECONDS if options.plot else CLOSING_SECONDS, CLOSING_SHARE)
+        reason, interrupted, failed = "", False, False
+        try:
+            sample_all(list(ledger.tasks), quota, worker_count(options.workers), end, ledger.record)
+            if not all(tally.is_finished(quota) for tally in ledger.tasks):
+                reason = deadline.reason
+        except KeyboardInterrupt:
+            reason, interrupted = "interrupted", True
+        except Undecided as error:
+            reason, failed = f"a worker failed at {error}", True
+        finally:
+            ledger.save()
+    if options.plot is not None:
+        figures.save_figure(draw_curves(totals([*earlier, *ledger.saved]).values()), options.plot)
+    return Simulation(
+        code=subject.frame.shown,
+        basis=subject.frame.basis,
+        action=subject.action,
+        depth=len(plan.setup.gate.layers),
+        fault_distance=ledger.fault_distance,
+        rounds=plan.setup.rounds,
+        round=plan.setup.round.description,
+        decoder="none" if plan.postselect else plan.decoder.name,
+        postselect=plan.postselect,
+        non_clifford=plan.setup.gate.level > 2,
+        points=ledger.points(),
+        reason=reason,
+        warnings=subject.warnings + plan.warnings,
+        seconds=deadline.elapsed,
+        sampling_seconds=sum(tally.busy_seconds for tally in ledger.tasks),
+        interrupted=interrupted,
+        failed=failed,
+    )
+
+
+def _limits(options: Simulating, started: float) -> tuple[Quota, Deadline]:
+    if options.shots is None and options.max_errors is None and options.time_limit is None:
+        return DEFAULT_QUOTA, Deadline(DEFAULT_SECONDS, started)
+    return Quota(options.shots or math.inf, options.max_errors or math.inf), Deadline(options.time_limit, started)
+
+
+class Ledger:
+    """The counts of each task, which it shows as progress and adds to the CSV."""
+
+    def __init__(
+        self, plan: Plan, fault_distance: FaultDistance | None, earlier: list[Entry], quota: Quota, options: Simulating
+    ) -> None:
+        self._plan, self.fault_distance, self._quota, self._options = plan, fault_distance, quota, options
+        resumed = {key: entry.counts for key, entry in totals(earlier).items()}
+        # The gate and idling stand side by side, at each rate.
+        self.tasks: dict[Tally, Task] = {}
+        for task in sorted(plan.tasks, key=lambda task: task.p):
+            name = f"{task.experiment}, p = {task.p:g}"
+            self.tasks[Tally(name, task.make, task.arguments, resumed.get(task.key, Counts()))] = task
+        self.saved: list[Entry] = []
+        self._unsaved: dict[Tally, Counts] = {}
+        self._saved_at = time.monotonic()
+
+    def record(self, tally: Tally, counts: Counts) -> None:
+        self._unsaved[tally] = self._unsaved.get(tally, Counts()) + counts
+        finished = sum(other.is_finished(self._quota) for other in self.tasks)
+        so_far = f"{tally.counts.errors:,} error(s) in {tally.counts.shots:,} shots"
+        self._options.say(f"{finished} of {len(self.tasks)} points done; {tally.name}: {so_far}")
+        if time.monotonic() > self._saved_at + SAVING_SECONDS:
+            self.save()
+
+    def save(self) -> None:
+        # These are taken before they are written, so that Ctrl-C in between cannot have them counted twice.
+        unsaved, self._unsaved = self._unsaved, {}
+        entries = [
+            Entry(counts, self._plan.decoder.name, self.tasks[tally].key, self._metadata(tally))
+            for tally, counts in unsaved.items()
+            if counts.shots
+        ]
+        self.saved += entries
+        self._saved_at = time.monotonic()
+        if entries and self._options.csv is not None:
+            append_entries(self._options.csv, entries)
+
+    def points(self) -> tuple[Point, ...]:
+        return tuple(
+            Point(task.experiment, task.p, tally.counts.shots, tally.counts.discards, tally.counts.errors)
+            for tally, task in self.tasks.items()
+        )
+
+    def _metadata(self, tally: Tally) -> dict[str, Any]:
+        task, setup = self.tasks[tally], self._plan.setup
+        code = setup.gate.code
+        facts = {
+            "experiment": task.experiment,
+            "p": task.p,
+            "curve": task.curve,
+            "code": f"{code.name} [[{code.n},{code.k}]]".strip(),
+            "depth": len(setup.gate.layers),
+            "rounds": setup.rounds,
+            "postselect": self._plan.postselect,
+        }
+        if task.experiment == "gate":
+            facts |= {"action": setup.gate.action, "fault_distance": str(self.fault_distance or "not measured")}
+        return facts

@@ -1,0 +1,94 @@
+"""What takes the shots of one experiment at one rate. These are made in a worker."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from diagate.errors import DiagateError
+from diagate.extras import reveal_plotting_libraries, simulation_library
+from diagate.simulation.counts import Counts
+from diagate.simulation.decoders import GRAPH_DECODERS, NO_DECODER, Decoder, error_model
+
+# It takes so many shots.
+Sampler = Callable[[int], Counts]
+
+
+def sinter_sampler(text: str, decoder: Decoder, postselect: bool, scratch: Path) -> Sampler:
+    """``sinter.collect`` would start processes that import the user's script again, and would finish one point before
+    it began the next. So our workers run the sampler that its workers run."""
+    reveal_plotting_libraries()
+    sinter, circuit = simulation_library("sinter"), simulation_library("stim").Circuit(text)
+    model = _model_for(circuit, decoder)
+    # Some decoders cannot be made for a model with no errors, or with no detectors.
+    has_work = model.num_errors and model.num_detectors
+    sampler = decoder.load() if has_work else Decoder(NO_DECODER).load()
+    if not hasattr(sampler, "compiled_sampler_for_task"):
+        sampler = simulation_library("sinter._decoding._stim_then_decode_sampler").StimThenDecodeSampler(
+            decoder=sampler, count_observable_error_combos=False, count_detection_events=False, tmp_dir=scratch
+        )
+    every_detector = np.packbits(np.ones(circuit.num_detectors, np.uint8), bitorder="little")
+    task = sinter.Task(
+        circuit=circuit,
+        detector_error_model=model,
+        decoder=decoder.name,
+        postselection_mask=every_detector if postselect else None,
+    )
+    with _blaming(decoder):
+        compiled = sampler.compiled_sampler_for_task(task)
+
+    def sample(shots: int) -> Counts:
+        with _blaming(decoder):
+            stats = compiled.sample(shots)
+        return Counts(int(stats.shots), int(stats.errors), int(stats.discards))
+
+    return sample
+
+
+def _model_for(circuit: Any, decoder: Decoder) -> Any:
+    """A decoder from elsewhere gets what sinter would give it: a model that is split into edges, if it can be."""
+    is_foreign = decoder.given is not None or ":" in decoder.name
+    if decoder.name in GRAPH_DECODERS or is_foreign:
+        try:
+            return error_model(circuit, as_graph=True)
+        except ValueError:
+            if not is_foreign:
+                raise DiagateError(
+                    f"the error model is not a graph, so {decoder.name} would ignore some faults. Leave --decoder out"
+                ) from None
+    return error_model(circuit, as_graph=False)
+
+
+@contextmanager
+def _blaming(decoder: Decoder) -> Iterator[None]:
+    try:
+        yield
+    except ImportError as error:
+        raise DiagateError(f"the decoder {decoder.name} needs a library: {str(error).splitlines()[0]}") from None
+
+
+def merlin_sampler(text: str) -> Sampler:
+    merlin = simulation_library("merlin_sim")
+    detectors = range(text.count("DETECTOR"))
+    with _refusing_inexact():
+        compiled = merlin.CircuitSampler(text, postselect=detectors)
+
+    def sample(shots: int) -> Counts:
+        with _refusing_inexact():
+            result = compiled.sample(shots)
+        return Counts(shots, int(result.observables.any(axis=1).sum()), result.discards)
+
+    return sample
+
+
+@contextmanager
+def _refusing_inexact() -> Iterator[None]:
+    """To skip the shots that merlin cannot do would bias the rates."""
+    try:
+        yield
+    except simulation_library("merlin_sim").MeasurementError as error:
+        raise DiagateError(f"this experiment cannot be simulated exactly: {error}. Try --rounds 0") from None
