@@ -20,7 +20,7 @@ from diagate.simulation.decoders import Decoder
 
 DEPTH, ROUNDS = 10, 12
 # For each: the code, its gate, the decoder, p, and enough shots for about half a minute.
-SAMPLED = [
+SAMPLED: list[tuple[str, dict[str, Any], str, float, int]] = [
     ("rotated-surface:7", {"target": "Z[0]", "width": 1}, "pymatching", 0.002, 8_000_000),
     ("bicycle:72", {}, "relay-bp", 0.001, 2_000),
 ]
