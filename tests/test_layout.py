@@ -20,7 +20,7 @@ LAYERS = [
     bench warm_up
     __init__
     api
-    simulation
+    simulation cliffords
     evidence construct
     search
     search.finders search.complete

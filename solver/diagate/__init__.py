@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from diagate.api import (
         canonical,
         check,
+        clifford,
         construct,
         export,
         info,
@@ -51,6 +52,7 @@ __all__ = [
     "Verdict",
     "canonical",
     "check",
+    "clifford",
     "construct",
     "embed",
     "export",

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from diagate.backends.running import Deadline
+from diagate.cliffords import api as cliffords
 from diagate.codes.code import Code
 from diagate.codes.frames import Frame, copied, framed
 from diagate.codes.parts import with_logicals
@@ -35,6 +36,7 @@ from diagate.options.records import (
     Allowed,
     Canonical,
     Checking,
+    Compiling,
     Constructing,
     Framed,
     Listing,
@@ -44,7 +46,8 @@ from diagate.options.records import (
     Solving,
 )
 from diagate.results.answers import Construction, Result
-from diagate.results.exports import circuit_parts
+from diagate.results.cliffords import CliffordGroup, Compilation
+from diagate.results.exports import action_text, stages_of
 from diagate.results.findings import Generator, Group, Info, Verdict
 from diagate.results.layers import LayerGroup
 from diagate.results.presenting import presented
@@ -153,6 +156,24 @@ def gates_of(source: Instance | LayerGroup, given: Listing, deadline: Deadline) 
             return keep_certificate(drafts, answer)
         # A group that is to have a certificate is always one of layers.
         return keep_certificate(drafts, answer) if isinstance(answer, LayerGroup) else answer
+
+
+@with_keywords(Compiling)
+def clifford(code: Any, *, options: Compiling) -> Compilation | CliffordGroup:
+    """Any logical Clifford of a CSS code, as at most five diagonal ``stages``. The ``target`` may also be a file, or a
+    circuit or tableau of stim or Qiskit. With none, the group that single layers of both bases generate.
+
+    >>> result = clifford("steane", target="H[0]")
+    >>> len(result.stages), result.depth, clifford("steane").full
+    (3, 3, True)
+    """
+    return clifford_of(_code(code), options, Deadline(options.time_limit))
+
+
+def clifford_of(code: Code, options: Compiling, deadline: Deadline) -> Compilation | CliffordGroup:
+    """``clifford`` for a code that has been read."""
+    with showing_decisions(options.verbose):
+        return cliffords.clifford(with_logicals(code), options.with_qubit_lists(qubit_lists), deadline)
 
 
 @with_keywords(Allowed)
@@ -268,7 +289,7 @@ def export(result: Result | Generator, *, format: str) -> str:
 
 
 def save(
-    result: Result | Generator | Group | Verdict | Info | Simulation | Code,
+    result: Result | Generator | Group | CliffordGroup | Verdict | Info | Simulation | Code,
     path: PathLike,
     *,
     format: str | None = None,
@@ -279,11 +300,10 @@ def save(
 
 def plot(result: Result | Generator, path: PathLike | None = None) -> Figure:
     """A matplotlib figure of a result's circuit, saved as SVG, PNG or PDF if a path is given."""
-    code, circuit, basis = circuit_parts(result)
-    assert result.action is not None
-    figure = picture.draw(
-        code, circuit, result.action, basis, result.search.copies if isinstance(result, Result) else 1
-    )
+    stages = [(stage.circuit, stage.basis) for stage in stages_of(result)]
+    assert result.code is not None
+    copies = result.search.copies if isinstance(result, Result) else 1
+    figure = picture.draw(result.code, stages, action_text(result, picture.MOST_NAMED_GATES), copies)
     if path is not None:
         figures.save_figure(figure, path)
     return figure

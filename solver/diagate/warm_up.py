@@ -45,6 +45,7 @@ def _warm_certifying() -> None:
 def _warm_finding() -> None:
     diagate.logical_gates("reed-muller:4", level=3)
     distance_within(diagate.load("bicycle:144"), rounds=3)
+    diagate.clifford("toric:3", workers=1)
     few_colours([(0, 1), (2, 3), (3, 4), (1, 2), (4, 5), (5, 6), (0, 6)], 1e6)
     for _ in decode(make_task(diagate.load("toric:3,3"), Asked(copies=3, level=3)).presolved(), Goal(1, patience=0.5)):
         pass

@@ -13,6 +13,7 @@ import diagate
 from diagate import Circuit, Code, DiagateError, parse
 from diagate.io.circuits.reading import parse_circuit
 from diagate.results.exports import export
+from diagate.results.findings import Generator
 from oracle import phase_table
 
 PI = np.pi
@@ -153,7 +154,7 @@ def test_our_export_survives_a_trip_through_qiskit(form, loads, size):
     qubits = ",".join(map(str, range(size)))
     for letter in "ZST":
         operator = parse(f"{'C' * (size - 1)}{letter}[{qubits}] T[0]")
-        loaded = loads(export(Circuit.of([operator]), size, form))
+        loaded = loads(export(Generator(Circuit.of([operator]), operator, code=Code([], [], n=size)), form))
         for again in qasm2.dumps(loaded), qasm3.dumps(loaded), loaded:
             assert operator_of(again, size) == operator
 

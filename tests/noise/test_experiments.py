@@ -66,7 +66,7 @@ def test_every_experiment_is_deterministic_and_has_our_fault_distance(seed):
         ("toric:3", {}),
         ("toric:3", {"basis": "x"}),
         ("toric:3", {"target": "S[0]", "depth": 2}),
-        (FIVE, {"target": "S[0]", "depth": 6}),
+        (FIVE, {"target": "S[0]", "depth": 6, "min_fault_distance": 1}),
         ("steane", {"copies": 2, "basis": "zx"}),
         ("steane", {"target": "S[0]", "partition": [[0, 1, 2], [3, 4]]}),
         ("toric:3", {"width": 3, "target": "Z[0]", "partition": [[0, 4, 8], [1, 10, 15]]}),

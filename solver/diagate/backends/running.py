@@ -58,6 +58,10 @@ class Deadline:
         """Earlier by so many seconds, or by this share of the limit if that is less."""
         return self.extended(-min(seconds, share * self.limit))
 
+    def share(self, fraction: float) -> Deadline:
+        """After this fraction of the time that is left."""
+        return self.extended((fraction - 1) * self.left if self.is_set else 0)
+
     def at_most(self, seconds: float) -> Deadline:
         """So many seconds from now, unless this one comes sooner."""
         return self.extended(0) if self.left <= seconds else Deadline(seconds)

@@ -11,13 +11,14 @@ from typing import Any
 from diagate.codes.code import Code
 from diagate.codes.frames import plain_basis
 from diagate.codes.parts import consecutive, has_logicals
+from diagate.codes.pauli_objects import library_of
 from diagate.codes.rows import supports
-from diagate.errors import DiagateError, whole_number
+from diagate.errors import DiagateError, NotDiagonal, whole_number
 from diagate.limits import MAX_LEVEL
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.naming import real_words
-from diagate.operators.notation import Register, as_circuit
+from diagate.operators.notation import Register, as_circuit, is_any_clifford
 from diagate.operators.polynomial import Polynomial
 from diagate.options.records import GATE_MODELS, Asked, Search
 
@@ -139,7 +140,7 @@ def level_and_target(
     logicals: Register, level: int | None, target: str | Circuit | Polynomial | None
 ) -> tuple[int, Polynomial | None]:
     """The level defaults to the target's, else 2."""
-    k, action = logicals.size, None if target is None else as_circuit(target, "the target", logicals).polynomial
+    k, action = logicals.size, None if target is None else _diagonal_target(target, logicals)
     if level is None:
         level = 2 if action is None else max(action.level, 1)
     whole_number("level", level, 1, MAX_LEVEL)
@@ -151,6 +152,16 @@ def level_and_target(
     if action is not None and action.level > level:
         raise DiagateError(f"the target has level {action.level}, above the level asked for, {level}")
     return level, action
+
+
+def _diagonal_target(target: str | Circuit | Polynomial, logicals: Register) -> Polynomial:
+    try:
+        return as_circuit(target, "the target", logicals).polynomial
+    except DiagateError as error:
+        is_foreign = library_of(target) in ("stim", "qiskit")
+        if isinstance(error, NotDiagonal) or is_foreign or (isinstance(target, str) and is_any_clifford(target)):
+            raise type(error)(f"{error}. For a Clifford gate that is not diagonal, use diagate clifford") from None
+        raise
 
 
 def sizes_of(code: Code) -> tuple[tuple[int, int], ...]:

@@ -41,6 +41,7 @@ def warm_up() -> None:
 for command in (
     searching.solve,
     algebra.gates,
+    searching.clifford,
     algebra.check,
     algebra.canonical,
     searching.construct,

@@ -1,4 +1,4 @@
-"""The commands that search: solve, encode, decode and construct."""
+"""The commands that search: solve, clifford, encode, decode and construct."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Annotated
 from diagate.backends.processes import start_early
 from diagate.cli import showing
 from diagate.cli.options import CodeNames, Json, Output, argument, option
-from diagate.options.records import Asked, Constructing, Loading, Solving
+from diagate.options.records import Asked, Compiling, Constructing, Loading, Solving
 
 
 def solve(codes: CodeNames = None, *, loading: Loading, options: Solving, output: Output) -> None:
@@ -26,6 +26,21 @@ def solve(codes: CodeNames = None, *, loading: Loading, options: Solving, output
     with showing.live_progress() as progress:
         result = solve_instance(instance, replace(options, progress=progress), started)
     showing.finish(result, output)
+
+
+def clifford(codes: CodeNames = None, *, loading: Loading, options: Compiling, output: Output) -> None:
+    """Compile any logical Clifford, or count those that single layers make."""
+    started = time.monotonic()
+    start_early("diagate.cliffords.compiling")
+    from diagate.api import clifford_of
+    from diagate.backends.running import Deadline
+    from diagate.io.codes.loading import load_blocks
+
+    showing.prepare(output)
+    code, deadline = load_blocks(codes, loading).code, Deadline(options.time_limit, started)
+    with showing.live_progress() as progress:
+        answer = clifford_of(code, replace(options, progress=progress), deadline)
+    showing.finish(answer, output)
 
 
 def encode(

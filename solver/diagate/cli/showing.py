@@ -13,11 +13,12 @@ from diagate.errors import DiagateError
 
 if TYPE_CHECKING:
     from diagate.results.answers import Result
+    from diagate.results.cliffords import CliffordGroup
     from diagate.results.findings import Group, Info, Verdict
     from diagate.results.rates import Simulation
     from diagate.results.report import Report
 
-    Answer = Result | Group | Verdict | Info | Simulation
+    Answer = Result | Group | CliffordGroup | Verdict | Info | Simulation
 
 DONE, NO, UNKNOWN, BAD_INPUT, INTERRUPTED = 0, 20, 30, 2, 130
 

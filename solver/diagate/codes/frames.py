@@ -71,6 +71,21 @@ def framed(given: Code, copies: int | None = None, basis: str | None = None, kee
     return Frame(given, shown, code, basis)
 
 
+def both_frames(given: Code, copies: int | None) -> dict[str, Frame]:
+    """For gates in the Z basis and in the X basis, on the same logical qubits."""
+    if not given.is_css:
+        raise DiagateError(
+            "clifford is for CSS codes with positive signs, where gates of both bases act on the same logical qubits. "
+            "This code is not one. solve and gates take its diagonal gates"
+        )
+    if not given.k:
+        raise DiagateError("the code has no logical qubit")
+    frames = {basis: framed(given, copies, basis, keep_logicals=True) for basis in "zx"}
+    if not frames["x"].code.is_css:
+        raise DiagateError("clifford needs X-logicals that are plain products of Xs. Try --ignore-logicals")
+    return frames
+
+
 def copied(code: Code, copies: int | None) -> Code:
     """Each copy is a block."""
     return stacked([code] * whole_number("copies", copies or 1, 1, max(1, MAX_QUBITS // code.n)))

@@ -19,7 +19,8 @@ from diagate.evidence.certificates import CERTIFICATE, check_certificate
 from diagate.evidence.guarding import guarded
 from diagate.evidence.layers import Untrue, saved_frame, saved_group, saved_layers, saved_question
 from diagate.evidence.proofs import PROOF, RESULT, check_proof
-from diagate.evidence.safety import graded
+from diagate.evidence.safety import graded, wrongly_stated
+from diagate.evidence.stages import check_stages, saved_compilation, with_graded_stages
 from diagate.evidence.verdicts import verdict_on
 from diagate.files import PathLike
 from diagate.io.circuits.layering import Layered
@@ -67,19 +68,16 @@ def _graded(verdict: Verdict, document: Any, least_distance: int | None, deadlin
     fields = mapping(document, "a result")
     if not verdict or fields.get("status") != "found" or "generators" in fields:
         return verdict
+    if "stages" in fields:
+        return with_graded_stages(verdict, fields, least_distance, deadline)
     frame = saved_frame(read_instance(document).code, fields)
     question, circuit = _attained(saved_question(frame.code, fields), fields), circuit_of(fields["circuit"])
     # At depth one, the checker has seen to the question's own.
     asked = question.min_fault_distance if question.depth > 1 and question.min_fault_distance > 1 else None
     least = max(filter(None, [least_distance, asked]), default=None)
     verdict = graded(verdict, frame, Layered(circuit, _cells(frame.code, fields, question, circuit)), least, deadline)
-    if verdict and verdict.fault_distance and fields.get("fault_distance") is not None:
-        stated, measured = mapping(fields["fault_distance"], "fault_distance"), verdict.fault_distance
-        lower, upper = (whole_number(f"fault_distance: {name}", stated.get(name)) for name in ("lower", "upper"))
-        if lower > measured.upper or upper < measured.lower:
-            return replace(
-                verdict, ok=False, reason=f"it states a fault distance from {lower} to {upper}, but that is {measured}"
-            )
+    if verdict and (reason := wrongly_stated(fields.get("fault_distance"), verdict.fault_distance)):
+        return replace(verdict, ok=False, reason=reason)
     return verdict
 
 
@@ -124,6 +122,8 @@ def saved_result(path: PathLike, generator: int | None = None) -> Result:
                 if generator is not None
                 else f"it is a group: choose one of its {len(fields['generators'])} generators with --generator"
             )
+        if "stages" in fields:
+            return saved_compilation(fields)
         if generator is None:
             circuit, action = circuit_of(fields["circuit"]), verdict.action
         else:
@@ -160,6 +160,8 @@ def _check_document(document: Any) -> Verdict:
     _require_circuit(fields := mapping(document, "a result"))
     frame = saved_frame(read_instance(document).code, fields)
     code = frame.code
+    if "stages" in fields:
+        return check_stages(fields, Verdict(ok=None, code=frame.shown, claim=""))
     if is_layer_group(fields) or "layers" in fields:
         return _check_layers(frame, fields)
     checker = ActionChecker(code)

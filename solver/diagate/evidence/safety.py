@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from diagate.backends.running import Deadline, worker_count
 from diagate.codes.distance import settles
 from diagate.codes.frames import Frame
+from diagate.errors import whole_number
 from diagate.io.circuits.layering import Layered
+from diagate.io.documents import mapping
 from diagate.results.faults import FaultDistance
 from diagate.results.findings import Verdict
 from diagate.results.presenting import turned_distance
@@ -42,6 +45,17 @@ def graded(verdict: Verdict, frame: Frame, layered: Layered, least: int | None, 
         return replace(verdict, ok=False, reason=f"{faults.upper} fault(s) defeat it, fewer than {least}")
     cause = deadline.reason if deadline.is_set else "the search for faults is too large"
     return replace(verdict, ok=None, reason=f"{cause}, with a fault distance of {faults or 'at least 1'}")
+
+
+def wrongly_stated(given: Any, measured: FaultDistance | None) -> str:
+    """Why a file's bounds on the fault distance cannot be right, if they cannot."""
+    if given is None or measured is None:
+        return ""
+    stated = mapping(given, "fault_distance")
+    lower, upper = (whole_number(f"fault_distance: {name}", stated.get(name)) for name in ("lower", "upper"))
+    if lower > measured.upper or upper < measured.lower:
+        return f"it states a fault distance from {lower} to {upper}, but that is {measured}"
+    return ""
 
 
 def _measured(frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> FaultDistance | None:

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from diagate.codes.code import Code
-from diagate.codes.frames import turned_qubits
 from diagate.errors import DiagateError, brief, one_of
 from diagate.files import PathLike, write_text
 from diagate.io.codes.instances import Instance
-from diagate.results.exports import CIRCUIT_FORMATS, MOST_NAMED_GATES, SUFFIXES, circuit_parts, export
+from diagate.results.exports import CIRCUIT_FORMATS, MOST_NAMED_GATES, SUFFIXES, action_text, export, stages_of
 from diagate.results.report import Speller
 
 SAVE_FORMATS = "json", *CIRCUIT_FORMATS
@@ -27,16 +26,16 @@ def as_text(result: Any, kind: str) -> str:
         if not hasattr(saved, "to_dict"):
             raise DiagateError(f"only a code or a result can be saved, not {brief(result)}")
         return json_text(saved.to_dict())
-    code, circuit, basis = circuit_parts(result)
-    # The text form has the gates' names in the Z basis, and the others have the real gates.
-    speller = Speller(code, "z" if kind == "text" else basis)
-    comments = [
-        f"{code.name} [[{code.n},{code.k}]]".strip(),
-        f"logical action: {speller.action(result.action, MOST_NAMED_GATES)}",
-    ]
+    stages = stages_of(result)
+    code, action = result.code, action_text(result)
+    basis = stages[0].basis if len(stages) == 1 else "z"
+    if kind == "text" and len(stages) == 1:
+        # There the gates have their names in the Z basis.
+        action = Speller(code, "z").action(stages[0].action, MOST_NAMED_GATES)
+    comments = [f"{code.name} [[{code.n},{code.k}]]".strip(), f"logical action: {action}"]
     if basis != "z":
         comments.append(f"basis: {basis}")
-    return export(circuit, code.n, kind, comments, turned_qubits(code, basis))
+    return export(result, kind, comments)
 
 
 def json_text(data: dict[str, Any]) -> str:

@@ -21,6 +21,10 @@ _GATE = re.compile(
     r"(?P<places>(?:\s*\[[^\[\]]*\])+)",
     re.IGNORECASE | re.ASCII,
 )
+# Cliffords that are diagonal in neither basis, and CNOT, under stim's names.
+_OTHER_CLIFFORD = re.compile(
+    r"(?P<name>H|Y|SQRT_Y(?:_DAG)?|(?P<wide>CY|CNOT|SWAP))(?P<places>(?:\s*\[[^\[\]]*\])+)", re.IGNORECASE | re.ASCII
+)
 _REAL_NAME = re.compile(r"X(?!P)", re.IGNORECASE)
 _RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 _XP = re.compile(r"XP_?([0-9]{1,5})\([0-9]{1,9}\|0+\|([0-9]+|[0-9]{1,9}(?:,[0-9]{1,9})+)\)", re.IGNORECASE)
@@ -38,6 +42,16 @@ class Register(NamedTuple):
 UNKNOWN_REGISTER = Register()
 
 
+class RealGate(NamedTuple):
+    """A gate that stim calls ``stim_name``; or else a Gate that is diagonal in the basis of the ``letters``."""
+
+    qubits: tuple[int, ...]
+    stim_name: str = ""
+    letters: str = ""
+    phase: Fraction = Fraction(0)
+    rotation: bool = False
+
+
 def parse(text: str, register: Register = UNKNOWN_REGISTER) -> Circuit:
     """Read gates. A line break or a semicolon starts a layer, and # a comment.
 
@@ -45,9 +59,7 @@ def parse(text: str, register: Register = UNKNOWN_REGISTER) -> Circuit:
     Sdg[1] CZ[0,2]
     T^3[0] T^3[1] S[2] S[3]
     """
-    lines = [line.partition("#")[0] for line in text.splitlines()]
-    if not any(line.strip() for line in lines):
-        raise DiagateError("there are no gates. Write I for the identity")
+    lines = _lines(text)
     # CZ may stand for CX in the X basis, but not in a text that calls other gates by their real names.
     has_real_names = any(_REAL_NAME.search(line) for line in lines)
     layers = []
@@ -58,6 +70,54 @@ def parse(text: str, register: Register = UNKNOWN_REGISTER) -> Circuit:
             layers.append(list(_layer(line, start, start + len(part), place, register, has_real_names)))
             start += len(part) + 1
     return Circuit.of(layers)
+
+
+def _lines(text: str) -> list[str]:
+    lines = [line.partition("#")[0] for line in text.splitlines()]
+    if not any(line.strip() for line in lines):
+        raise DiagateError("there are no gates. Write I for the identity")
+    return lines
+
+
+def real_gates(text: str, size: int) -> Iterator[tuple[str, RealGate]]:
+    """Gates of any basis in the order written, each with its place in the text.
+
+    >>> [(gate.stim_name or gate.letters, gate.qubits) for _, gate in real_gates("H[1] CX[1,0]", 2)]
+    [('H', (1,)), ('zx', (1, 0))]
+    """
+    lines = _lines(text)
+    for number, line in enumerate(lines, 1):
+        line, at = line.replace(";", " "), 0
+        while (gap := _BETWEEN.match(line, at)) and (at := gap.end()) < len(line):
+            place = f"line {number}, column {at + 1}" if len(lines) > 1 else f"column {at + 1}"
+            with located(place):
+                if not (match := _GATE.match(line, at) or _OTHER_CLIFFORD.match(line, at)):
+                    raise DiagateError(
+                        f"cannot read {brief(line[at:].split()[0])} as a Clifford gate. "
+                        "Gates look like H[0], X[0], Y[0], S[1], SQRT_X[0-3], CX[0,1], CZ[1,2] or SWAP[0,1]"
+                    )
+                gates = list(_real_gates(match, size))
+                for gate in gates:
+                    checked_gate(gate.qubits, gate.phase, gate.rotation)
+            yield from ((place, gate) for gate in gates)
+            at = match.end()
+
+
+def _real_gates(match: re.Match[str], size: int | None) -> Iterator[RealGate]:
+    if match.re is _GATE:
+        name, letters, phase = _meaning(match)
+        gate = RealGate((), "", letters, phase * _power(match, name) % 1, name.startswith("R"))
+    else:
+        name, letters = match["name"].upper(), "??" if match["wide"] else "?"
+        gate = RealGate((), name)
+    for listed in re.findall(r"\[([^\]]*)\]", match["places"]):
+        for qubits in _places(name, listed.strip(), len(letters), size):
+            yield gate._replace(qubits=tuple(qubits))
+
+
+def is_any_clifford(text: str) -> bool:
+    """Whether it names a gate that ``real_gates`` reads and ``parse`` does not."""
+    return any(not text[: match.start()][-1:].isalnum() for match in _OTHER_CLIFFORD.finditer(text))
 
 
 def stated_size(text: str) -> int | None:
@@ -109,17 +169,19 @@ def _xp_gates(precision: int, powers: str) -> Polynomial:
 
 
 def _gates(match: re.Match[str], register: Register, has_real_names: bool) -> Iterator[Gate]:
-    name, letters, turn = _meaning(match)
+    name = _meaning(match)[0]
+    for gate in _real_gates(match, register.size):
+        if has_real_names:
+            _require_basis(name, gate.letters, gate.qubits, register)
+        yield checked_gate(gate.qubits, gate.phase, gate.rotation)
+
+
+def _power(match: re.Match[str], name: str) -> Fraction:
     try:
         power = Fraction(match["bare"] or match["power"] or match["wrapped"] or 1)
     except ZeroDivisionError:
         raise DiagateError(f"the power of {brief(name)} divides by zero") from None
-    phase = turn * (-power if match["inverse"] else power)
-    for listed in re.findall(r"\[([^\]]*)\]", match["places"]):
-        for qubits in _places(name, listed.strip(), len(letters), register.size):
-            if has_real_names:
-                _require_basis(name, letters, qubits, register)
-            yield checked_gate(qubits, phase, name.startswith("R"))
+    return -power if match["inverse"] else power
 
 
 def _meaning(match: re.Match[str]) -> tuple[str, str, Fraction]:
@@ -160,7 +222,7 @@ def _places(name: str, listed: str, width: int, size: int | None) -> Iterator[li
         yield from ([qubit] for qubit in range(first, last + 1))
 
 
-def _require_basis(name: str, letters: str, qubits: list[int], register: Register) -> None:
+def _require_basis(name: str, letters: str, qubits: tuple[int, ...], register: Register) -> None:
     for letter, qubit in zip(letters, qubits):
         if (qubit in register.turned) != (letter == "x"):
             gate = f"{name}[{','.join(map(str, qubits))}]"

@@ -212,6 +212,17 @@ class Listing(Reporting, Proving, Running, Allowed, Targeted):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Compiling(Reporting, Running, Copied):
+    """The options of ``clifford``."""
+
+    target: Any = option(GATES, "Any Clifford, such as 'H[0] CX[0,1]', or a stim or OpenQASM file of one.", "G")
+    connectivity: QubitLists | None = option(
+        QUBIT_LISTS, "Edges, one a line, that two-qubit gates must keep to.", "FILE"
+    )
+    min_fault_distance: int | None = option(whole(), "In each stage, no fewer faults may make a logical error.", "F")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Canonical(Framed):
     target: Gates = required_option(GATES, "The logical action, such as 'T[0]'.", "G")
     gates: str = option(choice(("cp", "rp")), "Controlled-phase gates (default) or rotations.", "cp|rp", "cp")

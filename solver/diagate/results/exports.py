@@ -8,14 +8,15 @@ from fractions import Fraction
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from diagate.checker.question import logical_register
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.frames import turned_qubits
 from diagate.errors import DiagateError, one_of
 from diagate.experiments.clifford import experiment_text
-from diagate.experiments.gates import LogicalGate, stage_of
+from diagate.experiments.gates import IDLE, LogicalGate, stage_of
 from diagate.linalg.bits import Support
-from diagate.operators.circuit import Circuit
+from diagate.operators.naming import real_words
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, subsets
 from diagate.operators.stim_names import stim_lines
 from diagate.options.declaring import with_keywords
@@ -42,10 +43,28 @@ class Exportable:
     def _stated_cells(self) -> Cells | None:
         return None
 
+    @property
+    def _stages(self) -> Sequence[Any] | None:
+        """The diagonal circuits that it applies in turn, each with a ``circuit``, an ``action`` and a ``basis``."""
+        has_circuit = getattr(self, "circuit", None) is not None and getattr(self, "code", None) is not None
+        return [self] if has_circuit else None
+
+    def _action_text(self, most: int) -> str:
+        (stage,) = stages_of(self)
+        return Speller(stage.code, stage.basis).action(stage.action, most)
+
     def to_stim(self) -> stim.Circuit:
         """The circuit as a ``stim.Circuit``, with a TICK between layers."""
-        code, circuit, basis = circuit_parts(self)
-        return _library("stim").Circuit(export(circuit, code.n, "stim", turned=turned_qubits(code, basis)))
+        return _library("stim").Circuit(export(self, "stim"))
+
+    def to_tableau(self) -> stim.Tableau:
+        """A Clifford gate's action on the logical qubits, as a ``stim.Tableau``."""
+        actions, stim = [(stage.basis, stage.action) for stage in stages_of(self)], _library("stim")
+        code = _code_of(self)
+        circuit = stim.Circuit(f"I {code.k - 1}" if code.k else "")
+        for basis, action in actions:
+            circuit += stim.Circuit("\n".join(stim_lines(action, logical_register(code, basis).turned)))
+        return circuit.to_tableau()
 
     @with_keywords(Experimenting)
     def to_experiment(self, *, options: Experimenting) -> stim.Circuit:
@@ -55,12 +74,12 @@ class Exportable:
 
     def to_qiskit(self) -> qiskit.QuantumCircuit:
         """The circuit as a Qiskit ``QuantumCircuit``, with a barrier between layers."""
-        code, circuit, basis = circuit_parts(self)
-        made, turned = _library("qiskit").QuantumCircuit(code.n), turned_qubits(code, basis)
-        for index, layer in enumerate(circuit.layers):
+        layers = _layers(self)
+        made = _library("qiskit").QuantumCircuit(_code_of(self).n)
+        for index, layer in enumerate(layers):
             if index:
                 made.barrier()
-            for step in _real_gates(Polynomial.of(layer), turned):
+            for step in _real_gates(layer.terms, layer.turned):
                 if isinstance(step, Named):
                     getattr(made, step.name)(*step.qubits)
                 elif step.phase == HALF_TURN and len(step.qubits) in (2, 3):
@@ -81,10 +100,38 @@ class Named(NamedTuple):
     qubits: Support
 
 
-def circuit_parts(result: Any) -> tuple[Code, Circuit, str]:
-    if getattr(result, "circuit", None) is None or getattr(result, "code", None) is None:
+class _Layer(NamedTuple):
+    """On the ``turned`` qubits, gates are in the X basis. The first layer of a stage among several has a
+    ``heading``."""
+
+    terms: Polynomial
+    turned: Turned
+    heading: str = ""
+
+
+def stages_of(result: Any) -> Sequence[Any]:
+    if (stages := getattr(result, "_stages", None)) is None:
         raise DiagateError("there is no single circuit here: that takes a found result, or one generator of a group")
-    return result.code, result.circuit, getattr(result, "basis", "z")
+    return stages
+
+
+def action_text(result: Any, most: int = MOST_NAMED_GATES) -> str:
+    """With the gates' real names."""
+    return result._action_text(most)
+
+
+def _code_of(result: Any) -> Code:
+    return result.code
+
+
+def _layers(result: Any) -> list[_Layer]:
+    stages, layers = stages_of(result), []
+    for number, stage in enumerate(stages):
+        turned = turned_qubits(stage.code, stage.basis)
+        heading = f"stage {number}, logical by itself: {action_text(stage)}" if len(stages) > 1 else ""
+        for index, gates in enumerate(stage.circuit.layers):
+            layers.append(_Layer(Polynomial.of(gates), turned, "" if index else heading))
+    return layers
 
 
 def cells_of(result: Any) -> Cells:
@@ -93,9 +140,8 @@ def cells_of(result: Any) -> Cells:
 
 
 def logical_gate(result: Any) -> LogicalGate:
-    code, circuit, basis = circuit_parts(result)
-    stage = stage_of(code, circuit, cells_of(result), basis)
-    return LogicalGate(code, (stage,), Speller(code, basis).action(result.action, MOST_NAMED_GATES))
+    stages = tuple(stage_of(one.code, one.circuit, cells_of(one), one.basis) for one in stages_of(result))
+    return LogicalGate(result.code, stages or ((IDLE,),), action_text(result))
 
 
 def _library(name: str) -> Any:
@@ -105,27 +151,44 @@ def _library(name: str) -> Any:
         raise DiagateError(f"{name} is not installed. Install it, or export the circuit as text") from None
 
 
-def export(circuit: Circuit, n: int, language: str, comments: Sequence[str] = (), turned: Turned = frozenset()) -> str:
-    """On the ``turned`` qubits, gates are in the X basis. The gate notation leaves that to a comment."""
+def export(result: Any, language: str, comments: Sequence[str] = ()) -> str:
+    """In the gate notation, a circuit of one stage has the gates' names in the Z basis, and leaves its own to a
+    comment."""
     one_of("the circuit format", language, CIRCUIT_FORMATS)
-    layers = [Polynomial.of(layer) for layer in circuit.layers]
-    mark = "//" if language.startswith("qasm") else "#"
-    notes = [f"{mark} {printable(comment).encode('ascii', 'backslashreplace').decode()}" for comment in comments]
-    if language == "text":
-        lines = [*notes, str(circuit)]
+    stages, layers = stages_of(result), _layers(result)
+    notes = [_comment(comment, "//" if language.startswith("qasm") else "#") for comment in comments]
+    if language == "text" and len(stages) == 1:
+        lines = [*notes, str(stages[0].circuit)]
+    elif language == "text":
+        lines = [*notes, *_notation(layers)]
     elif language == "stim":
-        lines = [*notes, *_stim(layers, n, turned)]
+        lines = [*notes, *_stim(layers, result.code.n)]
     else:
-        lines = list(_qasm(layers, n, int(language[-1]), notes, turned))
+        lines = list(_qasm(layers, result.code.n, int(language[-1]), notes))
     return "\n".join(lines) + "\n"
 
 
-def _stim(layers: Sequence[Polynomial], n: int, turned: Turned) -> Iterator[str]:
+def _comment(words: str, mark: str) -> str:
+    return f"{mark} {printable(words).encode('ascii', 'backslashreplace').decode()}"
+
+
+def _notation(layers: Sequence[_Layer]) -> Iterator[str]:
+    for layer in layers:
+        if layer.heading:
+            yield _comment(layer.heading, "#")
+        yield " ".join(real_words(layer.terms, layer.turned))
+    if not layers:
+        yield "I"
+
+
+def _stim(layers: Sequence[_Layer], n: int) -> Iterator[str]:
     yield f"I {n - 1}"  # so that the circuit has all the qubits
     for index, layer in enumerate(layers):
         if index:
             yield "TICK"
-        yield from stim_lines(layer, turned)
+        if layer.heading:
+            yield _comment(layer.heading, "#")
+        yield from stim_lines(layer.terms, layer.turned)
 
 
 def _real_gates(layer: Polynomial, turned: Turned) -> Iterator[Named | Gate]:
@@ -142,17 +205,19 @@ def _real_gates(layer: Polynomial, turned: Turned) -> Iterator[Named | Gate]:
     yield from hadamards
 
 
-def _qasm(layers: Sequence[Polynomial], n: int, version: int, notes: Sequence[str], turned: Turned) -> Iterator[str]:
+def _qasm(layers: Sequence[_Layer], n: int, version: int, notes: Sequence[str]) -> Iterator[str]:
     yield f"OPENQASM {version}.0;"
     yield from notes
     yield 'include "qelib1.inc";' if version == 2 else 'include "stdgates.inc";'
     if version == 2:
-        yield from map(_definition, sorted({len(term.qubits) for layer in layers for term in layer} - {1, 2}))
+        yield from map(_definition, sorted({len(term.qubits) for layer in layers for term in layer.terms} - {1, 2}))
     yield f"qreg q[{n}];" if version == 2 else f"qubit[{n}] q;"
     for index, layer in enumerate(layers):
         if index:
             yield "barrier q;"
-        for step in _real_gates(layer, turned):
+        if layer.heading:
+            yield _comment(layer.heading, "//")
+        for step in _real_gates(layer.terms, layer.turned):
             name = step.name if isinstance(step, Named) else _qasm_name(step, version)
             yield f"{name} {', '.join(f'q[{qubit}]' for qubit in step.qubits)};"
 

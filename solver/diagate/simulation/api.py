@@ -51,7 +51,7 @@ def simulate(subject: Subject, options: Simulating, started: float) -> Simulatio
         figures.save_figure(draw_curves(totals([*earlier, *ledger.saved]).values()), options.plot)
     return Simulation(
         code=subject.frame.shown,
-        basis=subject.frame.basis,
+        basis=subject.frame.basis if len(subject.parts) == 1 else "z",
         action=subject.action,
         depth=len(plan.setup.gate.layers),
         fault_distance=ledger.fault_distance,

@@ -19,7 +19,8 @@ from diagate.io.circuits.written import Written
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import HALF_TURN, Gate
 from diagate.options.records import Checking, OwnCircuit, Simulating
-from diagate.results.exports import MOST_NAMED_GATES, cells_of, circuit_parts
+from diagate.results.cliffords import weakest
+from diagate.results.exports import MOST_NAMED_GATES, action_text, cells_of, stages_of
 from diagate.results.faults import FaultDistance
 from diagate.results.presenting import turned_distance
 from diagate.results.report import Speller
@@ -30,31 +31,45 @@ from diagate.safety.measuring import measured_faults
 GRADING_SHARE = 0.2
 
 
-class Subject(NamedTuple):
-    """``fault_distance`` is None until it is measured."""
+class Part(NamedTuple):
+    """One stage. Its ``fault_distance`` is None until it is measured."""
 
     frame: Frame
     circuit: Circuit
     cells: Cells
-    action: str
     fault_distance: FaultDistance | None = None
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def gate(self) -> LogicalGate:
-        shown = self.frame.shown
-        return LogicalGate(shown, (stage_of(shown, self.circuit, self.cells, self.frame.basis),), self.action)
-
-    @property
-    def gate_in_z_basis(self) -> LogicalGate:
-        return LogicalGate(self.frame.code, (stage_of(self.frame.code, self.circuit, self.cells, "z"),), self.action)
 
     def measured(self, deadline: Deadline) -> FaultDistance | None:
         if self.fault_distance:
             return self.fault_distance
-        brief = deadline.at_most(min(MOST_SECONDS, GRADING_SHARE * deadline.limit))
-        faults = measured_faults(self.frame.code, self.circuit, self.cells, FAULT_DISTANCE_SECONDS, brief)
+        faults = measured_faults(self.frame.code, self.circuit, self.cells, FAULT_DISTANCE_SECONDS, deadline)
         return faults and turned_distance(faults, self.frame.turned)
+
+
+class Subject(NamedTuple):
+    parts: tuple[Part, ...]
+    action: str
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def frame(self) -> Frame:
+        """Of the first stage. Only a Clifford gate has more."""
+        return self.parts[0].frame
+
+    @property
+    def gate(self) -> LogicalGate:
+        code = self.frame.shown
+        stages = tuple(stage_of(code, part.circuit, part.cells, part.frame.basis) for part in self.parts)
+        return LogicalGate(code, stages, self.action)
+
+    @property
+    def gate_in_z_basis(self) -> LogicalGate:
+        ((frame, circuit, cells, _),) = self.parts
+        return LogicalGate(frame.code, (stage_of(frame.code, circuit, cells, "z"),), self.action)
+
+    def measured(self, deadline: Deadline) -> FaultDistance | None:
+        seconds = min(MOST_SECONDS, GRADING_SHARE * deadline.limit / len(self.parts))
+        return weakest(part.measured(deadline.at_most(seconds)) for part in self.parts)
 
 
 def subject_of_result(given: Any, options: Simulating) -> Subject:
@@ -63,11 +78,13 @@ def subject_of_result(given: Any, options: Simulating) -> Subject:
         if value and name in OwnCircuit.names():
             raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
     result = saved_result(given) if isinstance(given, str | os.PathLike) else given
-    code, circuit, basis = circuit_parts(result)
-    require_small_code(code.n)
-    frame = framed(code, basis=basis, keep_logicals=True)
-    subject = _checked(frame, Written.of(circuit, has_layers=True), up_to_paulis=False)
-    return subject._replace(cells=cells_of(result), fault_distance=getattr(result, "fault_distance", None))
+    stages, parts = stages_of(result), []
+    require_small_code(result.code.n)
+    for stage in stages:
+        frame = framed(stage.code, basis=stage.basis, keep_logicals=True)
+        _checked(frame, Written.of(stage.circuit, has_layers=True), up_to_paulis=False)
+        parts.append(Part(frame, stage.circuit, cells_of(stage), getattr(stage, "fault_distance", None)))
+    return Subject(tuple(parts or [Part(framed(result.code), Circuit(), ())]), action_text(result))
 
 
 def subject_of_circuit(code: Code, circuit: Any, options: Simulating) -> Subject:
@@ -87,4 +104,4 @@ def _checked(frame: Frame, written: Written, up_to_paulis: bool) -> Subject:
     action = "too long to list"
     if verdict.action is not None:
         action = Speller(frame.shown, frame.basis).action(verdict.action, MOST_NAMED_GATES)
-    return Subject(frame, circuit, cells, action, warnings=verdict.warnings + warnings)
+    return Subject((Part(frame, circuit, cells),), action, verdict.warnings + warnings)

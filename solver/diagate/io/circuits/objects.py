@@ -19,7 +19,7 @@ from diagate.limits import MAX_NESTING
 ROUNDING = 1e-10
 
 
-def converted(given: Any, turned: frozenset[int]) -> Any:
+def converted(given: Any, turned: frozenset[int], recorder: Recorder | None = None) -> Any:
     """An object of stim, tsim or Qiskit as Written or as text. Anything else is returned as it is."""
     library = library_of(given)
     if library not in ("stim", "tsim", "qiskit"):
@@ -33,10 +33,10 @@ def converted(given: Any, turned: frozenset[int]) -> Any:
         return f"{circuit}\n{idle}\nTICK"
     if not hasattr(circuit, "find_bit"):
         raise DiagateError(f"expected a QuantumCircuit, not a {type(circuit).__name__}")
-    return _read_qiskit(circuit, turned)
+    return _read_qiskit(circuit, recorder or Recorder(turned))
 
 
-def _read_qiskit(circuit: Any, turned: frozenset[int]) -> Written:
+def _read_qiskit(circuit: Any, recorder: Recorder) -> Written:
     """A transpiler puts each qubit on some wire, and may leave it on another. Its ``layout`` says which."""
     first_wires = last_wires = list(range(circuit.num_qubits))
     size = circuit.num_qubits
@@ -46,7 +46,6 @@ def _read_qiskit(circuit: Any, turned: frozenset[int]) -> Written:
         last_wires = [routing[wire] for wire in first_wires]
         size = len(layout.initial_index_layout(filter_ancillas=True))
     qubit_of = {wire: qubit for qubit, wire in enumerate(first_wires)}
-    recorder = Recorder(turned)
     for index, instruction in enumerate(circuit.data):
         with located(f"instruction {index}, {brief(instruction.name)}"):
             if instruction.name == "barrier":

@@ -103,7 +103,13 @@ def controlled(gate: Sequence[Step], controls: Support) -> list[Step]:
         raise DiagateError("tools disagree on the global phase of u2, u3 and U, which a control shows. Use p or cu")
     if any(isinstance(step, Hadamard) and not step.paired for step in gate):
         raise DiagateError("a controlled gate that holds an h is not read. Put the control on its diagonal part")
-    return [step if isinstance(step, Hadamard) else step._replace(controls=controls + step.controls) for step in gate]
+    return [_controlled_step(step, controls) for step in gate]
+
+
+def _controlled_step(step: Step, controls: Support) -> Step:
+    if isinstance(step, Hadamard) or (isinstance(step, Phase) and step.paired):
+        return step
+    return step._replace(controls=controls + step.controls)
 
 
 def power(gate: Sequence[Step], exponent: float) -> list[Step]:

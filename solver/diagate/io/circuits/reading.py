@@ -38,13 +38,18 @@ def load_circuit(given: Any, code: Code, basis: str | None = None) -> tuple[Writ
 
     Other libraries' gates are real ones, so with no ``basis`` the first is taken in which they are diagonal.
     """
-    if isinstance(given, os.PathLike) or (
-        isinstance(given, str) and (os.path.exists(given) or re.fullmatch(r"-|[\w/.~-]*[./][\w/.-]+", given))
-    ):
+    if is_path(given):
         with opened(given) as data:
             return _in_some_basis(decode(data), code, basis)
     with located("the circuit"):
         return _in_some_basis(given, code, basis)
+
+
+def is_path(given: Any) -> bool:
+    """And not gates. A missing file should be reported as one."""
+    if isinstance(given, str):
+        return os.path.exists(given) or bool(re.fullmatch(r"-|[\w/.~-]*[./][\w/.-]+", given))
+    return isinstance(given, os.PathLike)
 
 
 def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Written, str]:

@@ -13,11 +13,13 @@ class Phase(NamedTuple):
     """Multiply by exp(i angle) if all ``controls`` are 1 and, if ``parity`` lists qubits, an odd number of those.
 
     A global phase on which libraries disagree is NaN, which matters only if it gains a control.
+    One that is ``paired`` is undone within its gate, as a Hadamard may be.
     """
 
     angle: float
     controls: Support = ()
     parity: Support = ()
+    paired: bool = False
 
 
 class Flip(NamedTuple):
@@ -45,7 +47,7 @@ def inverse(steps: Sequence[Step]) -> list[Step]:
 
 def _in_basis(product: Product, diagonal: Sequence[Step]) -> list[Step]:
     """The same steps with these Paulis in place of Zs."""
-    turning: list[Step] = [Phase(-math.pi / 2, (qubit,)) for letter, qubit in product if letter == "y"]
+    turning: list[Step] = [Phase(-math.pi / 2, (qubit,), paired=True) for letter, qubit in product if letter == "y"]
     turning += (Hadamard(qubit) for letter, qubit in product if letter != "z")
     return [*turning, *diagonal, *inverse(turning)]
 

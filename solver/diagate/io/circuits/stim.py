@@ -73,7 +73,7 @@ def looks_like_stim(text: str) -> bool:
     return bool(_LOOKS_LIKE.search(text))
 
 
-def read_stim(text: str, turned: frozenset[int] = frozenset()) -> Written:
+def read_stim(text: str, turned: frozenset[int] = frozenset(), recorder: Recorder | None = None) -> Written:
     """
     >>> print(read_stim("H 1\\nCX[a tag] 0 1\\nH 1\\nREPEAT 3 {\\nT 0\\n}").circuit)
     T^3[0] CZ[0,1]
@@ -84,7 +84,7 @@ def read_stim(text: str, turned: frozenset[int] = frozenset()) -> Written:
             _read_line(line.strip(), number, blocks)
     if len(blocks) > 1:
         raise DiagateError("a REPEAT block is never closed")
-    blocks[0].run(recorder := Recorder(turned))
+    blocks[0].run(recorder := recorder or Recorder(turned))
     return recorder.finish(blocks[0].qubit_count)
 
 
@@ -151,7 +151,7 @@ def _gates(name: str, angles: list[float], targets: str) -> Iterator[list[Step]]
     for at in range(0, len(qubits), size):
         if len(set(group := qubits[at : at + size])) < size:
             raise DiagateError(f"{name} names one qubit twice")
-        yield _gate(name, angles, group)
+        yield stim_gate(name, angles, group)
 
 
 def _plain(name: str) -> str:
@@ -176,11 +176,11 @@ def _shape(name: str) -> tuple[int, int]:
     )
 
 
-def _gate(name: str, angles: list[float], qubits: list[int]) -> list[Step]:
+def stim_gate(name: str, angles: list[float], qubits: list[int]) -> list[Step]:
     plain = _plain(name)
     gate: list[Step]
     if plain in _RECIPES:
-        gate = [step for part in _RECIPES[plain].split() for step in _gate(part, [], qubits)]
+        gate = [step for part in _RECIPES[plain].split() for step in stim_gate(part, [], qubits)]
     elif plain == "H":
         gate = [Hadamard(qubits[0])]
     elif plain == "SWAP":

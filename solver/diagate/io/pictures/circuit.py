@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import cycle, pairwise
 from typing import Any
 
@@ -18,29 +19,28 @@ from diagate.io.pictures.figures import new_figure
 from diagate.linalg.jit import Array
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.polynomial import Gate, Polynomial, gate_name
-from diagate.results.report import Speller, printable
+from diagate.results.report import printable
 from diagate.symmetry.tanner import tanner_graph
 
 MOST_DRAWN_QUBITS = 3000
 MOST_PANELS = 16
+# Of the action, in the title.
+MOST_NAMED_GATES = 12
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 FILLS = "#E69F00", "#56B4E9", "#F0E442", "#CC79A7", "#009E73", "#D55E00", "#999999"
 STROKES = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"
 
 
-def draw(code: Code, circuit: Circuit, action: Polynomial, basis: str = "z", copies: int = 1) -> Any:
+def draw(code: Code, stages: Sequence[tuple[Circuit, str]], action: str, copies: int = 1) -> Any:
     """A matplotlib figure with a panel for each layer, or for each run of layers if they are many.
 
-    A code of a single block may be so many ``copies``.
+    Each stage is a circuit and its basis. A code of a single block may be so many ``copies``.
     """
     whole_number("the number of qubits in a picture", code.n, 1, MOST_DRAWN_QUBITS)
     figure = new_figure(1, 1)
+    basis = stages[0][1] if len(stages) == 1 else "z"
     points, labels = _in_a_row(code, basis, copies)
-    per_panel = max(1, math.ceil(circuit.depth / MOST_PANELS))
-    spans = [
-        range(first, min(first + per_panel, circuit.depth)) for first in range(0, max(circuit.depth, 1), per_panel)
-    ]
-    layers = [tuple(gate for number in span for gate in circuit.layers[number]) for span in spans]
+    titles, layers = zip(*_panels(stages or [(Circuit(), basis)]))
     width, height = np.maximum(np.ptp(points, axis=0) + np.array([1.5, 1.5 + bool(labels)]), 3)
     across = min(len(layers), max(1, round(math.sqrt(len(layers) * height / width))))
     down = math.ceil(len(layers) / across)
@@ -53,20 +53,31 @@ def draw(code: Code, circuit: Circuit, action: Polynomial, basis: str = "z", cop
         for wide in (0, 1)
     ]
     fills, strokes = dict(zip(names[0], cycle(FILLS))), dict(zip(names[1], cycle(STROKES)))
-    for index, (span, layer) in enumerate(zip(spans, layers)):
+    for index, (title, layer) in enumerate(zip(titles, layers)):
         axes = figure.add_subplot(down, across, index + 1)
         _draw_layer(axes, points, _shown(layer), fills, strokes, 72 * inches)
         for x, label in labels:
             axes.text(x, points[:, 1].min() - 0.9, label, ha="center", va="top", fontsize=10, parse_math=False)
-        if circuit.depth > 1:
-            axes.set_title(f"layers {span[0]} to {span[-1]}" if len(span) > 1 else f"layer {span[0]}", fontsize=12)
+        if len(layers) > 1:
+            axes.set_title(title, fontsize=12)
     _legend(figure, fills, strokes)
     title = f"{printable(code.name)[:70]}  [[{code.n},{code.k}]]".strip()
-    effect = f"logical {Speller(code, basis).action(action, 12)}"
+    effect = f"logical {printable(action)}"
     if basis != "z":
         effect += f", in the basis {basis}"
     figure.suptitle(f"{title}\n{textwrap.fill(effect, 70)}", fontsize=11, parse_math=False)
     return figure
+
+
+def _panels(stages: Sequence[tuple[Circuit, str]]) -> Iterator[tuple[str, tuple[Gate, ...]]]:
+    """Each one's title and gates. No panel has gates of two stages."""
+    per_panel = max(1, math.ceil(sum(circuit.depth for circuit, _ in stages) / MOST_PANELS))
+    for number, (circuit, basis) in enumerate(stages):
+        stage = f"stage {number}, {basis.upper()} basis: " if len(stages) > 1 else ""
+        for first in range(0, max(circuit.depth, 1), per_panel):
+            layers = circuit.layers[first : first + per_panel]
+            span = f"layers {first} to {first + len(layers) - 1}" if len(layers) > 1 else f"layer {first}"
+            yield stage + span, tuple(gate for layer in layers for gate in layer)
 
 
 def _shown(layer: tuple[Gate, ...]) -> list[Gate]:

@@ -51,14 +51,14 @@ def compiled(
 ) -> list[Generator]:
     """Checked layers whose actions multiply to the target, which must be in the group that ``layers`` generate."""
     shaper = Shaper(task.code, task.question)
-    pool = _with_images(shaper, layers, symmetries if target.level > 1 else ())
+    pool = with_images(shaper, layers, symmetries if target.level > 1 else ())
     options = (_product(task, pool, chosen, target) for chosen in _Sampler(task, pool).choices(target))
     distances = {layer.cells: layer.cell_distance for layer in pool}
     product = (shaper.layer(operator, cells) for operator, cells in min(options, key=len))
     return [replace(layer, cell_distance=distances.get(layer.cells)) for layer in product]
 
 
-def _with_images(shaper: Shaper, layers: Sequence[Generator], symmetries: Sequence[Array]) -> list[Generator]:
+def with_images(shaper: Shaper, layers: Sequence[Generator], symmetries: Sequence[Array]) -> list[Generator]:
     pool, seen, work = list(layers), {layer.action for layer in layers}, 0
     for layer in pool:
         if not layer.cells or work >= IMAGE_WORK:

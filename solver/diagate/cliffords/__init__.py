@@ -1,0 +1,1 @@
+"""Any logical Clifford as diagonal stages, and the group that the layers of both bases generate."""

@@ -1,0 +1,117 @@
+"""A saved Clifford's stages, read back through the checker."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from diagate.backends.running import Deadline
+from diagate.checker.question import pose
+from diagate.checker.rules import judge
+from diagate.checker.stages import wrong_product
+from diagate.codes.code import Code
+from diagate.codes.frames import both_frames, framed
+from diagate.codes.parts import with_logicals
+from diagate.codes.rows import listed, supports
+from diagate.errors import DiagateError, located, one_of
+from diagate.evidence.layers import Untrue
+from diagate.evidence.safety import graded, wrongly_stated
+from diagate.io.circuits.cliffords import clifford_named
+from diagate.io.circuits.layering import Layered
+from diagate.io.circuits.reading import circuit_of, polynomial_of
+from diagate.io.codes.instances import read_instance
+from diagate.io.documents import mapping, required
+from diagate.limits import MAX_DEPTH
+from diagate.operators.clifford import Clifford
+from diagate.operators.pauli import parse_pauli
+from diagate.options.records import Asked
+from diagate.results.cliffords import Compilation, Stage, weakest
+from diagate.results.findings import Verdict
+
+
+def saved_compilation(fields: dict[str, Any]) -> Compilation:
+    """Raises Untrue unless each stage is logical and as asked, and their product is the target."""
+    frames = both_frames(with_logicals(read_instance(fields).code), None)
+    search = mapping(required(fields, "search", "the result"), "search")
+    asked = Asked(
+        level=2, depth=MAX_DEPTH, **{name: search.get(name) for name in ("connectivity", "min_fault_distance")}
+    )
+    question, code = pose(frames["z"].code, asked), frames["z"].shown
+    with located("target"):
+        target, text = _target(mapping(required(fields, "target", "the result"), "it"), code.k)
+    stages = []
+    for number, entry in enumerate(listed(fields["stages"], "a list of stages")):
+        with located(f"stage {number}"):
+            stage = _stage(mapping(entry, "it"), code)
+            action = judge(frames[stage.basis].code, replace(question, target=stage.action), stage.circuit, stage.cells)
+            if isinstance(action, str):
+                raise Untrue(action)
+        stages.append(stage)
+    if reason := wrong_product([(stage.basis, stage.action) for stage in stages], target):
+        raise Untrue(reason)
+    result = Compilation(
+        status="found", code=code, search=question, target=target, target_text=text, stages=tuple(stages)
+    )
+    if required(fields, "depth", "the result") != result.depth:
+        raise Untrue(f"the depth that it states is not that of its stages, {result.depth}")
+    return result
+
+
+def _target(fields: dict[str, Any], k: int) -> tuple[Clifford, str]:
+    """The images are what is claimed. Words that are gates must agree with them."""
+    images = []
+    for letter in "xz":
+        strings = listed(required(fields, letter, "it"), f"a list of Pauli strings as {letter}")
+        parsed = [parse_pauli(str(text)) for text in strings]
+        if [length for _, length in parsed] != [k] * k:
+            raise DiagateError(f"{letter} must have {k} Pauli strings of {k} letters")
+        images += [image for image, _ in parsed]
+    target, text = Clifford(tuple(images)), str(fields.get("text") or "the given tableau")
+    if (named := clifford_named(text, k)) is not None and named != target:
+        raise Untrue("its text and its Pauli strings are different gates")
+    return target, text
+
+
+def _stage(fields: dict[str, Any], code: Code) -> Stage:
+    circuit = circuit_of(required(fields, "circuit", "it"))
+    layers = listed(required(fields, "cells", "it"), "a list of layers as cells")
+    if fields.get("depth", circuit.depth) != circuit.depth:
+        raise Untrue(f"the depth that it states is not its circuit's, {circuit.depth}")
+    return Stage(
+        basis=one_of("basis", required(fields, "basis", "it"), ("z", "x")),
+        circuit=circuit,
+        action=polynomial_of(required(fields, "action", "it")),
+        cells=tuple(supports(layer, code.n, "cell") for layer in layers),
+        fault_distance=None,
+        code=code,
+    )
+
+
+def check_stages(fields: dict[str, Any], unchecked: Verdict) -> Verdict:
+    try:
+        result = saved_compilation(fields)
+    except Untrue as error:
+        return replace(unchecked, ok=False, reason=str(error), claim="that its stages multiply to its target")
+    claim = f"that each of {len(result.stages)} stage(s) is logical, and that together they are {result.target_text}"
+    return replace(unchecked, ok=True, logical=True, claim=claim, depth=result.depth)
+
+
+def with_graded_stages(verdict: Verdict, fields: dict[str, Any], least: int | None, deadline: Deadline) -> Verdict:
+    """Each stage's fault distance is measured afresh. The verdict has the weakest."""
+    result = saved_compilation(fields)
+    least = max(least or 1, result.search.min_fault_distance)
+    distances = []
+    for number, (stage, entry) in enumerate(zip(result.stages, fields["stages"])):
+        # Tighter bounds would take all the time that is given, unless there is a distance to prove.
+        share = deadline if least > 1 else deadline.share(1 / (len(result.stages) - number))
+        frame, layered = framed(result.code, basis=stage.basis), Layered(stage.circuit, stage.cells)
+        own = graded(verdict, frame, layered, least if least > 1 else None, share)
+        if own and (reason := wrongly_stated(entry.get("fault_distance"), own.fault_distance)):
+            own = replace(own, ok=False, reason=reason)
+        if not own:
+            return replace(own, reason=f"stage {number}: {own.reason}", depth=result.depth)
+        distances.append(own.fault_distance)
+    if reason := wrongly_stated(fields.get("fault_distance"), weakest(distances)):
+        return replace(verdict, ok=False, reason=reason)
+    claim = f"{verdict.claim}; and that each has a fault distance of at least {least}" if least > 1 else verdict.claim
+    return replace(verdict, claim=claim, fault_distance=weakest(distances))

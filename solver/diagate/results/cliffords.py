@@ -1,0 +1,239 @@
+"""Any Clifford as diagonal stages, and the group that the layers of both bases generate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from diagate.checker.rules import Cells
+from diagate.codes.code import Code
+from diagate.codes.distance import Distance, least_of
+from diagate.operators.circuit import Circuit
+from diagate.operators.clifford import Clifford
+from diagate.operators.polynomial import Polynomial
+from diagate.results.answers import Result
+from diagate.results.exports import Exportable
+from diagate.results.faults import SAFE, FaultDistance
+from diagate.results.layers import LayerGroup
+from diagate.results.report import (
+    FORMAT,
+    Ending,
+    Report,
+    Row,
+    Speller,
+    circuit_data,
+    code_data,
+    code_rows,
+    logical_rows,
+    numbered,
+    terms_data,
+)
+
+MOST_SHOWN_TERMS = 5
+# A longer order is shown as a power of 2. The JSON has it whole.
+MOST_SHOWN_BITS = 200
+LEFT_OUT = "layers of CNOTs or Hadamards, permutations of the qubits, and gates in different bases on different blocks"
+
+
+@dataclass(frozen=True)
+class Stage(Exportable):
+    """A circuit that is diagonal in one ``basis``, and logical by itself."""
+
+    basis: str
+    circuit: Circuit
+    action: Polynomial
+    cells: Cells
+    fault_distance: FaultDistance | None
+    code: Code = field(compare=False, repr=False)
+
+    @property
+    def depth(self) -> int:
+        return self.circuit.depth
+
+    @property
+    def _stated_cells(self) -> Cells:
+        return self.cells
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "basis": self.basis,
+            "depth": self.depth,
+            **circuit_data(self.circuit),
+            "action": terms_data(self.action),
+            "cells": [[list(cell) for cell in layer] for layer in self.cells],
+            "fault_distance": self.fault_distance and self.fault_distance.to_dict(),
+        }
+
+    def __str__(self) -> str:
+        speller = Speller(self.code, self.basis)
+        figures = f"depth {self.depth}, fault distance {self.fault_distance or 'not measured'}"
+        gates = f"{speller.action(self.action, MOST_SHOWN_TERMS)}  by  {speller.counts(self.circuit.gates)}"
+        return f"{self.basis.upper()} basis, {figures}: {gates}"
+
+
+def weakest(distances: Iterable[FaultDistance | None]) -> FaultDistance | None:
+    """The fault distance of stages with error correction between them. Its faults' layers count within their stage."""
+    listed = list(distances)
+    known = [distance for distance in listed if distance]
+    if not known or len(known) < len(listed):
+        return None
+    least = min(known, key=lambda distance: distance.upper)
+    return replace(least, lower=min(distance.lower for distance in known))
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Compilation(Result):
+    """The ``target`` as ``stages``, in time order. They have the circuits, so ``circuit`` and ``action`` are None.
+
+    ``fault_distance`` is that of the weakest stage, and holds if error correction runs between them.
+    """
+
+    target: Clifford
+    target_text: str
+    stages: tuple[Stage, ...] = ()
+
+    @property
+    def depth(self) -> int | None:
+        return sum(stage.depth for stage in self.stages) if self.status == "found" else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.fault_distance is None or self.fault_distance.upper >= SAFE:
+            return ()
+        weak = f"a stage has a fault distance of {self.fault_distance}, so one fault cannot be corrected"
+        return (f"{weak}. Ask for --min-fault-distance {self.fault_distance.upper + 1}",)
+
+    @property
+    def _stages(self) -> tuple[Stage, ...] | None:
+        return self.stages if self.status == "found" else None
+
+    def _action_text(self, most: int) -> str:
+        return self.target_text
+
+    def _advice(self) -> str:
+        steps = ["a longer --time-limit, more --workers or another --seed"]
+        if self.search.min_fault_distance > 1:
+            steps.append("a lower --min-fault-distance")
+        if self.search.connectivity is not None:
+            steps.append("more edges in the --connectivity")
+        return "; or ".join(steps)
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        for name in "circuit", "action", "backend", "method":
+            del data[name]
+        asked = {name: value for name, value in data["search"].items() if name not in ("target", "depth")}
+        return data | {
+            "code": code_data(self.code, "x"),
+            "search": asked,
+            "target": {"text": self.target_text, **self.target.to_dict()},
+            "depth": self.depth,
+            "stages": [stage.to_dict() for stage in self.stages],
+        }
+
+    def _rows(self) -> Iterable[Row]:
+        yield "Answer", self.status
+        yield "Reason", self.reason
+        yield "Try", self.advice
+        yield "Target", self.target_text
+        if self.status == "found":
+            yield "Depth", f"{self.depth}, in {len(self.stages)} stage(s)"
+        if self.fault_distance:
+            between = ", with error correction between the stages" if len(self.stages) > 1 else ""
+            yield "Fault distance", f"{self.fault_distance}{between}"
+        yield from numbered("Stage", list(map(str, self.stages)))
+        yield from (("Warning", warning) for warning in self.warnings)
+        yield from code_rows(self.code)
+        yield "Time", f"{self.seconds:.1f} s"
+        yield from logical_rows(self.code, "x")
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class CliffordGroup(Report):
+    """The group that ``z_layers`` and ``x_layers`` generate has at least this ``order``, Paulis left out.
+
+    It is ``complete`` if no layer is missing, ``exact`` if the order is proved, and ``full`` if it is proved to be
+    every Clifford. ``chance_short`` is the chance that these layers alone generate more.
+    """
+
+    code: Code
+    order: int
+    complete: bool
+    exact: bool
+    full: bool
+    chance_short: float
+    z_layers: LayerGroup
+    x_layers: LayerGroup
+    method: str = ""
+    reason: str = ""
+    seconds: float = 0.0
+    interrupted: bool = False
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        groups = {"Z": self.z_layers, "X": self.x_layers}
+        unsafe = [name for name, group in groups.items() if (least := _least_distance(group)) and least.upper == 1]
+        advice = "so it is not fault-tolerant. Ask for --min-fault-distance 2"
+        return tuple(f"a layer in the {name} basis has fault distance 1, {advice}" for name in unsafe)
+
+    @property
+    def _ending(self) -> Ending:
+        if self.interrupted:
+            return Ending.INTERRUPTED
+        return Ending.YES if self.exact else Ending.OPEN
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "complete", "exact", "full", "chance_short", "method", "reason"
+        layers = {"z": self.z_layers.to_dict(), "x": self.x_layers.to_dict()}
+        return {
+            "format": FORMAT,
+            "status": "done" if self.exact else "unknown",
+            "name": self.code.name,
+            "code": code_data(self.code, "x"),
+            # Python would refuse to print a very long whole number.
+            "order": str(Decimal(self.order)),
+            "log2_order": round(math.log2(self.order), 3),
+            **{name: getattr(self, name) for name in names},
+            "left_out": LEFT_OUT,
+            "groups": layers,
+            "warnings": list(self.warnings),
+            "seconds": round(self.seconds, 4),
+        }
+
+    def _rows(self) -> Iterable[Row]:
+        bits = self.order.bit_length()
+        figure = f"{self.order:,}" if bits <= MOST_SHOWN_BITS else f"2^{math.floor(10 * math.log2(self.order)) / 10}"
+        yield "Order", f"{'' if self.exact else 'at least '}{figure}, Paulis left out"
+        yield "Exact", "yes" if self.exact else f"no: {self._doubts()}"
+        yield "Complete", "yes: no layer is missing in either basis" if self.complete else "no"
+        if self.full:
+            yield "Every Clifford", "yes"
+        else:
+            yield "Every Clifford", "no" if self.exact else "not shown"
+        yield "Reason", self.reason
+        yield "Try", "" if self.exact else "a longer --time-limit, or more --workers"
+        for name, group in ("Z", self.z_layers), ("X", self.x_layers):
+            beyond = sum(layer.action.level > 1 for layer in group)
+            safety = f", of fault distance at least {least.lower}" if (least := _least_distance(group)) else ""
+            yield f"{name} basis", f"{beyond} generator(s) beyond the Paulis{safety}"
+        yield "Left out", LEFT_OUT
+        yield from (("Warning", warning) for warning in self.warnings)
+        yield from code_rows(self.code)
+        yield "Asked", f"every product of logical layers, in both bases; {self.z_layers.search.layer_text()}"
+        yield "How", f"{self.method}, {self.seconds:.2f} s"
+
+    def _doubts(self) -> str:
+        doubts = [] if self.complete else ["there may be more layers"]
+        if self.chance_short == 1:
+            doubts.append("the count was not finished, so it is likely to be far too low")
+        elif self.chance_short:
+            doubts.append(f"for the layers found, the chance that it is short is about {self.chance_short:.0e}")
+        return "; ".join(doubts)
+
+
+def _least_distance(group: LayerGroup) -> Distance | None:
+    distances = [layer.cell_distance for layer in group if layer.cell_distance and layer.action.level > 1]
+    return least_of(distances) if distances else None
