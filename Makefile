@@ -37,12 +37,14 @@ bench: .venv/installed-dev
 	$(BENCH) suite:certificates --backend auto,proof --out $(ROWS)/certificates.jsonl
 	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl
 	$(BENCH) suite:groups --memory-limit 2048 --out $(ROWS)/groups.jsonl
+	$(BENCH) suite:cliffords --memory-limit 2048 --out $(ROWS)/cliffords.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
 	$(BIN)/python -m diagate.bench.micro
 	$(BIN)/python -m diagate.bench.noise
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --backend auto --backend proof --time-limit 60 --out $(ROWS)/corpus.jsonl)
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --gates-width 2 --out $(ROWS)/corpus-groups.jsonl)
+	$(if $(CORPUS),$(BENCH) $(CORPUS) --clifford --time-limit 55 --memory-limit 2048 --out $(ROWS)/corpus-cliffords.jsonl)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from decimal import Decimal
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -52,7 +53,7 @@ def _measured(run: Run, solving: list[str]) -> dict[str, Any]:
     command, *options = run.case.command
     if command == "solve":
         options += [*solving, "--time-limit", str(run.limits.seconds)]
-    elif "--width" in options:
+    elif "--width" in options or run.case.command == ("clifford",):
         options += ["--time-limit", str(run.limits.seconds)]
     if command != "gates" or "--width" in options:
         options += ["--seed", str(run.seed)]
@@ -79,7 +80,7 @@ def _graded(run: Run, instance: Instance, circuit: Circuit) -> dict[str, Any]:
         status = "found"
     else:
         status = verdict.get("status", "unknown")
-    return row_of(run, verdict | {"status": status}) | measured | {"depth": verdict.get("depth")}
+    return row_of(run, verdict | {"status": status}) | measured
 
 
 def _timed(run: Run, arguments: list[str], instance: object = None) -> tuple[dict[str, Any], dict[str, float]]:
@@ -113,6 +114,11 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
     if status == "found" and run.case.least_fault_distance:
         is_safe = (result.get("fault_distance") or {}).get("lower", 0) >= run.case.least_fault_distance
         status = "found" if is_safe else "unknown"
+    depth = len(result["circuit"]) if result.get("circuit") is not None else result.get("depth")
+    if status == "done":
+        status = "found" if run.case.order in (None, int(Decimal(result["order"]))) else "error"
+    if status == "found" and run.case.most_layers and (depth or 0) > run.case.most_layers:
+        status = "unknown"
     return {
         "format": FORMAT,
         **run.identity(),
@@ -128,7 +134,7 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
         "peak_memory_mib": None,
         "n": searched.get("n", run.instance.code.n if run.instance else None),
         "k": len(searched["x_logicals"]) if "x_logicals" in searched else None,
-        "depth": len(result["circuit"]) if result.get("circuit") is not None else None,
+        "depth": depth,
         "fault_distance": (result.get("fault_distance") or {}).get("upper"),
         "proved_fault_distance": (result.get("fault_distance") or {}).get("lower"),
         "log2_order": result.get("log2_order"),

@@ -90,16 +90,20 @@ def plan(
     out: str,
     width: int | None = None,
     grade: bool = False,
+    clifford: bool = False,
 ) -> list[Run]:
     """Commands other than solve have no back ends, so they run once a seed. A ``width`` asks for each whole group,
-    and ``grade`` for the fault distance of each file's circuit."""
-    if grade and width is not None:
-        raise DiagateError("give --grade or --gates-width, not both")
+    ``grade`` for the fault distance of each file's circuit, and ``clifford`` for the group of both bases."""
+    if [grade, clifford, width is not None].count(True) > 1:
+        raise DiagateError("give only one of --grade, --clifford and --gates-width")
     if grade and (missing := [path for path in paths if not os.path.exists(path)]):
         raise DiagateError(f"{missing[0]}: --grade takes files and folders, and this is neither")
     instances = {run.source: run for path in paths for run in _instances(path, limits, out, grade)}
     if width is not None:
         instances = {source: _for_group(run, whole_number("gates_width", width)) for source, run in instances.items()}
+    if clifford:
+        case = Case(None, None, expect=None, command=("clifford",))
+        instances = {source: replace(run, source=f"{source} clifford", case=case) for source, run in instances.items()}
     return [
         replace(run, backend=backend, seed=seed)
         for run in instances.values()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,9 +21,16 @@ class Case:
     # A run counts as found only with so few qubits, and with so large a fault distance proved.
     most_qubits: int | None = None
     least_fault_distance: int | None = None
+    # A run of clifford counts as found only with so few layers, or with this order proved.
+    most_layers: int | None = None
+    order: int | None = None
+    # In place of a name that would be too long.
+    label: str = ""
 
     @property
     def name(self) -> str:
+        if self.label:
+            return self.label
         words = [self.family, *self.command[self.command[0] == "solve" :], "mixed" if self.mix else ""]
         return " ".join([*filter(None, words), *(f"{key}={value}" for key, value in self.search.items())])
 
@@ -42,6 +50,17 @@ def _construct(target: str, distance: int, qubits: int, goal: float, *more: str)
     return Case(None, goal, command=("construct", target, *bounds), most_qubits=qubits)
 
 
+def _clifford(target: str, layers: int, goal: float, label: str = "") -> Case:
+    return Case("bicycle:144", goal, command=("clifford", "--target", target), most_layers=layers, label=label)
+
+
+def _random_clifford(k: int) -> str:
+    """So many random gates make a Clifford that is as good as uniform."""
+    chance = random.Random(0)
+    names = chance.choices(["H", "S", "CX"], k=10 * k * k)
+    return " ".join(f"{name}{chance.sample(range(k), len(name))}" for name in names)
+
+
 def _t_on(count: int) -> str:
     return " ".join(f"T[{qubit}]" for qubit in range(count))
 
@@ -58,6 +77,13 @@ _DEEP: list[tuple[str, dict[str, Any], int, int]] = [
     ("bicycle:144", {"target": "S[0]"}, 10, 10),
     ("bicycle:144", {"target": "CZ[0,1]"}, 13, 10),
 ]
+_CLIFFORD_ORDERS = {
+    "toric:4": 48,
+    "bicycle:72": 45_068_813_947_015_004_160_000,
+    "bicycle:108": 979_200,
+    "bicycle:144": 11_324_620_800,
+    "bicycle:288": 2_764_800,
+}
 _PAPER_TARGETS = "S[0]", "CZ[0,1]", "T[0]", "CS[0,1]", "CCZ[0,1,2]"
 
 SUITES = {
@@ -124,6 +150,13 @@ SUITES = {
         *(_group(family, None) for family in ("toric:3", "toric:4", "toric:5", "bring", "bicycle:72", "bicycle:108")),
         _group("bicycle:144", 10),
         _group("bicycle:288", 60),
+    ],
+    "cliffords": [
+        _clifford("H[0]", 24, 60),
+        _clifford("CX[0,1]", 36, 60),
+        _clifford(_random_clifford(12), 75, 120, label="bicycle:144 clifford --target a random Clifford"),
+        *(Case(family, 15, command=("clifford",), order=order) for family, order in _CLIFFORD_ORDERS.items()),
+        Case("reed-muller:4,2", 60, command=("clifford",)),
     ],
     "paper-constructions": [
         Case(None, None, command=("construct", target, "--method", "toric", "--distance", str(distance)))

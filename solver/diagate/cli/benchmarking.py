@@ -48,15 +48,15 @@ def bench(
         int | None, option("Ask for each code's whole group, as gates --width W does.", metavar="W")
     ] = None,
     grade: Annotated[bool, option("Measure the fault distance of each file's circuit.", "--grade")] = False,
+    clifford: Annotated[bool, option("Ask for the group of each code's layers in both bases.", "--clifford")] = False,
 ) -> None:
     """Run instances against back ends, each run in its own process."""
     from diagate.bench import planning, sweep
 
     _prepare(reporting)
     limits = planning.Limits(time_limit, memory_limit, workers)
-    runs = planning.plan(
-        paths, planning.backend_names(backend), planning.seed_list(seed, seeds), limits, out, gates_width, grade
-    )
+    backends, seed_list = planning.backend_names(backend), planning.seed_list(seed, seeds)
+    runs = planning.plan(paths, backends, seed_list, limits, out, gates_width, grade, clifford)
     with showing.live_progress() as progress:
         rows = sweep.sweep(runs, out, jobs, scheduler, progress or showing.say)
     _finish(rows, reporting)
