@@ -167,13 +167,16 @@ def clifford(code: Any, *, options: Compiling) -> Compilation | CliffordGroup:
     >>> len(result.stages), result.depth, clifford("steane").full
     (3, 3, True)
     """
-    return clifford_of(_code(code), options, Deadline(options.time_limit))
+    return clifford_of(load_instance(code), options, Deadline().started)
 
 
-def clifford_of(code: Code, options: Compiling, deadline: Deadline) -> Compilation | CliffordGroup:
-    """``clifford`` for a code that has been read."""
+def clifford_of(instance: Instance, given: Compiling, started: float) -> Compilation | CliffordGroup:
+    """``clifford`` for a file that has been read, with the time limit counted from ``started``."""
+    if given.target is None and instance.search.target is not None and "x" in (instance.search.basis or ""):
+        raise DiagateError("the file's target is in the X basis, where S may stand for SQRT_X. Give the target anew")
+    options = instance.under(given)
     with showing_decisions(options.verbose):
-        return cliffords.clifford(with_logicals(code), options.with_qubit_lists(qubit_lists), deadline)
+        return cliffords.clifford(with_logicals(instance.code), options, Deadline(options.time_limit, started))
 
 
 @with_keywords(Allowed)
@@ -279,8 +282,12 @@ def construct(target: Gates, *, options: Constructing) -> Construction:
 @with_keywords(Measuring)
 def info(code: Any, *, options: Measuring) -> Info:
     """A code's distances: exact with a witness where the time allows, else bounds."""
-    deadline = Deadline(options.time_limit)
-    return distances.info(copied(_code(code), options.copies), deadline)
+    return info_of(code, options, Deadline().started)
+
+
+def info_of(code: Any, options: Measuring, started: float) -> Info:
+    """``info``, with the time limit counted from ``started``."""
+    return distances.info(copied(_code(code), options.copies), Deadline(options.time_limit, started))
 
 
 def export(result: Result | Generator, *, format: str) -> str:

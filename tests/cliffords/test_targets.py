@@ -78,7 +78,8 @@ def assert_is_right(result, tableau):
 @pytest.mark.parametrize("batch", range(10))
 def test_stim_confirms_small_codes_and_targets(batch, monkeypatch):
     """The decoders only lower the depth, and are left to the tests below."""
-    monkeypatch.setattr("diagate.cliffords.compiling.Compiler._decode", lambda *_: None)
+    monkeypatch.setattr("diagate.cliffords.compiling.Compiler._decode", lambda *_, is_trial: None)
+    monkeypatch.setattr("diagate.cliffords.compiling.Compiler._try_single_layers", lambda *_: None)
     monkeypatch.setattr("diagate.cliffords.compiling.MOST_TRIES", 40)
     for seed in range(20 * batch, 20 * batch + 20):
         code = random_code(seed, most=8)
@@ -125,11 +126,22 @@ def test_a_layer_is_used_wherever_one_serves(target, stages):
     assert diagate.check(result)
 
 
+def test_a_target_that_is_one_layer_comes_as_one():
+    layer = diagate.solve("rotated-surface:5")
+    assert diagate.clifford(layer.code, target=layer.action).depth == 1
+
+
+def test_an_instance_file_may_hold_the_question(tmp_path):
+    instance = {"format": 1, "code": diagate.load("steane").to_dict(), "search": {"target": "H[0]"}}
+    (tmp_path / "h.json").write_text(json.dumps(instance))
+    assert diagate.clifford(tmp_path / "h.json").to_tableau() == stim.Tableau.from_named_gate("H")
+
+
 def test_blocks_and_copies():
     tableau = stim.Circuit("H 0\nCX 0 1").to_tableau()
     assert_is_right(diagate.clifford("steane", copies=2, target=tableau), tableau)
     unlike = diagate.stack("steane", "hypercube:2")
-    assert_is_right(diagate.clifford(unlike, target="SWAP[0,2]", time_limit=12), stim.Circuit("SWAP 0 2").to_tableau())
+    assert_is_right(diagate.clifford(unlike, target="SWAP[0,2]", time_limit=6), stim.Circuit("SWAP 0 2").to_tableau())
 
 
 def test_each_stage_has_the_fault_distance_asked_for():
@@ -138,8 +150,8 @@ def test_each_stage_has_the_fault_distance_asked_for():
     assert all(stage.fault_distance.lower >= 3 for stage in result.stages)
     assert diagate.check(result, min_fault_distance=3)
     assert diagate.check(result, min_fault_distance=5).ok is False
-    hopeless = diagate.clifford("hypercube:2", target="H[0]", min_fault_distance=3, time_limit=4)
-    assert (hopeless.status, hopeless.stages, hopeless.depth) == ("unknown", (), None)
+    hopeless = diagate.clifford("hypercube:2", target="H[0]", min_fault_distance=3)
+    assert (hopeless.status, hopeless.stages, hopeless.depth) == ("impossible", (), None)
 
 
 def test_gates_keep_to_the_connectivity():

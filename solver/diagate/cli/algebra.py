@@ -79,9 +79,10 @@ def canonical(codes: CodeNames = None, *, loading: Loading, wanted: Canonical, o
 
 def info(codes: CodeNames = None, *, loading: Loading, measuring: Measuring, as_json: Json = False) -> None:
     """Show a code's parameters, logical basis and distances."""
+    started = time.monotonic()
     from diagate import api
 
-    showing.finish(api.info(_loaded(codes, loading).code, **measuring.keywords()), Output(as_json))
+    showing.finish(api.info_of(_loaded(codes, loading).code, measuring, started), Output(as_json))
 
 
 def convert(

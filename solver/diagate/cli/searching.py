@@ -33,13 +33,12 @@ def clifford(codes: CodeNames = None, *, loading: Loading, options: Compiling, o
     started = time.monotonic()
     start_early("diagate.cliffords.compiling")
     from diagate.api import clifford_of
-    from diagate.backends.running import Deadline
     from diagate.io.codes.loading import load_blocks
 
     showing.prepare(output)
-    code, deadline = load_blocks(codes, loading).code, Deadline(options.time_limit, started)
+    instance = load_blocks(codes, loading)
     with showing.live_progress() as progress:
-        answer = clifford_of(code, replace(options, progress=progress), deadline)
+        answer = clifford_of(instance, replace(options, progress=progress), started)
     showing.finish(answer, output)
 
 

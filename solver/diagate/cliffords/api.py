@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import zip_longest
 
 from diagate.backends.running import Deadline, worker_count
 from diagate.checker.question import pose
@@ -10,7 +11,7 @@ from diagate.checker.rules import CheckerRefusal
 from diagate.checker.stages import wrong_product
 from diagate.cliffords.compiling import Compiler
 from diagate.cliffords.group import group_of_both_bases
-from diagate.cliffords.signs import signed_actions, with_exact_signs
+from diagate.cliffords.signs import Action, signed_actions, with_exact_signs
 from diagate.codes.code import Code
 from diagate.codes.frames import Frame, both_frames
 from diagate.io.circuits.cliffords import load_clifford
@@ -18,9 +19,10 @@ from diagate.limits import MAX_DEPTH
 from diagate.options.records import Asked, Compiling
 from diagate.results.cliffords import CliffordGroup, Compilation, Stage, weakest
 from diagate.search.api import MEASURING_GRACE_SECONDS, result_of
+from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
 from diagate.search.steps import checked
-from diagate.search.stops import INTERRUPTION, Cause, first_of, in_words
+from diagate.search.stops import INTERRUPTION, Cause, Stop, first_of, in_words
 
 # The search ends early, by these seconds or this share of the limit, to leave time for measuring the stages.
 KEPT_FOR_MEASURING = 7.0, 0.25
@@ -33,38 +35,67 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
     if options.target is None:
         return group_of_both_bases(tasks, options, deadline)
     target, text = load_clifford(options.target, frames["z"].code.k)
-    open_result = Compilation(
-        status="unknown", code=frames["z"].shown, search=tasks["z"].question, target=target, target_text=text
-    )
     searching = deadline.keeping_back(*KEPT_FOR_MEASURING)
     compiler = Compiler(tasks, target.matrix, worker_count(options.workers), searching, options.say)
     try:
         compiler.run()
     except KeyboardInterrupt:
         compiler.stops.append(INTERRUPTION)
-    is_interrupted = first_of(Cause.INTERRUPTED, compiler.stops) is not None
-    words = [in_words(compiler.stops), "" if searching.left else deadline.reason]
-    result = replace(open_result, reason="; ".join(filter(None, words)), interrupted=is_interrupted)
-    if (plan := compiler.best) is None:
-        missing = "no circuit was found for some stage" if compiler.has_plans else "no factorisation was found"
-        if options.connectivity is not None and not compiler.has_plans:
-            missing += " whose stages the connectivity allows"
-        return replace(result, reason="; ".join(filter(None, [missing, result.reason])), seconds=deadline.elapsed)
-    options.say("measuring the fault distances")
-    actions, stages = signed_actions(plan, target), []
-    circuits = [compiler.searches[factor].best for factor in plan]
-    closing = deadline.keeping_back(*KEPT_FOR_PRINTING)
-    for index, (basis, action) in enumerate(actions):
+    if not searching.left:
+        compiler.stops.append(Stop(Cause.TIME_LIMIT, deadline.reason))
+    result = Compilation(
+        status="unknown",
+        code=frames["z"].shown,
+        search=tasks["z"].question,
+        target=target,
+        target_text=text,
+        reason=in_words(compiler.stops),
+        interrupted=first_of(Cause.INTERRUPTED, compiler.stops) is not None,
+    )
+    if compiler.ruled_out:
+        reason = "the code's own distance is below the fault distance asked for"
+        result = replace(result, status=compiler.ruled_out.status, reason=reason)
+    elif (plan := compiler.best) is None:
+        result = replace(result, reason="; ".join(filter(None, [_what_is_missing(compiler, options), result.reason])))
+    else:
+        options.say("measuring the fault distances")
+        circuits = [compiler.searches[factor].best for factor in plan]
+        result = _with_stages(result, tasks, signed_actions(plan, target), circuits, deadline)
+    return replace(result, seconds=deadline.elapsed)
+
+
+def _what_is_missing(compiler: Compiler, options: Compiling) -> str:
+    if compiler.plans:
+        return "no circuit was found for some stage"
+    if options.connectivity is not None:
+        return "no factorisation was found whose stages the connectivity allows"
+    return "no factorisation was found"
+
+
+def _with_stages(
+    result: Compilation,
+    tasks: dict[str, Task],
+    actions: list[Action],
+    circuits: list[Found | None],
+    deadline: Deadline,
+) -> Compilation:
+    """Each circuit gets its signs, passes the checker and is measured. Stages past the circuits are Paulis."""
+    closing, stages = deadline.keeping_back(*KEPT_FOR_PRINTING), list[Stage]()
+    for (basis, action), circuit in zip_longest(actions, circuits):
         task = replace(tasks[basis], question=replace(tasks[basis].question, target=action))
-        found = with_exact_signs(task, circuits[index] if index < len(plan) else None)
-        share = closing.share(1 / (len(actions) - index)).extended(-MEASURING_GRACE_SECONDS)
-        own = result_of(task, replace(checked(task, found), interrupted=is_interrupted), share)
-        assert own.circuit is not None and own.cells is not None
-        stages.append(Stage(basis, own.circuit, action, own.cells, own.fault_distance, result.code))
-    if reason := wrong_product([(stage.basis, stage.action) for stage in stages], target):
+        found = checked(task, with_exact_signs(task, circuit))
+        share = closing.share(1 / (len(actions) - len(stages))).extended(-MEASURING_GRACE_SECONDS)
+        try:
+            own = result_of(task, replace(found, interrupted=result.interrupted), share)
+        except KeyboardInterrupt:
+            result = replace(result, interrupted=True, reason=INTERRUPTION.words)
+            own = result_of(task, replace(found, interrupted=True), share)
+        candidate = found.candidate
+        stages.append(Stage(basis, candidate.circuit, found.action, candidate.cells, own.fault_distance, result.code))
+    if reason := wrong_product([(stage.basis, stage.action) for stage in stages], result.target):
         raise CheckerRefusal(f"the checker refused the stages: {reason}")
     least = weakest(stage.fault_distance for stage in stages)
-    return replace(result, status="found", stages=tuple(stages), fault_distance=least, seconds=deadline.elapsed)
+    return replace(result, status="found", stages=tuple(stages), fault_distance=least)
 
 
 def _task(frame: Frame, options: Compiling) -> Task:

@@ -15,7 +15,8 @@ from diagate.limits import MAX_DEPTH
 from diagate.linalg.bits import Basis, combine, pack, unpack
 from diagate.linalg.square import Matrix, identity
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, turn
-from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.decoders import MOST_DOUBLINGS
+from diagate.search.finders.decoding.goal import USUAL_PATIENCE, Aim, Goal
 from diagate.search.plan.planning import decoding
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -51,7 +52,17 @@ class StageSearch:
         if self.best is None or goal.rank(found) < goal.rank(self.best):
             self.best = found
         if self.depth < before:
+            # The decoder that made this gain is not stale when it ends.
             self.stale = -1
+
+    def note_end(self, has_failed: bool) -> None:
+        """Of a decoder."""
+        self.stale, self.has_failed = self.stale + 1, has_failed
+
+    @property
+    def patience(self) -> float:
+        """Each decoder that gains nothing doubles it."""
+        return USUAL_PATIENCE * 2 ** min(max(0, self.stale), MOST_DOUBLINGS)
 
     def decoder(self, patience: float) -> Job:
         # Decoder 0 would look for a product of layers, and that is done already.

@@ -1,0 +1,66 @@
+"""The steps of compiling a Clifford, as child processes run them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from diagate.backends.messages import report
+from diagate.cliffords.factoring import Plan, factorisations
+from diagate.cliffords.forms import form_of, gates_of
+from diagate.cliffords.prices import Prices
+from diagate.cliffords.stages import in_plain_basis
+from diagate.linalg.bits import Basis
+from diagate.linalg.square import Matrix, flattened
+from diagate.operators.circuit import Circuit
+from diagate.options.records import Allowed
+from diagate.results.findings import Generator
+from diagate.search.complete.linear import on_overlapping_cells
+from diagate.search.finders.canonical import find_canonical
+from diagate.search.finders.layers.compiling import compiled, with_images
+from diagate.search.finders.layers.shaping import Shaper
+from diagate.search.problem.circuits import needs_proof, proved_safe
+from diagate.search.problem.found import Candidate, Found
+from diagate.search.problem.task import Task
+from diagate.transversal.api import logical_gates
+
+# A long search for factorisations reports after so many tries, in case the time runs out.
+FIRST_TRIES = 40
+
+
+def factor(matrix: Matrix, prices: Mapping[str, Prices], tries: int, seed: int) -> list[Plan]:
+    if tries > FIRST_TRIES:
+        report(factorisations(matrix, prices, FIRST_TRIES, seed))
+    return factorisations(matrix, prices, tries, seed)
+
+
+def allowed_forms(task: Task) -> list[Matrix]:
+    """Those that gates on the connectivity's edges can make, in any depth."""
+    group = logical_gates(task.code, Allowed(level=2, supports=task.question.connectivity))
+    spanned, forms = Basis(), (form_of(generator.action, task.code.k) for generator in group)
+    return [form for form in forms if spanned.add(flattened(form))]
+
+
+def layers_with_images(task: Task, layers: list[Generator]) -> list[Generator]:
+    return with_images(Shaper(task.code, task.question), layers, task.symmetries)
+
+
+def open_stage(task: Task, form: Matrix, layers: list[Generator]) -> Task:
+    """Reports the product of the ``layers``, if there are any, and a circuit that needs no search.
+
+    Returns the task for the decoders.
+    """
+    if layers:
+        product = compiled(task.for_any_layer(), layers, gates_of(form), ())
+        candidate = Candidate(Circuit.of(one.circuit.gates for one in product), tuple(one.cells for one in product))
+        _report_graded(task, Found("layers", "a product of logical layers", candidate))
+    plain = in_plain_basis(task.presolved(), form).presolved()
+    without_search = find_canonical if task.question.connectivity is None else on_overlapping_cells
+    if isinstance(found := without_search(plain.unguarded()), Found):
+        _report_graded(task, found)
+    return plain
+
+
+def _report_graded(task: Task, found: Found) -> None:
+    faults = proved_safe(task, found.candidate) if needs_proof(task) else None
+    report(replace(found, faults=faults))
