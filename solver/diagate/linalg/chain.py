@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+
+# Places that are packed together first.
+BLOCK = 128
 
 
 class Chain:
@@ -32,7 +36,12 @@ class Chain:
 
     def packed(self, entries: Iterable[tuple[int, int]]) -> int:
         """From (place, value) pairs with distinct places."""
-        return sum(value % 2**self.bits << place * self._lane for place, value in entries)
+        # Each sum of long integers copies them, so short blocks are summed first.
+        blocks: defaultdict[int, int] = defaultdict(int)
+        lane, modulus = self._lane, 2**self.bits
+        for place, value in entries:
+            blocks[place // BLOCK] += value % modulus << place % BLOCK * lane
+        return sum(block << number * BLOCK * lane for number, block in blocks.items())
 
     def entries(self, word: int) -> Iterator[tuple[int, int]]:
         while word:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain, combinations
 from math import comb
 from typing import NamedTuple
@@ -105,7 +105,7 @@ class Polynomial:
     def __pow__(self, exponent: int) -> Polynomial:
         return Polynomial.of(Gate(term.qubits, term.phase * exponent % 1) for term in self)
 
-    @property
+    @cached_property
     def level(self) -> int:
         """The lowest level of the Clifford hierarchy that holds the operator; 0 for the identity."""
         return max((term.level for term in self), default=0)

@@ -31,8 +31,10 @@ class Span:
         return self.chain.add(self.word(operator))
 
     def word(self, operator: Polynomial) -> int:
-        whole = 2**self.level
-        return self.word_of((qubits, phase.numerator * whole // phase.denominator) for qubits, phase, _ in operator)
+        # Terms share a few phase objects, and reading a fraction is slow.
+        phases = {id(term.phase): term.phase for term in operator}
+        units = {key: int(phase * 2**self.level) for key, phase in phases.items()}
+        return self.word_of((qubits, units[id(phase)]) for qubits, phase, _ in operator)
 
     def word_of(self, terms: Iterable[tuple[Support, int]]) -> int:
         """From terms with phases in units of 1/2^level of a turn."""

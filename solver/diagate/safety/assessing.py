@@ -13,6 +13,9 @@ from diagate.safety.measuring import measured, measured_faults
 
 # The work that the fault distance gets. Only a very large circuit, or compiling, takes MOST_SECONDS over it.
 FAULT_DISTANCE_SECONDS, MOST_SECONDS = 1.0, 20.0
+# Above level 2, counting disjoint gates starts with a pass over the action for each logical qubit. So many terms in all
+# take a fraction of a second, and a longer action does without the count.
+MOST_COUNTING_WORK = 3_000_000
 
 
 def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Result:
@@ -20,7 +23,7 @@ def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Res
     code, circuit, action = result.code, result.circuit, result.action
     if circuit is None or action is None or not code.k:
         return result
-    if action.level > 1:
+    if action.level == 2 or (action.level > 2 and code.k * len(action) <= MOST_COUNTING_WORK):
         blocks = result.search.blocks(code.k)
         result = replace(result, disjoint=disjoint_gates(top_form(action, action.level), action.level, blocks))
     cells = result.cells or ((result.search.partition or ()),)

@@ -29,6 +29,8 @@ DEFAULT_CLUSTER_CUBES = 16
 KEPT_FOR_MEASURING, KEPT_FOR_PRINTING = (2.0, 0.16), (0.6, 0.06)
 # A circuit is worth a moment's measuring past the time limit, or after Ctrl-C.
 MEASURING_GRACE_SECONDS = 0.4
+# A closest circuit with a longer action is of no use, and printing it would pass the time limit.
+MOST_CLOSEST_TERMS = 50_000
 
 
 def backend_name(name: str) -> str:
@@ -122,10 +124,10 @@ def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: in
             fault_distance=outcome.faults,
         )
         result = assessed(found, measuring, max(least_distance, task.question.min_cell_distance))
-    elif isinstance(outcome, Unknown) and (closest := outcome.closest):
+    elif isinstance(outcome, Unknown) and (closest := outcome.closest) and len(closest.action) <= MOST_CLOSEST_TERMS:
         met = task.with_distance(min(task.question.least_distance, closest.proved_distance))
         result = replace(
-            result, closest=_result(met.at_depth(max(1, closest.candidate.circuit.depth)), closest, measuring)
+            result, closest=_result(met.at_depth(max(1, closest.candidate.circuit.depth)), closest, deadline)
         )
     return replace(result, seconds=deadline.elapsed)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,9 @@ from diagate.search.stops import Cause, in_words
 
 # Once a target is in the group, more layers may still make it shorter.
 GRACE_SECONDS = 2.0
+# Choosing the generators and printing them takes about so many times as long as taking the layers in. With many
+# logical qubits that is seconds, so the search ends so much sooner.
+CLOSING_FACTOR = 8
 
 
 class Growth:
@@ -45,7 +49,7 @@ class Growth:
         with suppress(KeyboardInterrupt), self._scheduler as scheduler:
             self._grow(scheduler)
         stops = self._scheduler.stops
-        if self._deadline.left:
+        if self._target is not None and self._target in self._span:
             stops = [stop for stop in stops if stop.cause is not Cause.TIME_LIMIT]
         code, question, whole = self.task.code, self.task.question, self.whole
         return LayerGroup(
@@ -66,8 +70,10 @@ class Growth:
         scheduler.add([opening_of_group(self.task)])
         for news in scheduler.news():
             if isinstance(news.value, Generator):
+                started = time.thread_time()
                 self.layers.append(news.value)
                 self._span.add(news.value.action)
+                scheduler.deadline.limit -= CLOSING_FACTOR * (time.thread_time() - started)
             elif isinstance(news.value, Ending) and news.value.whole:
                 self._finish(news.value)
                 return
