@@ -42,7 +42,7 @@ def exhaust(task: Task, widen: Widen, backend: str) -> RuledOut:
     """The back end is a solver's name or, for a matching, ``probing``, which ends in SAT."""
     remaining = None
     if backend == "probing":
-        remaining = Remaining(task, symmetric=True)
+        remaining = Remaining(task, symmetric=True, only_safe_pairs=True)
         for pairs in prune(remaining):
             if not widen(pairs):  # they are too close together, which only the encoding can rule out
                 break

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 from math import comb
 
+from diagate.codes.distance import holds_logical, operator_below
+from diagate.codes.light_logicals import WIDEST, light_logical_supports
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_CELLS
 from diagate.linalg.bits import Support
-from diagate.linalg.gf2 import Rows
+from diagate.linalg.gf2 import PACKED_COLUMNS, Rows
 from diagate.operators.polynomial import subsets
 from diagate.search.problem.task import Task
 from diagate.transversal.gate_sets import single_qubits
@@ -21,6 +23,14 @@ def widest_cell(task: Task) -> int:
     # A controlled-phase gate on w qubits has level w or more, and level 1 is all Z gates.
     useful = question.level if question.gates == "cp" or question.level == 1 else question.width
     return min(question.width, useful, task.code.n)
+
+
+def is_one_narrow_layer(task: Task) -> bool:
+    """Whether it asks for an action of level 3 from one layer, with free cells of two or three qubits."""
+    question = task.question
+    shaped = (question.level, question.depth) == (3, 1) and question.partition is None and task.known is None
+    fits = task.code.k > 0 and task.code.n <= PACKED_COLUMNS and question.width <= 3 and widest_cell(task) > 1
+    return shaped and fits and (question.target is None or question.target.level == 3)
 
 
 def all_cells(task: Task) -> list[Support]:
@@ -39,6 +49,18 @@ def all_cells(task: Task) -> list[Support]:
         count += comb(n, size) * (_cell_size(size) if question.gates == "any" else 1)
         require_room(count, size, question.depth)
     return [*singles, *(cell for size in range(2, width + 1) for cell in combinations(range(n), size))]
+
+
+def safety_test(task: Task) -> Callable[[Support], bool]:
+    """Whether a cell is allowed by the cell distance. Under one of 2 or more, no cell may hold a logical operator."""
+    width = widest_cell(task)
+    if task.question.min_cell_distance == 1 or operator_below(task.code, width + 1) is None:
+        return lambda cell: True
+    if width > WIDEST:
+        is_unsafe = holds_logical(task.code)
+        return lambda cell: not is_unsafe(cell)
+    supports = light_logical_supports(task.code, width)
+    return lambda cell: supports.isdisjoint(subsets(cell))
 
 
 def cell_count(task: Task) -> float:

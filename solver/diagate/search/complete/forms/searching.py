@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import combinations, filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,6 @@ import numpy as np
 from diagate.backends.messages import report
 from diagate.backends.solvers import PySatSolver
 from diagate.checker.question import disconnected
-from diagate.codes.distance import holds_logical, operator_below
 from diagate.errors import Undecided
 from diagate.linalg.bits import Support
 from diagate.linalg.jit import Array
@@ -22,7 +21,7 @@ from diagate.search.complete.forms.members import Members, scattered_triples
 from diagate.search.complete.forms.packing import Packing
 from diagate.search.complete.forms.vanishing import Vanishing, arguments
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.problem.cells import connected_sets, neighbours, widest_cell
+from diagate.search.problem.cells import connected_sets, is_one_narrow_layer, neighbours, safety_test
 from diagate.search.problem.circuits import acceptable_on, circuit_on, too_close
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -74,10 +73,7 @@ class Lemma(NamedTuple):
 
 
 def suits_forms(task: Task) -> bool:
-    question, code = task.question, task.code
-    shaped = (question.level, question.depth) == (3, 1) and question.partition is None and task.known is None
-    fits = code.n <= MOST_QUBITS and 0 < code.k <= MOST_LOGICALS and question.width <= 3 and widest_cell(task) > 1
-    return shaped and fits and (question.target is None or question.target.level == 3)
+    return is_one_narrow_layer(task) and task.code.n <= MOST_QUBITS and task.code.k <= MOST_LOGICALS
 
 
 def search_forms(task: Task) -> Found | RuledOut | None:
@@ -107,10 +103,7 @@ class FormSearch:
 
     @cached_property
     def unsafe_cells(self) -> list[Support]:
-        code = self.task.code
-        if self.task.question.min_cell_distance == 1 or operator_below(code, 4) is None:
-            return []
-        return list(filter(holds_logical(code), self._wide_cells))
+        return list(filterfalse(safety_test(self.task), self._wide_cells))
 
     @cached_property
     def _wide_cells(self) -> list[Support]:

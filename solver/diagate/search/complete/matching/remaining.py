@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from diagate.codes.light_logicals import light_logical_supports
 from diagate.linalg import jit
 from diagate.linalg.bits import Basis, Support, from_machine_words, pack, to_machine_words, unpack
 from diagate.linalg.jit import Array
@@ -40,10 +41,13 @@ LEAST_ALLOWANCE, WORK_PER_ALLOWANCE, MOST_ALLOWANCE = 2000, 3000, 999_999
 class Remaining:
     """Tables are made lazily: as pairs are ruled out, checks that had too many images come within reach.
 
-    A ``journal`` is given each step, as a certificate has it.
+    A ``journal`` is given each step, as a certificate has it. With ``only_safe_pairs``, those that hold a logical
+    operator are out from the start, if the question forbids them. Formulas and certificates forbid those themselves.
     """
 
-    def __init__(self, task: Task, *, symmetric: bool, journal: Journal | None = None) -> None:
+    def __init__(
+        self, task: Task, *, symmetric: bool, journal: Journal | None = None, only_safe_pairs: bool = False
+    ) -> None:
         self._journal: Journal = journal or (lambda kind, numbers: None)
         light, self.task, self.n = task.light.whole, task, task.code.n
         self.checks = sorted(light.x_checks, key=len)
@@ -61,6 +65,10 @@ class Remaining:
         if (edges := task.question.connectivity) is not None:
             near = neighbours(edges)
             allowed = [pack(near[qubit] - {qubit}) for qubit in range(self.n)]
+        if only_safe_pairs and task.question.min_cell_distance > 1:
+            for a, *mates in light_logical_supports(task.code, 2):
+                for b in mates:
+                    allowed[a], allowed[b] = allowed[a] & ~(1 << b), allowed[b] & ~(1 << a)
         # Gates on a qubit that is 0 in every code word do nothing.
         active = pack(set().union(*rows))
         allowed = [mates & active if active >> qubit & 1 else 0 for qubit, mates in enumerate(allowed)]
