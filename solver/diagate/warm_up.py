@@ -20,6 +20,7 @@ from diagate.evidence.refutation import fault_in_proof
 from diagate.linalg.colouring import few_colours
 from diagate.options.records import Asked
 from diagate.safety.fault_distance import fault_distance_within
+from diagate.search.complete.checkwise.searching import search_check_by_check
 from diagate.search.complete.forms.packing import Packing
 from diagate.search.complete.solver import probe_then_solve
 from diagate.search.finders.decoding.decoder import decode
@@ -37,6 +38,7 @@ def _warm_certifying() -> None:
     for by_sums in False, True:
         Lister([3], 2).vectors([], 1, 2, 1, by_sums=by_sums, size=2, work=10_000)
     Packing([np.eye(3, dtype=np.float32)] * 3, np.arange(3)[:, None], 0).play(1, 1)
+    search_check_by_check(make_task(diagate.load("bicycle:72"), Asked(level=3)).presolved(), 1e6)
     fault_in_proof([[1], [-1]], ["0"])
     deep = diagate.Circuit.of([diagate.parse("CZ[0,1]"), diagate.parse("CZ[1,2]")])
     fault_distance_within(diagate.load("steane"), deep, deep.cells(), seconds=1)

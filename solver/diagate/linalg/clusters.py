@@ -39,15 +39,22 @@ class Clusters:
         return self._run(np.arange(self.n)[:, None], (), weight - 1, work, most, logical)
 
     def first_logical(self, weight: int, leaders: Array | None, *, work: float) -> tuple[Array, int]:
-        """As ``all_up_to`` with ``logical``. ``leaders`` may give each column the first in its orbit under some
-        symmetries: then a solution has an image with the first column of its earliest orbit."""
+        """As ``all_up_to`` with ``logical``, up to symmetry if there are ``leaders``."""
         if leaders is None:
             return self.all_up_to(weight, work=work, most=1, logical=True)
+        return self.up_to_symmetry(weight, leaders, work=work, most=1, logical=True)
+
+    def up_to_symmetry(
+        self, weight: int, leaders: Array, *, work: float, most: int, logical: bool = False
+    ) -> tuple[Array, int]:
+        """As ``all_up_to``, but only an image of each. ``leaders`` gives each column the first in its orbit under some
+        symmetries: then a solution has an image with the first column of its earliest orbit."""
         found, left = np.zeros((0, weight), np.int64), int(work)
         for leader in np.unique(leaders).tolist():
             earlier = np.flatnonzero(leaders < leader).tolist()
-            found, left = self._run(np.array([[leader]]), earlier, weight - 1, left, 1, True)
-            if len(found) or left < 0:
+            more, left = self._run(np.array([[leader]]), earlier, weight - 1, left, most - len(found), logical)
+            found = np.vstack([found, more])
+            if left < 0 or (logical and len(found)):
                 break
         return found, left
 
