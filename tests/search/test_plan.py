@@ -22,7 +22,8 @@ def names(code, purpose, workers, **options):
 
 def test_one_worker_tries_a_quick_no_before_a_long_search_for_a_yes():
     alone = names("rotated-surface:5", Purpose.SETTLE, 1, level=3)
-    assert alone == ["forms, briefly", "orbits", "forms", "sat", "cpsat"]
+    assert names("bicycle:72", Purpose.SETTLE, 1, level=3)[0] == "check by check"
+    assert alone == ["forms, briefly", "check by check", "orbits", "forms", "sat", "cpsat"]
     assert names("rotated-surface:5", Purpose.SETTLE, 2, level=3) == alone[1:]
 
 

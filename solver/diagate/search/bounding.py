@@ -35,7 +35,7 @@ class Bounder:
         """A cheap search starts at once. Any other waits until a decoder has ended."""
         if self.job or self.is_spent or not self._scheduler.idle_workers:
             return False
-        if decoders.have_failed:
+        if decoders.have_failed or (self._choices and self._choices[0].prospect.before_decoders):
             return True
         is_cheap = self._cost is Cost.TINY or (self._cost is Cost.SMALL and self._scheduler.workers > 1)
         return (is_cheap or decoders.ended > 0) and decoders.ended >= self._decoders_first

@@ -11,6 +11,7 @@ from diagate.results.findings import Generator
 from diagate.safety.cells import Ruler
 from diagate.search.complete.exhausting import exhaust, plainly_whole, widen_by
 from diagate.search.complete.ruling import RuledOut
+from diagate.search.finders.involutions import involution_partitions
 from diagate.search.finders.layers.collecting import Collection
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.problem.task import Task
@@ -57,6 +58,15 @@ def by_matchings(task: Task, keep: Keep, layers: Sequence[Generator]) -> Ending:
     collection = Collection(task.as_matching(), keep)
     collection.open()
     exhaust(collection.task, collection.widen, "probing")
+    return _ending(collection, None)
+
+
+def by_involutions(task: Task, keep: Keep, layers: Sequence[Generator]) -> Ending:
+    collection = Collection(task, keep, layers)
+    for cells in involution_partitions(collection.task):
+        collection.widen(cells)
+        if whole := plainly_whole(collection.task):
+            return _ending(collection, whole)
     return _ending(collection, None)
 
 

@@ -5,13 +5,18 @@ Linear algebra comes before all of these, and decoders run beside them. See plan
 
 from __future__ import annotations
 
+from functools import partial
+
 from diagate.search import growing
+from diagate.search.complete.checkwise.searching import HEAVIEST_CHECK, search_check_by_check
 from diagate.search.complete.forms.searching import BriefForms, search_forms, suits_forms
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.solver import BriefSat, SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.finders.flats import find_on_flats
+from diagate.search.finders.involutions import find_by_involution
 from diagate.search.finders.orbits import find_on_orbits
 from diagate.search.plan.method import Cost, Gain, LeftOut, Method, Prospect, Purpose, Situation, Spare
-from diagate.search.problem.cells import cell_count
+from diagate.search.problem.cells import cell_count, is_one_narrow_layer
 from diagate.search.problem.circuits import needs_proof
 from diagate.search.problem.task import Task
 from diagate.search.steps import Certifier
@@ -27,6 +32,14 @@ MOST_UNPRUNED_QUBITS = 300
 FIRST_CONFLICTS = 50_000
 # The terms that the top level tries, where it goes ahead of another method. A code with one logical qubit has one.
 FIRST_TERMS = 4
+# The steps of the search check by check: about half a minute.
+CHECKWISE_STEPS = 2.5e7
+# With Z-checks as light as a surface code's it mostly has no answer.
+CROWDED_CHECK = 4
+# Checks hide a code's symmetry if they have this weight, and its square is this share of the qubits, up to so many.
+HEAVY_CHECK, DENSE_SHARE, MOST_DENSE_QUBITS = 8, 0.5, 1024
+# A check that sees a flat is odd on 8 of its parities, mostly in as many cells. Past so many qubits, they are too many.
+FLAT_CHECK, MOST_FLAT_QUBITS = 8, 100
 
 
 def _cost_of_cells(task: Task) -> Cost:
@@ -45,6 +58,44 @@ def _hopeless_beside_decoders(situation: Situation) -> LeftOut | None:
     if situation.purpose is Purpose.BOUND and cells > MOST_BOUNDING_CELLS:
         return LeftOut(f"{cells:,.0f} cells are too many to raise a bound")
     return None
+
+
+def _heaviest_x_check(task: Task) -> int:
+    checks = task.presolve.whole.x_checks if task.presolve else task.code.x_checks
+    return max(map(len, checks), default=0)
+
+
+def _involutions(situation: Situation) -> Prospect | LeftOut:
+    task, weight = situation.task, _heaviest_x_check(situation.task)
+    if task.question.partition is not None or task.question.depth > 1 or task.most_gates is not None:
+        return LeftOut("it is for one layer with free cells")
+    if weight < HEAVY_CHECK or not task.code.n <= min(MOST_DENSE_QUBITS, weight**2 / DENSE_SHARE):
+        return LeftOut("it is for heavy checks, which may hide the code's symmetry")
+    if task.question.level != 2 or _cost_of_cells(task) is Cost.TINY:
+        return LeftOut("it is for level 2, on too many qubits for a quick complete search")
+    return Prospect(Gain.LIKELY, Cost.SMALL, "heavy checks may hide the code's symmetry")
+
+
+def _check_by_check(situation: Situation) -> Prospect | LeftOut:
+    task = situation.task
+    if not is_one_narrow_layer(task):
+        return LeftOut("it is for level 3 and width 3, at depth one")
+    if _heaviest_x_check(task) > HEAVIEST_CHECK:
+        return LeftOut("the X-checks are too heavy")
+    z_checks = task.presolve.whole.z_checks if task.presolve else task.code.z_checks
+    if min(map(len, z_checks), default=0) <= CROWDED_CHECK:
+        return Prospect(Gain.GOOD, Cost.SMALL, "it may give a no at level 3, though some Z-checks are very light")
+    why = "it gives a no at level 3 on most codes with sparse checks"
+    return Prospect(Gain.LIKELY, Cost.SMALL, why, before_decoders=situation.purpose is Purpose.BESIDE_DECODERS)
+
+
+def _flats(situation: Situation) -> Prospect | LeftOut:
+    task = situation.task
+    if not is_one_narrow_layer(task) or task.question.gates == "cp" or situation.is_beside_decoders:
+        return LeftOut("it is for level 3 and width 3, at depth one")
+    if _heaviest_x_check(task) < FLAT_CHECK or task.code.n > MOST_FLAT_QUBITS:
+        return LeftOut("it is for small codes with heavy checks")
+    return Prospect(Gain.GOOD, Cost.SMALL, "it finds the simplest gates that have no symmetry")
 
 
 def _probing(situation: Situation) -> Prospect | LeftOut:
@@ -131,6 +182,7 @@ def _residue(situation: Situation) -> Prospect | LeftOut:
 
 
 METHODS = [
+    Method(name="involutions", prospect=_involutions, finder=find_by_involution, grower=growing.by_involutions),
     Method(
         name="probing",
         prospect=_probing,
@@ -145,11 +197,15 @@ METHODS = [
         certifier=Certifier("probing"),
     ),
     Method(
+        name="check by check", prospect=_check_by_check, decider=partial(search_check_by_check, steps=CHECKWISE_STEPS)
+    ),
+    Method(
         name="forms, briefly",
         prospect=_top_level_briefly,
         decider=BriefForms(FIRST_TERMS),
         certifier=Certifier("forms", FIRST_TERMS),
     ),
+    Method(name="flats", prospect=_flats, finder=find_on_flats),
     Method(name="orbits", prospect=_orbits, finder=find_on_orbits, grower=growing.on_orbits, spare=Spare.PATIENCE),
     Method(name="matchings", prospect=_matchings, grower=growing.by_matchings),
     Method(name="forms", prospect=_top_level, decider=search_forms, certifier=Certifier("forms")),

@@ -55,12 +55,14 @@ class Cost(IntEnum):
 
 @dataclass(frozen=True)
 class Prospect:
-    """With an ``effort``, the method gives up after so much, in its own units."""
+    """With an ``effort``, the method gives up after so much, in its own units. One that is ``before_decoders`` ends by
+    itself, and is likelier to settle the question than they are."""
 
     gain: Gain
     cost: Cost
     why: str
     effort: int | None = None
+    before_decoders: bool = False
 
 
 @dataclass(frozen=True)
