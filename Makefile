@@ -43,6 +43,7 @@ bench: .venv/installed-dev
 	$(BIN)/python -m diagate.bench.micro
 	$(BIN)/python -m diagate.bench.noise
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --backend auto --backend proof --time-limit 60 --out $(ROWS)/corpus.jsonl)
+	$(if $(CORPUS),$(BENCH) $(CORPUS) --level 3 --min-cell-distance 2 --time-limit 30 --out $(ROWS)/corpus-level-3.jsonl)
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --gates-width 2 --out $(ROWS)/corpus-groups.jsonl)
 	$(if $(CORPUS),$(BENCH) $(CORPUS) --clifford --time-limit 55 --memory-limit 2048 --out $(ROWS)/corpus-cliffords.jsonl)
 

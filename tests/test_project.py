@@ -69,4 +69,4 @@ def test_make_bench_sweeps_a_corpus_just_when_it_is_given(corpus):
     done = subprocess.run([*words, "bench", f"CORPUS={corpus}"], cwd=ROOT, capture_output=True, text=True, check=True)
     sweeps = [line for line in done.stdout.splitlines() if "--out" in line]
     assert all(line.startswith(".venv/bin/diagate bench ") for line in sweeps)
-    assert sum("suite:" not in line and "--grade" not in line for line in sweeps) == 3 * bool(corpus)
+    assert sum("suite:" not in line and "--grade" not in line for line in sweeps) == 4 * bool(corpus)

@@ -91,19 +91,22 @@ def plan(
     width: int | None = None,
     grade: bool = False,
     clifford: bool = False,
+    search: Search | None = None,
 ) -> list[Run]:
     """Commands other than solve have no back ends, so they run once a seed. A ``width`` asks for each whole group,
-    ``grade`` for the fault distance of each file's circuit, and ``clifford`` for the group of both bases."""
+    ``grade`` for the fault distance of each file's circuit, and ``clifford`` for the group of both bases.
+    A ``search`` takes the place of each instance's own."""
     if [grade, clifford, width is not None].count(True) > 1:
         raise DiagateError("give only one of --grade, --clifford and --gates-width")
     if grade and (missing := [path for path in paths if not os.path.exists(path)]):
         raise DiagateError(f"{missing[0]}: --grade takes files and folders, and this is neither")
     instances = {run.source: run for path in paths for run in _instances(path, limits, out, grade)}
+    if search is not None and any(search.given()):
+        instances = {source: _with_search(run, search) for source, run in instances.items()}
     if width is not None:
         instances = {source: _for_group(run, whole_number("gates_width", width)) for source, run in instances.items()}
     if clifford:
-        case = Case(None, None, expect=None, command=("clifford",))
-        instances = {source: replace(run, source=f"{source} clifford", case=case) for source, run in instances.items()}
+        instances = {source: _for_cliffords(run) for source, run in instances.items()}
     return [
         replace(run, backend=backend, seed=seed)
         for run in instances.values()
@@ -114,6 +117,21 @@ def plan(
 
 def _backends_for(run: Run, backends: Sequence[str]) -> Sequence[str]:
     return backends if run.case.command[0] == "solve" else ["auto"]
+
+
+def _with_search(run: Run, search: Search) -> Run:
+    if run.case.command[0] != "solve":
+        raise DiagateError(f"{run.name} is not a search, so it takes no level or cell distance")
+    words = " ".join(f"{name}={value}" for name, value in search.given())
+    instance = run.instance and replace(run.instance, search=search)
+    return replace(
+        run, source=f"{run.source} {words}", case=replace(run.case, expect=None, goal=None), instance=instance
+    )
+
+
+def _for_cliffords(run: Run) -> Run:
+    case, instance = Case(None, None, expect=None, command=("clifford",)), run.instance and Instance(run.instance.code)
+    return replace(run, source=f"{run.source} clifford", case=case, instance=instance)
 
 
 def _for_group(run: Run, width: int) -> Run:

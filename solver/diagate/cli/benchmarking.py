@@ -9,6 +9,7 @@ from typing import Annotated, Any, NoReturn
 
 from diagate.cli import showing
 from diagate.cli.options import Json, argument, option
+from diagate.options.records import Search
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ def bench(
     scheduler: Annotated[
         str | None, option("Send the runs to the Dask cluster at this address.", metavar="ADDRESS")
     ] = None,
+    level: Annotated[int | None, option("Ask for a gate of this level, whatever each file asks.", metavar="T")] = None,
+    min_cell_distance: Annotated[
+        int | None, option("Ask for this cell distance, in the same way.", metavar="D")
+    ] = None,
     gates_width: Annotated[
         int | None, option("Ask for each code's whole group, as gates --width W does.", metavar="W")
     ] = None,
@@ -56,7 +61,8 @@ def bench(
     _prepare(reporting)
     limits = planning.Limits(time_limit, memory_limit, workers)
     backends, seed_list = planning.backend_names(backend), planning.seed_list(seed, seeds)
-    runs = planning.plan(paths, backends, seed_list, limits, out, gates_width, grade, clifford)
+    search = Search(level=level, min_cell_distance=min_cell_distance)
+    runs = planning.plan(paths, backends, seed_list, limits, out, gates_width, grade, clifford, search)
     with showing.live_progress() as progress:
         rows = sweep.sweep(runs, out, jobs, scheduler, progress or showing.say)
     _finish(rows, reporting)
