@@ -12,7 +12,9 @@ from qiskit.quantum_info import Clifford
 
 import diagate
 from diagate import DiagateError
+from diagate.backends.running import Deadline
 from diagate.checker.stages import wrong_product
+from diagate.cliffords.api import LEAST_MEASURING_SECONDS, share_for_measuring
 from diagate.cliffords.factoring import factorisations
 from diagate.cliffords.forms import as_disjoint_gates, crossed, form_through, square
 from diagate.cliffords.prices import Prices
@@ -287,3 +289,12 @@ def test_refusals(code, target, cause):
 @pytest.mark.parametrize("target", ["H[0]", "CX[0,1]", "S[0] SWAP[0,1]"])
 def test_the_diagonal_commands_point_here(command, target):
     assert "diagate clifford" in run(command, "toric:3", "--target", target, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("seconds", "stages_left", "wanted"), [(40, 4, 10), (2, 5, LEAST_MEASURING_SECONDS), (1, 5, 1), (None, 5, None)]
+)
+def test_a_stage_has_time_to_start_its_measuring(monkeypatch, seconds, stages_left, wanted):
+    monkeypatch.setattr("time.monotonic", lambda: 100.0)
+    share = share_for_measuring(Deadline(seconds), stages_left)
+    assert (share.left if share.is_set else None) == wanted

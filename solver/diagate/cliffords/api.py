@@ -27,6 +27,8 @@ from diagate.search.stops import INTERRUPTION, Cause, Stop, first_of, in_words
 # The search ends early, by these seconds or this share of the limit, to leave time for measuring the stages.
 KEPT_FOR_MEASURING = 7.0, 0.25
 KEPT_FOR_PRINTING = 0.8, 0.08
+# A shorter share would end before its worker had started, and so would the next stage's.
+LEAST_MEASURING_SECONDS = 1.5
 
 
 def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation | CliffordGroup:
@@ -84,7 +86,7 @@ def _with_stages(
     for (basis, action), circuit in zip_longest(actions, circuits):
         task = replace(tasks[basis], question=replace(tasks[basis].question, target=action))
         found = checked(task, with_exact_signs(task, circuit))
-        share = closing.share(1 / (len(actions) - len(stages))).extended(-MEASURING_GRACE_SECONDS)
+        share = share_for_measuring(closing, len(actions) - len(stages)).extended(-MEASURING_GRACE_SECONDS)
         try:
             own = result_of(task, replace(found, interrupted=result.interrupted), share)
         except KeyboardInterrupt:
@@ -96,6 +98,13 @@ def _with_stages(
         raise CheckerRefusal(f"the checker refused the stages: {reason}")
     least = weakest(stage.fault_distance for stage in stages)
     return replace(result, status="found", stages=tuple(stages), fault_distance=least)
+
+
+def share_for_measuring(deadline: Deadline, stages_left: int) -> Deadline:
+    even = deadline.share(1 / stages_left)
+    if even.left < LEAST_MEASURING_SECONDS:
+        return deadline.at_most(LEAST_MEASURING_SECONDS)
+    return even
 
 
 def _task(frame: Frame, options: Compiling) -> Task:
