@@ -3,10 +3,10 @@ of 1s off it. These are called *forms*. In the Z basis, the form s takes X^x to 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from diagate.linalg.bits import combine, parity, unpack
-from diagate.linalg.square import Matrix, added
+from diagate.linalg.bits import Basis, combine, parity, unpack
+from diagate.linalg.square import Matrix, added, flattened
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, turn
 
 OTHER_BASIS = {"z": "x", "x": "z"}
@@ -19,6 +19,13 @@ def form_of(action: Polynomial, k: int) -> Matrix:
             for first, second in zip(term.qubits, term.qubits[::-1]):
                 rows[first] ^= 1 << second
     return tuple(rows)
+
+
+def independent_forms(actions: Iterable[Polynomial], k: int) -> list[Matrix]:
+    """The actions' forms, less each one that is a sum of earlier ones."""
+    spanned = Basis()
+    forms = (form_of(action, k) for action in actions)
+    return [form for form in forms if spanned.add(flattened(form))]
 
 
 def gates_of(form: Matrix) -> Polynomial:

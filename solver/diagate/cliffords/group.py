@@ -7,11 +7,10 @@ from contextlib import closing
 
 from diagate.backends.messages import FAILED, PROGRESS, Job, report
 from diagate.backends.running import Deadline, run_jobs, worker_count
-from diagate.cliffords.forms import form_of, symplectic
+from diagate.cliffords.forms import independent_forms, symplectic
 from diagate.cliffords.order.counting import Count, counts
 from diagate.cliffords.order.transvections import clifford_count
-from diagate.linalg.bits import Basis
-from diagate.linalg.square import Matrix, flattened
+from diagate.linalg.square import Matrix
 from diagate.options.records import Compiling
 from diagate.results.cliffords import CliffordGroup
 from diagate.results.layers import LayerGroup
@@ -23,6 +22,7 @@ from diagate.search.problem.task import Task
 DEFAULT_SECONDS = 50.0
 # The layers of the first basis, and then of the second, get these shares of the time that is left.
 LAYER_SHARES = 0.38, 0.62
+# Counting ends early, by these seconds or this share of the limit, to leave time for printing.
 KEPT_FOR_PRINTING = 0.3, 0.05
 
 
@@ -72,8 +72,8 @@ def _generators(groups: Mapping[str, LayerGroup]) -> list[Matrix]:
     """Those of one basis are independent."""
     generators: list[Matrix] = []
     for basis, group in groups.items():
-        spanned, forms = Basis(), (form_of(layer.action, group.code.k) for layer in group)
-        generators += (symplectic(basis, form) for form in forms if spanned.add(flattened(form)))
+        forms = independent_forms((layer.action for layer in group), group.code.k)
+        generators += (symplectic(basis, form) for form in forms)
     return generators
 
 

@@ -7,11 +7,10 @@ from dataclasses import replace
 
 from diagate.backends.messages import report
 from diagate.cliffords.factoring import Plan, factorisations
-from diagate.cliffords.forms import form_of, gates_of
+from diagate.cliffords.forms import gates_of, independent_forms
 from diagate.cliffords.prices import Prices
 from diagate.cliffords.stages import in_plain_basis
-from diagate.linalg.bits import Basis
-from diagate.linalg.square import Matrix, flattened
+from diagate.linalg.square import Matrix
 from diagate.operators.circuit import Circuit
 from diagate.options.records import Allowed
 from diagate.results.findings import Generator
@@ -37,8 +36,7 @@ def factor(matrix: Matrix, prices: Mapping[str, Prices], tries: int, seed: int) 
 def allowed_forms(task: Task) -> list[Matrix]:
     """Those that gates on the connectivity's edges can make, in any depth."""
     group = logical_gates(task.code, Allowed(level=2, supports=task.question.connectivity))
-    spanned, forms = Basis(), (form_of(generator.action, task.code.k) for generator in group)
-    return [form for form in forms if spanned.add(flattened(form))]
+    return independent_forms((generator.action for generator in group), task.code.k)
 
 
 def layers_with_images(task: Task, layers: list[Generator]) -> list[Generator]:

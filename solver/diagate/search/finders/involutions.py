@@ -41,9 +41,8 @@ def involution_partitions(task: Task) -> Iterator[list[Support]]:
     words = lightest_words(light.x_checks, n), lightest_words(light.z_checks, n)
     report("their symmetries")
     duality, of_code = tanner.isomorphism(n, words, words[::-1]), tanner.automorphisms(n, words)
-    kinds = _kinds(of_code, np.arange(n), task.seed) + _kinds(
-        tanner.automorphisms(n, words[:1]), np.arange(n), task.seed
-    )
+    of_x_stabilizers = tanner.automorphisms(n, words[:1])
+    kinds = _kinds(of_code, np.arange(n), task.seed) + _kinds(of_x_stabilizers, np.arange(n), task.seed)
     if duality is not None:
         kinds += _kinds(of_code, duality, task.seed)
     for involution in islice(chain.from_iterable(zip(*kinds)), SOLVING_WORK // n):
