@@ -29,8 +29,8 @@ LAYERS = [
     io transversal backends
     results
     checker experiments
-    symmetry
     codes
+    symmetry
     operators options
     linalg
     source

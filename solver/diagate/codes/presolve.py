@@ -8,8 +8,13 @@ from diagate.codes.code import Code
 from diagate.codes.css import side_by_side, thinned
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import Words, flips_of
-from diagate.linalg.bits import Support
+from diagate.linalg.bits import Basis, Support, pack
 from diagate.linalg.gf2 import PACKED_COLUMNS
+from diagate.linalg.jit import Array
+from diagate.symmetry import tanner
+from diagate.symmetry.groups import moved, transversal
+
+MOST_CHECKS_PER_QUBIT = 3
 
 
 @dataclass(frozen=True)
@@ -46,4 +51,28 @@ def presolve(code: Code) -> Presolve:
 
 def _light(code: Code) -> Light:
     css = code._css
-    return Light(css.n, css.light_x_checks, css.light_z_checks, lighten(css.x_logicals, css.light_x_checks, css.n))
+    x_checks, z_checks = css.light_x_checks, css.light_z_checks
+    if css.n <= PACKED_COLUMNS and not {*css.x_checks} <= {*x_checks}:
+        symmetries = tanner.automorphisms(css.n, (css.x_checks, css.z_checks))
+        x_checks, z_checks = _in_whole_orbits(x_checks, symmetries), _in_whole_orbits(z_checks, symmetries)
+    return Light(css.n, x_checks, z_checks, lighten(css.x_logicals, css.light_x_checks, css.n))
+
+
+def _in_whole_orbits(checks: tuple[Support, ...], symmetries: list[Array]) -> tuple[Support, ...]:
+    """Sampling may miss some light checks, and so lose a symmetry that the given ones had. Then they are replaced by
+    orbits that span as much, unless those are too many."""
+    known = set(checks)
+    if all(moved(check, symmetry) in known for check in checks for symmetry in symmetries):
+        return checks
+    n, span = len(symmetries[0]), Basis()
+    most = MOST_CHECKS_PER_QUBIT * n
+    chosen: list[Support] = []
+    for check in sorted(checks, key=len):
+        if pack(check) not in span:
+            orbit = transversal(symmetries, n, check, moved, most + 1)
+            chosen += orbit
+            if len(chosen) > most:
+                return checks
+            for image in orbit:
+                span.add(pack(image))
+    return tuple(chosen)

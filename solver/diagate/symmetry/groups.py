@@ -60,6 +60,24 @@ def transversal(
     return reached
 
 
+def in_orbits(supports: Iterable[Support], generators: Sequence[Array], most: int) -> list[list[Support]] | None:
+    """The orbits of these supports, each once; or None if they have more than ``most`` members in all."""
+    moves, seen, orbits = [generator.tolist() for generator in generators], set(), []
+    for support in supports:
+        if support in seen:
+            continue
+        seen.add(support)
+        orbits.append(orbit := [support])
+        for member in orbit:
+            for move in moves:
+                if (image := tuple(sorted(move[qubit] for qubit in member))) not in seen:
+                    seen.add(image)
+                    orbit.append(image)
+            if len(seen) > most:
+                return None
+    return orbits
+
+
 def stabilizer(
     generators: Sequence[Array], n: int, point: Point, act: Callable[[Point, Array], Point], most: int
 ) -> list[Array]:
