@@ -18,6 +18,7 @@ from diagate.construct.symmetric import symmetric_search
 from diagate.errors import DiagateError
 from diagate.evidence.refutation import fault_in_proof
 from diagate.linalg.colouring import few_colours
+from diagate.linalg.halves import light_sums
 from diagate.options.records import Asked
 from diagate.safety.fault_distance import fault_distance_within
 from diagate.search.complete.checkwise.searching import search_check_by_check
@@ -37,6 +38,7 @@ def _warm_certifying() -> None:
         diagate.check(folder)
     for by_sums in False, True:
         Lister([3], 2).vectors([], 1, 2, 1, by_sums=by_sums, size=2, work=10_000)
+    light_sums([1, 2], 2, 0, 2, 3, 2, 1)
     Packing([np.eye(3, dtype=np.float32)] * 3, np.arange(3)[:, None], 0).play(1, 1)
     search_check_by_check(make_task(diagate.load("bicycle:72"), Asked(level=3)).presolved(), 1e6)
     fault_in_proof([[1], [-1]], ["0"])

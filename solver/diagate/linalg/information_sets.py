@@ -7,13 +7,14 @@ rows of that set's reduced basis.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from math import comb
+from math import comb, inf
 from typing import NamedTuple
 
 import numpy as np
 
 from diagate.linalg import jit
 from diagate.linalg.bits import Basis, combine, from_machine_words, pack, to_machine_words
+from diagate.linalg.halves import light_sums, matching_work
 from diagate.linalg.jit import Array
 from diagate.linalg.machine_words import popcount
 
@@ -22,10 +23,11 @@ CALL_WORK = 2000
 
 
 class Form(NamedTuple):
-    """A reduced basis. ``fresh`` rows have a pivot in this form's own columns; the ``rest`` are zero there."""
+    """A reduced basis. ``fresh`` rows have one of the packed ``pivots`` each; the ``rest`` are zero there."""
 
     fresh: list[int]
     rest: list[int]
+    pivots: int
 
 
 def disjoint_forms(words: Sequence[int], n: int, columns: int) -> Iterator[Form]:
@@ -37,7 +39,7 @@ def disjoint_forms(words: Sequence[int], n: int, columns: int) -> Iterator[Form]
         fresh = {pivot - n: word & everything for pivot, word in rows.items() if pivot >= n}
         if 2 * len(fresh) <= len(rows):
             return
-        yield Form(list(fresh.values()), [word for pivot, word in rows.items() if pivot < n])
+        yield Form(list(fresh.values()), [word for pivot, word in rows.items() if pivot < n], pack(fresh))
         columns ^= pack(fresh)
 
 
@@ -50,11 +52,14 @@ def lightest_sum(words: Sequence[int], classes: Sequence[int], n: int, size: int
 
 
 class Enumeration:
-    """A plan to list the words of a span with at most ``weight`` ones in the packed ``columns``."""
+    """A plan to list the words of a span with at most ``weight`` ones in the packed ``columns``.
 
-    def __init__(self, words: Sequence[int], n: int, columns: int, weight: int) -> None:
-        self._n, self._columns, self._weight = n, columns, weight
-        self._forms = list(disjoint_forms(words, n, columns)) or [Form([], list(words))]
+    With ``by_halves``, long sums are found by matching their halves where that is quicker.
+    """
+
+    def __init__(self, words: Sequence[int], n: int, columns: int, weight: int, by_halves: bool = False) -> None:
+        self._n, self._columns, self._weight, self._by_halves = n, columns, weight, by_halves
+        self._forms = list(disjoint_forms(words, n, columns)) or [Form([], list(words), 0)]
         self._sizes = [-1] * len(self._forms)
         for _ in range(weight + 1):
             self._sizes[min(range(len(self._forms)), key=lambda at: self._cost(at, self._sizes[at] + 1))] += 1
@@ -62,7 +67,16 @@ class Enumeration:
 
     def _cost(self, at: int, size: int) -> int:
         form = self._forms[at]
-        return (CALL_WORK + comb(len(form.fresh), size) * (1 + self._n // 128)) << len(form.rest)
+        work = min(self._plain_work(form, size), self._matching_work(form, size))
+        return (CALL_WORK + int(work)) << len(form.rest)
+
+    def _plain_work(self, form: Form, size: int) -> int:
+        return comb(len(form.fresh), size) * (1 + self._n // 128)
+
+    def _matching_work(self, form: Form, size: int) -> float:
+        if not self._by_halves:
+            return inf
+        return matching_work(len(form.fresh), size, (self._columns ^ form.pivots).bit_count(), self._weight - size)
 
     def words(self, most: int) -> set[int] | None:
         """None if there are more than ``most``."""
@@ -79,8 +93,12 @@ class Enumeration:
                     listed.add(start)
                 packed = to_machine_words([start], self._n)[0]
                 for size in range(1, min(sizes, len(rows)) + 1):
-                    count = jit.kernel(_sums)(rows, packed, mask, rows[:0], size, self._weight + 1, found)
-                    listed.update(map(from_machine_words, found[:count]))
+                    if self._matching_work(form, size) < self._plain_work(form, size):
+                        others, left = self._columns ^ form.pivots, self._weight - size
+                        listed |= light_sums(form.fresh, self._n, start, size, others, left, most)
+                    else:
+                        count = jit.kernel(_sums)(rows, packed, mask, rows[:0], size, self._weight + 1, found)
+                        listed.update(map(from_machine_words, found[:count]))
                 if len(listed) > most:
                     return None
         return listed

@@ -132,7 +132,7 @@ class _Enumeration:
             size = self.summands + 1
             if comb(dimension, size) * len(self.forms) * (1 + self.n // 128) > work:
                 break
-            for fresh, rest in self.forms:
+            for fresh, rest, _ in self.forms:
                 classes = [combine(self.classes, word) for word in fresh + rest]
                 best = lightest_sum(fresh + rest, classes, self.n, size, bounds.upper)
                 bounds = bounds.improved(witness=unpack(best) or None)
