@@ -3,14 +3,18 @@ import random
 import numpy as np
 import pytest
 import qldpc
+import scipy.linalg
 import scipy.sparse
 
 import diagate
 from diagate import Code, DiagateError
 from diagate.codes.distance import distance_within
+from diagate.codes.presolve import presolve
 from diagate.linalg.bits import pack
 from diagate.linalg.information_sets import Enumeration
 from diagate.search.complete.matching.tables import Tabulator
+from diagate.symmetry import tanner
+from diagate.symmetry.groups import moved
 from oracle import cell_distance, logical_operators, mask, random_code, shuffled, xor_span
 
 HAMMING = np.array([[1, 0, 1, 0, 1, 0, 1], [0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]])
@@ -68,6 +72,46 @@ def test_both_ways_to_make_a_table_list_every_image(seed):
     tabulator = Tabulator(code.x_checks, code.x_logicals, code.n)
     assert tabulator.images(check, reach, outside, work=1e9, most=10**5).images == within
     assert tabulator.images(check, reach, outside, work=1e9, most=len(within) - 1) is None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_matching_halves_lists_every_light_word(seed, monkeypatch):
+    monkeypatch.setattr("diagate.linalg.information_sets.matching_work", lambda rows, size, *_: 0 if size > 1 else 1e9)
+    chance = random.Random(seed)
+    n, weight = chance.choice([22, 30, 70, 140]), chance.randint(4, 12)
+    rows = [mask(chance.sample(range(n), chance.randint(2, 6))) for _ in range(12)]
+    columns = mask(chance.sample(range(n), n - 3))
+    expected = {word for word in xor_span(rows) if (word & columns).bit_count() <= weight}
+    plan = Enumeration(rows, n, columns, weight, by_halves=True)
+    assert plan.words(10**4) == expected
+    assert plan.words(len(expected) - 1) is None
+
+
+@pytest.mark.parametrize("family", ["toric:3", "toric:4", "reed-muller:4"])
+def test_a_table_is_the_same_with_symmetries(family):
+    code = diagate.load(family)
+    symmetries = tanner.automorphisms(code.n, [code.x_checks, code.z_checks])
+    check, stabilizers = code.x_checks[0], xor_span(map(mask, code.z_checks))
+    reach = 2**code.n - 1 - mask(check)
+    table = Tabulator(code.x_checks, code.x_logicals, code.n, symmetries).images(check, reach, 8, work=1e6, most=10**5)
+    assert symmetries and not table.by_sums
+    assert table.images == sorted(word for word in stabilizers if (word & reach).bit_count() <= 8)
+
+
+def test_light_checks_keep_the_symmetry_of_the_given_ones():
+    """A cyclic code with heavy checks has too many light ones to keep them all."""
+    size, factor = 21, [0, 1, 3, 6, 7, 10, 13, 15]
+
+    def circulant(seed):
+        row = np.convolve(np.isin(range(size), factor), np.random.default_rng(seed).integers(2, size=size))
+        return scipy.linalg.circulant(np.bincount(np.arange(len(row)) % size, row).astype(int) % 2)
+
+    a, b = circulant(0), circulant(1)
+    code = Code(np.hstack([a, b]), np.hstack([b.T, a.T]))
+    light, shift = presolve(code).whole, np.concatenate([np.roll(range(size), 1), size + np.roll(range(size), 1)])
+    for own, given in (light.x_checks, code.x_checks), (light.z_checks, code.z_checks):
+        assert {moved(check, shift) for check in own} == set(own)
+        assert xor_span(map(mask, own)) == xor_span(map(mask, given))
 
 
 def test_the_chosen_basis_is_light_and_the_same_every_time():

@@ -14,7 +14,7 @@ from diagate.search.complete.matching.remaining import Remaining
 from diagate.search.complete.solver import probe_then_solve
 from diagate.search.steps import run_decider, run_opening, run_splitter
 from diagate.search.strategy import BACKENDS
-from oracle import Oracle, cell_distance, random_code, random_target, shuffled
+from oracle import Oracle, cell_distance, mask, random_code, random_target, shuffled, support
 from searching import assert_steps_agree, oracle_solutions, task_of
 
 SYMMETRIC = "hypercube:2", "hypercube:3", "steane", "toric:2", "morphed:5", "surface:2", "rotated-surface:3"
@@ -99,6 +99,29 @@ def test_probing_keeps_every_circuit_with_the_fewest_gates(seed):
     remaining.tabulate(work=1e6, most=1000)
     for orbit in remaining.orbits:
         remaining.probe_orbit(orbit, 700, 1000)
+    kept = [pairs for pairs in counts if set(remaining.pairs()).issuperset(pairs)]
+    assert min(map(len, kept), default=None) == min(map(len, counts), default=None)
+
+
+def with_light_z_checks(seed):
+    """Random Z-checks on two to four qubits, and some X-checks that commute with them."""
+    chance, n = random.Random(seed), 9
+    z_checks = [chance.sample(range(n), chance.choice([2, 3, 4, 4, 4, 4])) for _ in range(4)]
+    words = [word for word in range(1, 2**n) if all((word & mask(check)).bit_count() % 2 == 0 for check in z_checks)]
+    return diagate.Code(list(map(support, chance.sample(words, 3))), z_checks, n=n)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_leaving_out_needless_pairs_loses_no_target(seed):
+    code = with_light_z_checks(seed)
+    task = task_of(code, {"level": 2, "target": random_target(seed, code.k, 2)})
+    counts = {tuple(cell for cell in cells if len(cell) > 1) for cells in oracle_solutions(task)}
+    assert (run_decider(probe_then_solve, task).status == "found") == bool(counts)
+    # On so few qubits that left all to SAT, so the probes are run by hand too.
+    remaining = Remaining(task.presolved(), symmetric=True, shortcuts=True)
+    remaining.tabulate(work=1e6, most=1000)
+    for orbit in remaining.orbits:
+        remaining.probe_orbit(orbit, 10**6, 1000)
     kept = [pairs for pairs in counts if set(remaining.pairs()).issuperset(pairs)]
     assert min(map(len, kept), default=None) == min(map(len, counts), default=None)
 

@@ -42,13 +42,15 @@ def exhaust(task: Task, widen: Widen, backend: str) -> RuledOut:
     """The back end is a solver's name or, for a matching, ``probing``, which ends in SAT."""
     remaining = None
     if backend == "probing":
-        remaining = Remaining(task, symmetric=True, only_safe_pairs=True)
+        remaining = Remaining(task, symmetric=True, shortcuts=True)
         for pairs in prune(remaining):
             if not widen(pairs):  # they are too close together, which only the encoding can rule out
                 break
             if whole := plainly_whole(task):
                 return whole
             remaining.leave_out_known()
+        if not remaining.pair_count():  # gates on single qubits are in the group from the start
+            return RuledOut("probe", "a complete search by probing")
         require_room(remaining.pair_count(), 2, 1)
     elif task.is_matching:
         all_cells(task)  # refuses a search that is too large

@@ -49,7 +49,7 @@ class BriefSat:
 
 
 def probe_then_solve(task: Task) -> Found | RuledOut:
-    started, remaining = time.perf_counter(), Remaining(task, symmetric=True, only_safe_pairs=True)
+    started, remaining = time.perf_counter(), Remaining(task, symmetric=True, shortcuts=True)
     return _probed(remaining) or solve_remaining("sat", task, remaining, started)
 
 
@@ -66,7 +66,7 @@ def first_cube(task: Task, count: int, probing: bool) -> Found | RuledOut | Cube
     if not (probing and task.is_matching):
         all_cells(task)  # refuses a search that is too large
         return Cube(0, count, task.symmetries, what_is_left(task, None, symmetric=True) if task.is_matching else None)
-    started, remaining = time.perf_counter(), Remaining(task, symmetric=True, only_safe_pairs=True)
+    started, remaining = time.perf_counter(), Remaining(task, symmetric=True, shortcuts=True)
     if found := _probed(remaining, QUICK_ROUNDS):
         return found
     if remaining.pair_count() <= FEW_PAIRS_PER_QUBIT * task.code.n:

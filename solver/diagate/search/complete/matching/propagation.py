@@ -81,6 +81,21 @@ def _keep_reachable(p: Probe, x: int, live: int, hint: int) -> bool:
 
 
 @helper
+def _rule_out_twins(p: Probe, a: int, b: int) -> None:
+    """A pair that makes up a Z-check with this one would cancel it."""
+    for at in range(p.quartet_starts[a], p.quartet_starts[a + 1]):
+        c, d, has_b = -1, -1, False
+        for qubit in p.quartets[at]:
+            if qubit == b:
+                has_b = True
+            elif qubit != a:
+                c, d = d, qubit
+        if has_b and has_bit(p.state, partners(p.rows, c), d):
+            flip(p.state, p.trail, p.counters, partners(p.rows, c), d)
+            flip(p.state, p.trail, p.counters, partners(p.rows, d), c)
+
+
+@helper
 def make_move(p: Probe, kind: int, a: int, b: int, taken: bool) -> bool:
     """Make a move, or rule it out; say whether every check still has an entry."""
     state, trail, counters, starts, rows_of = p.state, p.trail, p.counters, p.starts, p.rows_of
@@ -93,6 +108,8 @@ def make_move(p: Probe, kind: int, a: int, b: int, taken: bool) -> bool:
         flip(state, trail, counters, partners(p.rows, a), b)
         flip(state, trail, counters, partners(p.rows, b), a)
         return True
+    if kind == PAIR:
+        _rule_out_twins(p, a, b)
     sides = 2 if kind == PAIR else 1
     for side in range(sides):
         own, other = (b, a) if side else (a, b)

@@ -11,17 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from diagate.codes.light_logicals import light_logical_supports
 from diagate.linalg import jit
 from diagate.linalg.bits import Basis, Support, from_machine_words, pack, to_machine_words, unpack
 from diagate.linalg.jit import Array
 from diagate.linalg.machine_words import permuted
 from diagate.linalg.sparse import SparseMatrix
 from diagate.search.complete.matching.consistency import tighten
+from diagate.search.complete.matching.pairs import TWO_PAIRS, allowed_mates, needed_mates, quartets
 from diagate.search.complete.matching.probe import probe_check
 from diagate.search.complete.matching.state import PAIR, PHASE_OPEN, UNPAIRED, WRITTEN, Probe, live_count, partners
 from diagate.search.complete.matching.tables import Tabulator
-from diagate.search.problem.cells import neighbours
 from diagate.search.problem.task import Task
 from diagate.symmetry.groups import moved, transversal
 from diagate_encodings.layers import Layers
@@ -35,54 +34,49 @@ Journal = Callable[[int, Any], object]
 # Room for the changes that one probe may have to undo.
 SPARE_TRAIL = 2_000_000
 # The work that a certificate allows for listing a table again, in units of 2^20 steps. It is generous.
-LEAST_ALLOWANCE, WORK_PER_ALLOWANCE, MOST_ALLOWANCE = 2000, 3000, 999_999
+LEAST_ALLOWANCE, WORK_PER_ALLOWANCE, MOST_ALLOWANCE = 2000, 300, 999_999
 
 
 class Remaining:
     """Tables are made lazily: as pairs are ruled out, checks that had too many images come within reach.
 
-    A ``journal`` is given each step, as a certificate has it. With ``only_safe_pairs``, those that hold a logical
-    operator are out from the start, if the question forbids them. Formulas and certificates forbid those themselves.
+    A ``journal`` is given each step, as a certificate has it. ``shortcuts`` are steps that no certificate or formula
+    can state: they leave out more pairs, and list tables in a way that the verifier could not repeat.
     """
 
-    def __init__(
-        self, task: Task, *, symmetric: bool, journal: Journal | None = None, only_safe_pairs: bool = False
-    ) -> None:
+    def __init__(self, task: Task, *, symmetric: bool, journal: Journal | None = None, shortcuts: bool = False) -> None:
         self._journal: Journal = journal or (lambda kind, numbers: None)
         light, self.task, self.n = task.light.whole, task, task.code.n
         self.checks = sorted(light.x_checks, key=len)
         self.logicals = light.x_logicals
+        symmetries = task.symmetries if symmetric else []
         # A logical's image need only commute with the checks.
-        self._tabulators = Tabulator(self.checks, self.logicals, self.n), Tabulator(self.checks, (), self.n)
-        self.orbits = list(self._orbits(task.symmetries if symmetric else []))
+        self._tabulators = [
+            Tabulator(self.checks, logicals, self.n, symmetries, by_halves=shortcuts)
+            for logicals in (self.logicals, ())
+        ]
+        self.orbits = list(self._orbits(symmetries))
         self._rows = rows = [*self.checks, *self.logicals]
         heaviest = max(map(len, self.checks), default=0)
         self.orbits += ({x: np.arange(self.n)} for x in range(len(self.checks), len(rows)) if len(rows[x]) < heaviest)
         packed = to_machine_words([pack(row) for row in rows], self.n)
         self._partners = partners(packed, 0)
-        everyone = (1 << self.n) - 1
-        allowed = [everyone ^ 1 << qubit for qubit in range(self.n)]
-        if (edges := task.question.connectivity) is not None:
-            near = neighbours(edges)
-            allowed = [pack(near[qubit] - {qubit}) for qubit in range(self.n)]
-        if only_safe_pairs and task.question.min_cell_distance > 1:
-            for a, *mates in light_logical_supports(task.code, 2):
-                for b in mates:
-                    allowed[a], allowed[b] = allowed[a] & ~(1 << b), allowed[b] & ~(1 << a)
-        # Gates on a qubit that is 0 in every code word do nothing.
-        active = pack(set().union(*rows))
-        allowed = [mates & active if active >> qubit & 1 else 0 for qubit, mates in enumerate(allowed)]
+        allowed = needed_mates(task, light) if shortcuts else allowed_mates(task, light)
         state = to_machine_words([*[0] * self._partners, *allowed], self.n)
-        state[[UNPAIRED, PHASE_OPEN]] = to_machine_words([everyone], self.n)
+        state[[UNPAIRED, PHASE_OPEN]] = to_machine_words([(1 << self.n) - 1], self.n)
         self._live = state[live_count(0) : self._partners : live_count(1) - live_count(0), 0]
         self._live[:] = -1
         by_qubit = SparseMatrix.from_supports(rows, self.n).transposed()
+        own_quartets = quartets(light) if shortcuts else []
+        quartets_by_qubit = SparseMatrix.from_supports(own_quartets, self.n).transposed()
         self.is_probed = False
         self._useless, self._left_out = Basis(), 0
         self._probe = Probe(
             rows=packed,
             starts=by_qubit.starts,
             rows_of=by_qubit.columns,
+            quartet_starts=quartets_by_qubit.starts,
+            quartets=np.array(own_quartets, np.int64).reshape(-1, TWO_PAIRS)[quartets_by_qubit.columns],
             entries=packed[:0],
             order=np.zeros(0, np.int64),
             first=np.zeros(len(rows), np.int64),

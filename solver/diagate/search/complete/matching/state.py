@@ -25,6 +25,8 @@ class Probe(NamedTuple):
     rows: Array  # the checks, then the logicals, packed
     starts: Array  # the rows that hold qubit q are rows_of[starts[q]:starts[q + 1]]
     rows_of: Array
+    quartet_starts: Array  # the Z-checks of weight 4 on qubit q are quartets[quartet_starts[q]:quartet_starts[q + 1]]
+    quartets: Array
     entries: Array  # the possible images in all tables, packed
     order: Array  # row x's live entries are the first live_count(x) of order[first[x]:]
     first: Array

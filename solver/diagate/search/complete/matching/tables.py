@@ -6,13 +6,18 @@ The image must be a Z-stabiliser, with no more qubits outside the check than the
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
+
+import numpy as np
 
 from diagate.linalg.bits import Support, combine, null_vectors, pack, transposed, unpack
 from diagate.linalg.clusters import Clusters
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.information_sets import Enumeration
 from diagate.linalg.jit import Array
+from diagate.symmetry.groups import in_orbits, orbit_leaders
 
 # Clusters grow from every subset of a check.
 HEAVIEST_GROWN = 14
@@ -20,6 +25,8 @@ HEAVIEST_GROWN = 14
 Cluster = tuple[int, int]
 # Rough costs, which decide only which way is tried first, and when it gives up.
 PLANNING_WORK, PLANNING_WORK_PER_PAIR, CLUSTER_STEPS_PER_WORK, STEPS_PER_ENTRY = 1_000_000, 40, 50, 12
+# A sum of rows is a far smaller step than growing a cluster.
+SUMS_PER_WORK = 50
 
 
 class Table(NamedTuple):
@@ -30,9 +37,16 @@ class Table(NamedTuple):
 
 
 class Tabulator:
-    """Grows clusters, which suits sparse checks, or enumerates information sets, which suits few dimensions."""
+    """Grows clusters, which suits sparse checks, or enumerates information sets, which suits few dimensions.
 
-    def __init__(self, checks: Rows, logicals: Rows, n: int) -> None:
+    The ``symmetries`` must map the checks to each other. ``by_halves`` is as for an ``Enumeration``.
+    """
+
+    def __init__(
+        self, checks: Rows, logicals: Rows, n: int, symmetries: Sequence[Array] = (), by_halves: bool = False
+    ) -> None:
+        self._symmetries, self._leaders = symmetries, orbit_leaders([np.arange(n), *symmetries])
+        self._by_halves = by_halves
         self._n, self._rows = n, [pack(row) for row in (*checks, *logicals)]
         self._clusters = Clusters(checks, logicals, n)
         self._classes = transposed(self._rows[len(checks) :], n)
@@ -51,8 +65,8 @@ class Tabulator:
         planning = min(work, PLANNING_WORK_PER_PAIR * self._n**2 + PLANNING_WORK)
         if (images := self._grown(check, reach, outside, planning, most)) is not None or planning == work:
             return None if images is None else Table(images, by_sums=False)
-        plan = Enumeration(self._stabilizers_within(reach | pack(check)), self._n, reach, outside)
-        if plan.work > 4 * work:
+        plan = Enumeration(self._stabilizers_within(reach | pack(check)), self._n, reach, outside, self._by_halves)
+        if plan.work > SUMS_PER_WORK * work:
             images = self._grown(check, reach, outside, work, most)
             return None if images is None else Table(images, by_sums=False)
         words = plan.words(most)
@@ -76,7 +90,7 @@ class Tabulator:
         end = bisect_right(self._weights, outside)
         usable = [cluster for cluster in self._anywhere[:end] if not cluster[0] & (inside | ~reach)]
         weights = [word.bit_count() for word, _ in usable]
-        stack = [(*cluster, 0) for cluster in [(0, 0), *self._packed(rows)]]
+        stack = [(*cluster, 0) for cluster in [(0, 0), *self._packed(_supports(rows))]]
         images: set[int] = set()
         for _ in range(STEPS_PER_ENTRY * most):
             if not stack:
@@ -93,15 +107,19 @@ class Tabulator:
 
     def _find_clusters(self, weight: int, work: float, most: int) -> bool:
         while self._complete_to < weight and work > self._failed_with:
-            rows, left = self._clusters.all_up_to(self._complete_to + 1, work=work, most=most)
-            if left < 0:
+            rows, left = self._clusters.up_to_symmetry(self._complete_to + 1, self._leaders, work=work, most=most)
+            orbits = in_orbits(_supports(rows), self._symmetries, most) if left >= 0 else None
+            if orbits is None:
                 self._failed_with = work
             else:
-                self._anywhere = sorted(self._packed(rows), key=lambda cluster: cluster[0].bit_count())
+                self._anywhere = self._packed(sorted(chain.from_iterable(orbits), key=len))
                 self._weights = [word.bit_count() for word, _ in self._anywhere]
                 self._complete_to += 1
         return self._complete_to >= weight
 
-    def _packed(self, rows: Array) -> list[Cluster]:
-        words = (pack(column for column in row if column >= 0) for row in rows.tolist())
-        return [(word, combine(self._classes, word)) for word in words]
+    def _packed(self, supports: Iterable[Support]) -> list[Cluster]:
+        return [(word, combine(self._classes, word)) for word in map(pack, supports)]
+
+
+def _supports(rows: Array) -> list[Support]:
+    return [tuple(sorted(column for column in row if column >= 0)) for row in rows.tolist()]
