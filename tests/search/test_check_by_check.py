@@ -1,16 +1,19 @@
 """The level-3 search that works check by check, against brute force and against planted gates."""
 
 import random
-from itertools import combinations
+from collections import Counter
+from itertools import combinations, product
 
 import pytest
 
 import diagate
 from diagate.codes.light_logicals import light_logical_supports
+from diagate.linalg.bits import dependencies
 from diagate.search.complete.checkwise.clumps import Budget, Clumps
-from diagate.search.complete.checkwise.searching import has_knot, search_check_by_check
+from diagate.search.complete.checkwise.searching import all_knots, has_joined_knots, search_check_by_check
 from diagate.search.complete.checkwise.shapes import Shape
 from diagate.search.complete.checkwise.stabilizers import light_stabilizers
+from diagate.symmetry.groups import moved
 from faulting import logical_errors
 from oracle import mask, random_code, random_stabilizer_code, shuffled, support, xor_span
 from planting import encoded_in_parities
@@ -61,37 +64,63 @@ def partitions(qubits):
                 yield [mask([qubits[0], *others]), *rest]
 
 
-def has_knot_by_brute_force(code, checks):
-    """On some partition, the squares of the distinct classes that are odd on some check are dependent."""
+def knots_by_brute_force(code, checks):
+    """For each partition and check: the sets of odd parities, in distinct classes, whose squares sum to 0."""
     rows = list(map(mask, [*checks, *code.x_logicals]))
     classes = [mask(at for at, row in enumerate(rows) if (row & word).bit_count() % 2) for word in range(2**code.n)]
-    squares = {one: sum(one << len(rows) * at for at in support(one)) for one in classes}
+    squares = [sum(one << len(rows) * at for at in support(one)) for one in classes]
     parities = {
-        cell: {classes[word] for word in range(2**code.n) if word | cell == cell}
+        cell: [word for word in range(2**code.n) if word | cell == cell]
         for cell in range(2**code.n)
         if cell.bit_count() <= 3
     }
-    for cells in partitions(list(range(code.n))):
-        present = set().union(*map(parities.get, cells))
-        for check in range(len(checks)):
-            basis = []
-            for word in (squares[one] for one in present if one >> check & 1):
-                for known in basis:
-                    word = min(word, word ^ known)
-                if not word:
-                    return True
-                basis.append(word)
-    return False
+    knots = set()
+    for cells, check in product(partitions(list(range(code.n))), range(len(checks))):
+        odd = [word for cell in cells for word in parities[cell] if classes[word] >> check & 1]
+        for choice in xor_span(dependencies(squares[word] for word in odd)) - {0}:
+            chosen = frozenset(odd[at] for at in support(choice))
+            if len({classes[word] for word in chosen}) == len(chosen):
+                knots.add((mask(checks[check]), chosen))
+    return knots
 
 
-def test_there_is_a_knot_just_when_brute_force_finds_one():
-    answers = []
+def listed_knots(task):
+    """With their images under the symmetries."""
+    checks = task.light.whole.x_checks
+    found = [(checks[check], *knot) for check, knots in all_knots(task, Budget(PLENTY)) for knot in knots]
+    seen = set()
+    for check, *knot in found:
+        if (key := (mask(check), frozenset(map(mask, knot)))) not in seen:
+            seen.add(key)
+            found += ([moved(qubits, symmetry) for qubits in (check, *knot)] for symmetry in task.symmetries)
+    return seen
+
+
+def joined(knots, checks):
+    """Those whose every parity is in such a knot at each check that it is odd on."""
+    while True:
+        places = {(check, parity) for check, knot in knots for parity in knot}
+        loose = {
+            parity
+            for _, parity in places
+            if any((check & parity).bit_count() % 2 and (check, parity) not in places for check in map(mask, checks))
+        }
+        if not loose:
+            return knots
+        knots = {(check, knot) for check, knot in knots if loose.isdisjoint(knot)}
+
+
+def test_the_knots_and_those_that_can_be_joined_are_as_brute_force_says():
+    kinds = Counter()
     for seed in range(120):
-        task = presolved(random_code(seed, 7, 9))
-        found = has_knot(task, Budget(PLENTY))
-        assert found == has_knot_by_brute_force(task.code, task.light.whole.x_checks), seed
-        answers.append(found)
-    assert 20 < sum(answers) < 100
+        task = presolved(random_code(seed, 7, 8 + (seed % 4 == 0)))
+        checks = task.light.whole.x_checks
+        knots = knots_by_brute_force(task.code, checks)
+        assert listed_knots(task) == knots, seed
+        are_joined = has_joined_knots(task, Budget(PLENTY))
+        assert are_joined == bool(joined(knots, checks)), seed
+        kinds[bool(knots), are_joined] += 1
+    assert len(kinds) == 3 and min(kinds.values()) >= 3, kinds
 
 
 @pytest.mark.parametrize("code", ["toric:3", "toric:4", "steane", "hypercube:3", "reed-muller:4", "bicycle:72"])
@@ -125,7 +154,14 @@ def test_a_planted_gate_shows_as_a_knot(outer, seed):
     code = diagate.load(outer)
     if outer != "morphed:10":
         code = encoded_in_parities(code, seed, spare=0, mixing=False)
-    assert has_knot(presolved(shuffled(code, seed)), Budget(PLENTY))
+    task = presolved(shuffled(code, seed))
+    assert any(knots for _, knots in all_knots(task, Budget(PLENTY)))
+    assert search_check_by_check(task, PLENTY) is None
+
+
+@pytest.mark.parametrize("code", ["hypercube:3", "reed-muller:4", "morphed:10"])
+def test_the_knots_of_a_known_gate_can_be_joined(code):
+    assert has_joined_knots(presolved(shuffled(diagate.load(code))), Budget(PLENTY))
 
 
 @pytest.mark.parametrize("size", [10, 12, 14, 16])

@@ -1,4 +1,4 @@
-"""The compiled search for a knot on one clump. Sets of qubits, Z strings and classes are each one machine word.
+"""The compiled search for the knots on one clump. Sets of qubits, Z strings and classes are each one machine word.
 
 A *branch* is some cells, and a row of numbers. Q is the sum of the squares of their parities.
 """
@@ -13,16 +13,15 @@ from diagate.linalg import jit
 from diagate.linalg.jit import Array
 from diagate.linalg.machine_words import lowest_bit, popcount
 
-NO_KNOT, KNOTTED, UNDECIDED = range(3)
+UNDECIDED = -1
 # A branch has: the qubits of the clump that Q does not act on yet; those in its cells; Q's rank; and two counts. Then
-# come a basis of the stabilisers that can lie in Q's row space, the images of the code words, and the parities'
-# classes.
+# come a basis of the stabilisers that can lie in Q's row space, the images of the code words, the parities, and
+# their classes.
 OPEN, TAKEN, RANK, STABILIZER_COUNT, CLASS_COUNT, STABILIZERS = range(6)
 LONGEST_LIST = 48
-IMAGES, CLASSES, ROW_LENGTH = (STABILIZERS + part * LONGEST_LIST for part in (1, 2, 3))
+IMAGES, STRINGS, CLASSES, ROW_LENGTH = (STABILIZERS + part * LONGEST_LIST for part in (1, 2, 3, 4))
 # A filling of a cell has, on the cell's own three bits: its number of parities; the qubits that the sum of their
-# squares
-# acts on; that sum's rank; up to four parities; and up to two strings that are orthogonal to its row space.
+# squares acts on; that sum's rank; up to four parities; and up to two strings that are orthogonal to its row space.
 COUNT, ACTS_ON, OWN_RANK, PARITIES, ORTHOGONAL, FILLING_LENGTH = 0, 1, 2, 3, 7, 9
 MOST_FILLINGS = 15
 
@@ -39,18 +38,26 @@ class Problem(NamedTuple):
     fillings: Array
 
 
-def search(problem: Problem, branches: Array, most_tries: int) -> tuple[int, int]:
-    """The answer, and how many filled cells it tried."""
+def search(problem: Problem, branches: Array, knots: Array, most_tries: int) -> tuple[int, int]:
+    """Write each knot's parities in a row of ``knots``, and then 0s.
+
+    Returns their number, or UNDECIDED; and how many filled cells it tried.
+    """
     branch, spare = np.zeros(ROW_LENGTH, np.int64), np.zeros(64, np.int64)
     branch[OPEN], branch[STABILIZER_COUNT] = problem.clump, len(problem.stabilizers)
     branch[STABILIZERS : STABILIZERS + len(problem.stabilizers)] = problem.stabilizers
     branches[0] = branch
-    waiting, tries = int(_has_stabilizers(branch, spare)), 0
+    waiting, tries, count = int(_has_stabilizers(branch, spare)), 0, 0
     while waiting:
         waiting -= 1
         branch[:] = branches[waiting]
         if not branch[OPEN]:
-            return KNOTTED, tries
+            if count == len(knots):
+                return UNDECIDED, tries
+            for at in range(LONGEST_LIST):
+                knots[count, at] = branch[STRINGS + at] if at < branch[CLASS_COUNT] else 0
+            count += 1
+            continue
         # The next cell holds an open qubit: one of the check, while there is one. After that the cell's qubit of the
         # check is outside the clump.
         anchors = branch[OPEN] & problem.check
@@ -71,7 +78,7 @@ def search(problem: Problem, branches: Array, most_tries: int) -> tuple[int, int
                     break
             if not second:
                 break
-    return NO_KNOT, tries
+    return count, tries
 
 
 @jit.helper
@@ -164,10 +171,10 @@ def _is_covered(branch: Array, clump: int) -> bool:
 def _add_parities(
     problem: Problem, branch: Array, child: Array, filling: Array, first: int, second: int, third: int
 ) -> bool:
-    """Sets the child's classes and images. False if two classes are equal."""
+    """Sets the child's parities, classes and images. False if two classes are equal."""
     count = branch[CLASS_COUNT]
     for at in range(count):
-        child[CLASSES + at] = branch[CLASSES + at]
+        child[STRINGS + at], child[CLASSES + at] = branch[STRINGS + at], branch[CLASSES + at]
     for at in range(len(problem.words)):
         child[IMAGES + at] = branch[IMAGES + at]
     for number in range(filling[COUNT]):
@@ -179,7 +186,7 @@ def _add_parities(
         for at in range(count):
             if child[CLASSES + at] == own_class:
                 return False
-        child[CLASSES + count] = own_class
+        child[STRINGS + count], child[CLASSES + count] = string, own_class
         count += 1
         for at in range(len(problem.words)):
             if popcount(problem.words[at] & string) & 1:

@@ -29,6 +29,8 @@ class Budget:
     LEADER, IMAGE = 15, 0.01
     # Setting up the search of a clump at one check, and trying one filled cell in it.
     SETTING_UP, CELL = 150, 0.08
+    # Taking in a knot, and one image of a parity at a check.
+    KNOT, PLACE = 20, 8
     # A unit of the work of growing clusters.
     CLUSTERS = 0.0008
 

@@ -1,4 +1,4 @@
-"""Whether a clump has a knot at a check, by trying its cells one by one (step 5 of the proof)."""
+"""The knots that a clump has at a check, by trying its cells one by one (step 5 of the proof)."""
 
 from __future__ import annotations
 
@@ -15,7 +15,9 @@ from diagate.linalg.jit import Array
 from diagate.search.complete.checkwise import cells
 from diagate.search.complete.checkwise.clumps import Budget
 
-MOST_BRANCHES = 100_000
+MOST_BRANCHES, MOST_KNOTS = 100_000, 20_000
+# Its parities, each as its qubits.
+Knot = tuple[Support, ...]
 
 
 def may_be_knotted(clump: int, check: int) -> bool:
@@ -29,9 +31,10 @@ class Knots:
     def __init__(self, classes: Sequence[int], unsafe: Collection[Support], budget: Budget) -> None:
         self._classes, self._unsafe, self._budget = classes, list(map(pack, unsafe)), budget
         self._branches = np.empty((MOST_BRANCHES, cells.ROW_LENGTH), np.int64)
+        self._found = np.empty((MOST_KNOTS, cells.LONGEST_LIST), np.int64)
 
-    def has_one(self, clump: int, check: int) -> bool:
-        """Whose sum of squares acts on just the clump's qubits."""
+    def on(self, clump: int, check: int) -> list[Knot]:
+        """Those whose sum of squares acts on just the clump's qubits."""
         # The compiled search numbers these from 0, so that any set of them is one machine word.
         qubits, size = [*unpack(clump), *unpack(check & ~clump)], clump.bit_count()
 
@@ -55,11 +58,16 @@ class Knots:
             fillings=_fillings(),
         )
         most_tries = int(self._budget.left / Budget.CELL)
-        answer, tries = jit.kernel(cells.search)(problem, self._branches, most_tries)
-        self._budget.spend(Budget.SETTING_UP + Budget.CELL * tries)
-        if answer == cells.UNDECIDED:
+        count, tries = jit.kernel(cells.search)(problem, self._branches, self._found, most_tries)
+        if count == cells.UNDECIDED:
             raise Undecided("a clump has too many ways to be parted into cells")
-        return answer == cells.KNOTTED
+        self._budget.spend(Budget.SETTING_UP + Budget.CELL * tries + Budget.KNOT * count)
+
+        @cache
+        def own_qubits(string: int) -> Support:
+            return tuple(sorted(qubits[at] for at in unpack(string)))
+
+        return [tuple(own_qubits(string) for string in row if string) for row in self._found[:count].tolist()]
 
 
 @cache

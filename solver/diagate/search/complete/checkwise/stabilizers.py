@@ -14,7 +14,7 @@ from diagate.errors import Undecided
 from diagate.linalg.bits import Support, combine, pack, transposed, unpack
 from diagate.linalg.clusters import Clusters
 from diagate.linalg.jit import Array
-from diagate.symmetry.groups import orbit_leaders
+from diagate.symmetry.groups import in_orbits, orbit_leaders
 
 # No search that goes on from a longer list would end.
 MOST_LISTED = 200_000
@@ -68,17 +68,6 @@ def _unions(pieces: list[int], classes: Sequence[int], weight: int) -> Iterator[
 
 
 def _in_orbits(words: list[Support], symmetries: Sequence[Array]) -> list[list[Support]]:
-    moves, seen, orbits = [symmetry.tolist() for symmetry in symmetries], set(), []
-    for word in words:
-        if word in seen:
-            continue
-        seen.add(word)
-        orbits.append(orbit := [word])
-        for member in orbit:
-            for move in moves:
-                if (image := tuple(sorted(move[qubit] for qubit in member))) not in seen:
-                    seen.add(image)
-                    orbit.append(image)
-        if len(seen) > MOST_LISTED:
-            raise Undecided("there are too many light Z-stabilisers")
+    if (orbits := in_orbits(words, symmetries, MOST_LISTED)) is None:
+        raise Undecided("there are too many light Z-stabilisers")
     return orbits
