@@ -13,7 +13,7 @@ from typing import Any
 
 from diagate import __version__
 from diagate.backends.messages import FAILED, PROGRESS, Event, Job
-from diagate.backends.running import Deadline, Events, run_jobs
+from diagate.backends.running import Deadline, Events, all_events
 from diagate.errors import DiagateError, brief
 
 CONNECT_SECONDS = 10
@@ -21,8 +21,8 @@ POLL_SECONDS = 0.1
 
 
 def dispatch(jobs: Iterable[Job], workers: int, deadline: Deadline, scheduler: str | None) -> Events:
-    """As ``run_jobs``, but on the cluster if there is an address. A cluster sends no progress."""
-    return run_jobs(jobs, workers, deadline) if scheduler is None else _on_cluster(jobs, deadline, scheduler)
+    """As ``all_events``, but on the cluster if there is an address. A cluster sends no progress."""
+    return all_events(jobs, workers, deadline) if scheduler is None else _on_cluster(jobs, deadline, scheduler)
 
 
 def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Events:
@@ -111,5 +111,5 @@ class _UntilCancelled(Deadline):
 
 
 def _supervise(job: Job) -> tuple[str, Any]:
-    with closing(run_jobs([job], 1, _UntilCancelled())) as events:
+    with closing(all_events([job], 1, _UntilCancelled())) as events:
         return next(((kind, value) for _, kind, value in events if kind != PROGRESS), (FAILED, "cancelled"))

@@ -8,6 +8,7 @@ import pickle
 import time
 from collections import deque
 from collections.abc import Generator, Iterable
+from contextlib import closing
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -138,8 +139,8 @@ class Pool:
         return Event(job, kind, value)
 
 
-def run_jobs(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
-    """Events as they happen. Closing the generator, or reaching the deadline, kills what still runs.
+def all_events(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
+    """As they happen. Closing the generator, or reaching the deadline, kills what still runs.
 
     A deque of jobs may be added to between events.
     """
@@ -147,11 +148,18 @@ def run_jobs(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
         yield from pool.run(jobs if isinstance(jobs, deque) else deque(jobs), workers)
 
 
+def run_jobs(jobs: Iterable[Job], workers: int, deadline: Deadline) -> Events:
+    """As ``all_events``, but an error for the user is raised here, as if the job had run in this process."""
+    with closing(all_events(jobs, workers, deadline)) as events:
+        for event in events:
+            if event.kind == REFUSED:
+                raise event.value
+            yield event
+
+
 def latest_value(job: Job, deadline: Deadline, default: Any = None) -> Any:
     """The job's result or, if it fails or the time runs out, its last report."""
     for _, kind, value in run_jobs([job], 1, deadline):
-        if kind == REFUSED:
-            raise value
         if kind in (PROGRESS, DONE):
             default = value
     return default

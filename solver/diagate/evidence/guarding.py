@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from diagate.backends.messages import DONE, FAILED, REFUSED, Job
+from diagate.backends.messages import DONE, FAILED, Job
 from diagate.backends.running import Deadline, run_jobs
 from diagate.results.findings import Verdict
 
@@ -29,8 +29,6 @@ def guarded(
         for _, kind, value in run_jobs([Job("check", check, arguments)], 1, deadline):
             if kind == DONE:
                 return value
-            if kind == REFUSED:
-                raise value
             if kind == FAILED:
                 cause = value
     except MemoryError:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
 
-from diagate.backends.messages import DONE, PROGRESS, REFUSED, Job, report
+from diagate.backends.messages import DONE, PROGRESS, Job, report
 from diagate.backends.running import Deadline, latest_value, run_jobs
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
@@ -57,8 +57,6 @@ def measured_faults(
         }
         with closing(run_jobs(list(latest), count, deadline)) as events:
             for job, event, value in events:
-                if event == REFUSED:
-                    raise value
                 if event in (PROGRESS, DONE):
                     latest[job] = value
                     known = _combined(list(latest.values()), known)
@@ -91,8 +89,6 @@ def info(code: Code, deadline: Deadline) -> Info:
     bounds = {}
     with closing(run_jobs(kind_of, len(kind_of), deadline)) as events:
         for job, event, value in events:
-            if event == REFUSED:
-                raise value
             if event in (PROGRESS, DONE):
                 bounds[kind_of[job]] = value
     bounds = {kind: bounds.get(kind) or _known(code, kind, ()) for kind in kinds}

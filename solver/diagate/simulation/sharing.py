@@ -10,7 +10,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from diagate.backends.messages import FAILED, PROGRESS, REFUSED, Job, report
+from diagate.backends.messages import FAILED, PROGRESS, Job, report
 from diagate.backends.running import Deadline, run_jobs
 from diagate.errors import Undecided
 from diagate.simulation.counts import Counts
@@ -65,8 +65,6 @@ def sample_all(
     with closing(run_jobs(waiting, workers, deadline)) as events:
         for job, kind, value in events:
             (tally,) = (tally for tally in tallies if job in tally.promised)
-            if kind == REFUSED:
-                raise value
             if kind == FAILED:
                 raise Undecided(f"{tally.name}: {value}")
             if kind == PROGRESS:
