@@ -91,8 +91,12 @@ def _check_by_check(situation: Situation) -> Prospect | LeftOut:
 
 def _flats(situation: Situation) -> Prospect | LeftOut:
     task = situation.task
-    if not is_one_narrow_layer(task) or task.question.gates == "cp" or situation.is_beside_decoders:
+    if not is_one_narrow_layer(task):
         return LeftOut("it is for level 3 and width 3, at depth one")
+    if task.question.gates == "cp":
+        return LeftOut("its gates are rotations")
+    if situation.is_beside_decoders:
+        return LeftOut("the decoders do the finding")
     if _heaviest_x_check(task) < FLAT_CHECK or task.code.n > MOST_FLAT_QUBITS:
         return LeftOut("it is for small codes with heavy checks")
     return Prospect(Gain.GOOD, Cost.SMALL, "it finds the simplest gates that have no symmetry")
