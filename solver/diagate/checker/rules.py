@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from diagate.checker.action import ActionChecker
 from diagate.checker.question import Question, disconnected
 from diagate.codes.code import Code
@@ -84,10 +86,24 @@ def disjoint_in_basis(action: Polynomial, basis: Sequence[Support], blocks: Sequ
     level = action.level
     top = [term for term in action if term.level == level]
     across = any(len({block_of[qubit] for qubit in term.qubits}) == len(blocks) for term in top)
-    seen = Polynomial(tuple(top)).substituted(columns_of(basis, len(block_of)))
-    gates = [term.qubits for term in seen if term.level == level]
+    if level == 2:
+        gates = _clifford_gates_in_basis(top, basis, len(block_of))
+    else:
+        seen = Polynomial(tuple(top)).substituted(columns_of(basis, len(block_of)))
+        gates = [term.qubits for term in seen if term.level == level]
     gates = [qubits for qubits in gates if not across or len(set().union(*(homes[q] for q in qubits))) == len(blocks)]
     return len(gates) if sum(map(len, gates)) == len(set().union(*gates)) else 0
+
+
+def _clifford_gates_in_basis(top: Sequence[Gate], basis: Sequence[Support], k: int) -> list[Support]:
+    """S and CZ gates are a symmetric matrix mod 2. Substituting term by term would take k^4 steps."""
+    matrix, change = np.zeros((k, k), np.int64), np.zeros((len(basis), k), np.int64)
+    for term in top:
+        matrix[term.qubits[0], term.qubits[-1]] = matrix[term.qubits[-1], term.qubits[0]] = 1
+    for row, logical in zip(change, basis):
+        row[list(logical)] = 1
+    places = np.argwhere(np.triu(change @ matrix @ change.T % 2)).tolist()
+    return [(a,) if a == b else (a, b) for a, b in places]
 
 
 def _wrong_action(code: Code, question: Question, action: Polynomial) -> str:
