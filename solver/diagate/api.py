@@ -57,7 +57,6 @@ from diagate.safety.assessing import assessed
 from diagate.search import api as search
 from diagate.search import listing
 from diagate.simulation import api as simulation
-from diagate.simulation.subjects import subject_of_circuit, subject_of_result
 from diagate.transversal import api as transversal
 
 if TYPE_CHECKING:
@@ -253,11 +252,7 @@ def simulate_with(code: Any, circuit: Any, options: Simulating, started: float) 
     if options.plot is not None:
         figures.require_drawable(options.plot)
     with showing_decisions(options.verbose):
-        if circuit is None:
-            subject = subject_of_result(code, options)
-        else:
-            subject = subject_of_circuit(_code(code), circuit, options)
-        return simulation.simulate(subject, options, started)
+        return simulation.simulate(code if circuit is None else _code(code), circuit, options, started)
 
 
 @with_keywords(Canonical)

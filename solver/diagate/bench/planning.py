@@ -161,7 +161,7 @@ def _instances(path: str, limits: Limits, out: str, grade: bool) -> Iterator[Run
     if not os.path.exists(path):
         yield _loaded(path, path, load_instance(path), limits)
         return
-    files = _code_files(Path(path)) if os.path.isdir(path) else [Path(path)]
+    files = code_files(Path(path)) if os.path.isdir(path) else [Path(path)]
     if not files:
         raise DiagateError(f"{path}: the folder holds no code files")
     for file in files:
@@ -187,7 +187,7 @@ def _instances(path: str, limits: Limits, out: str, grade: bool) -> Iterator[Run
             )
 
 
-def _code_files(folder: Path) -> list[Path]:
+def code_files(folder: Path) -> list[Path]:
     def is_code(file: Path) -> bool:
         hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
         return not (hidden or file.suffix.lower() in NOT_CODES or file.stem.lower() in NOT_CODE_NAMES)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import zip_longest
 
-from diagate.backends.running import Deadline, worker_count
+from diagate.backends.messages import Job
+from diagate.backends.running import Deadline, latest_value, worker_count
 from diagate.checker.question import pose
 from diagate.checker.rules import CheckerRefusal
 from diagate.checker.stages import wrong_product
@@ -18,10 +19,11 @@ from diagate.io.circuits.cliffords import load_clifford
 from diagate.limits import MAX_DEPTH
 from diagate.options.records import Asked, Compiling
 from diagate.results.cliffords import CliffordGroup, Compilation, Stage, weakest
+from diagate.safety.fault_distance import narrowing_fault_distance
 from diagate.search.api import MEASURING_GRACE_SECONDS, result_of
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
-from diagate.search.steps import checked
+from diagate.search.steps import Checked, checked
 from diagate.search.stops import INTERRUPTION, Cause, Stop, first_of, in_words
 
 # The search ends early, by these seconds or this share of the limit, to leave time for measuring the stages.
@@ -82,10 +84,17 @@ def _with_stages(
     deadline: Deadline,
 ) -> Compilation:
     """Each circuit gets its signs, passes the checker and is measured. Stages past the circuits are Paulis."""
+    own_tasks = [replace(tasks[basis], question=replace(tasks[basis].question, target=one)) for basis, one in actions]
+    if deadline.is_set and not result.interrupted:
+        # With hundreds of logical qubits this takes seconds.
+        job = Job("checking the stages", _checked_stages, (own_tasks, circuits))
+        passed = latest_value(job, deadline.extended(MEASURING_GRACE_SECONDS))
+    else:
+        passed = _checked_stages(own_tasks, circuits)
+    if passed is None:
+        return replace(result, reason=f"the stages were not checked: {result.reason or deadline.reason}")
     closing, stages = deadline.keeping_back(*KEPT_FOR_PRINTING), list[Stage]()
-    for (basis, action), circuit in zip_longest(actions, circuits):
-        task = replace(tasks[basis], question=replace(tasks[basis].question, target=action))
-        found = checked(task, with_exact_signs(task, circuit))
+    for (basis, _), task, found in zip(actions, own_tasks, passed):
         share = share_for_measuring(closing, len(actions) - len(stages)).extended(-MEASURING_GRACE_SECONDS)
         try:
             own = result_of(task, replace(found, interrupted=result.interrupted), share)
@@ -98,6 +107,18 @@ def _with_stages(
         raise CheckerRefusal(f"the checker refused the stages: {reason}")
     least = weakest(stage.fault_distance for stage in stages)
     return replace(result, status="found", stages=tuple(stages), fault_distance=least)
+
+
+def _checked_stages(tasks: list[Task], circuits: list[Found | None]) -> list[Checked]:
+    """Each has first bounds on its fault distance, in case no time is left for better ones."""
+    stages = []
+    for task, circuit in zip_longest(tasks, circuits):
+        stage = checked(task, with_exact_signs(task, circuit))
+        if stage.faults is None and stage.candidate.circuit.depth > 1:
+            bounds = narrowing_fault_distance(task.code, stage.candidate.circuit, stage.candidate.cells)
+            stage = replace(stage, faults=next(bounds))
+        stages.append(stage)
+    return stages
 
 
 def share_for_measuring(deadline: Deadline, stages_left: int) -> Deadline:

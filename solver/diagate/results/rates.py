@@ -110,7 +110,8 @@ class Simulation(Report):
     @property
     def status(self) -> str:
         """``done``, or ``unknown`` if a worker failed or some point has no shots."""
-        return "done" if not self.failed and all(point.shots for point in self.points) else "unknown"
+        has_all_shots = bool(self.points) and all(point.shots for point in self.points)
+        return "done" if has_all_shots and not self.failed else "unknown"
 
     @property
     def _ending(self) -> Ending:
@@ -130,6 +131,10 @@ class Simulation(Report):
         }
 
     def _rows(self) -> Iterable[Row]:
+        if not self.points:
+            yield "Stopped", self.reason
+            yield from code_rows(self.code, self.basis)
+            return
         for point in self.points:
             yield f"{point.experiment.capitalize()}, p = {point.p:g}", str(point)
         if self.non_clifford:

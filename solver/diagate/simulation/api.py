@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import math
+import os
 import tempfile
 import time
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from diagate.backends.running import Deadline, worker_count
-from diagate.errors import Undecided
+from diagate.backends.messages import Job
+from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.codes.code import Code
+from diagate.errors import DiagateError, Undecided
+from diagate.io.codes.loading import load_instance
 from diagate.io.pictures import figures
 from diagate.options.records import DEFAULT_RATE, Simulating
 from diagate.results.faults import FaultDistance
@@ -18,7 +24,7 @@ from diagate.simulation.counts import Counts, Entry, append_entries, read_entrie
 from diagate.simulation.curves import draw_curves
 from diagate.simulation.planning import Plan, Task, plan_of
 from diagate.simulation.sharing import Quota, Tally, sample_all
-from diagate.simulation.subjects import Subject
+from diagate.simulation.subjects import Subject, subject_of_circuit, subject_of_result
 
 # For a run that is given no shots, errors or time limit. A hundred errors fix a rate to about a fifth.
 DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
@@ -26,13 +32,23 @@ DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
 SAVING_SECONDS = 5.0
 # What is kept of a time limit for the report, or for that and a picture: these seconds, or this share if that is less.
 CLOSING_SECONDS, DRAWING_SECONDS, CLOSING_SHARE = 0.3, 1.5, 0.2
+# On more qubits, building the experiments may pass a time limit, so a child process does it.
+MOST_INLINE_QUBITS = 100
 
 
-def simulate(subject: Subject, options: Simulating, started: float) -> Simulation:
+def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
+    """Of a result or its file, if there is no ``circuit``; and otherwise of that circuit on the ``given`` Code."""
     quota, deadline = _limits(options, started)
     earlier = [] if options.csv is None else read_entries(options.csv)
     with tempfile.TemporaryDirectory() as scratch:
-        plan = plan_of(subject, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, Path(scratch))
+        code = _code_of(given)
+        arguments = given, circuit, replace(options, progress=None), Path(scratch)
+        if options.time_limit is None or code is None or code.n * (options.copies or 1) <= MOST_INLINE_QUBITS:
+            subject, plan = _prepared(*arguments)
+        elif prepared := latest_value(Job("building the experiments", _prepared, arguments), deadline):
+            subject, plan = prepared
+        else:
+            return _without_experiments(code, deadline)
         options.say("measuring the fault distance")
         ledger = Ledger(plan, subject.measured(deadline), earlier, quota, options)
         end = deadline.keeping_back(DRAWING_SECONDS if options.plot else CLOSING_SECONDS, CLOSING_SHARE)
@@ -68,6 +84,39 @@ def simulate(subject: Subject, options: Simulating, started: float) -> Simulatio
         interrupted=interrupted,
         failed=failed,
     )
+
+
+def _prepared(given: Any, circuit: Any, options: Simulating, scratch: Path) -> tuple[Subject, Plan]:
+    subject = subject_of_result(given, options) if circuit is None else subject_of_circuit(given, circuit, options)
+    return subject, plan_of(subject, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, scratch)
+
+
+def _without_experiments(code: Code, deadline: Deadline) -> Simulation:
+    reason = (
+        "building the experiments failed" if deadline.left else f"{deadline.reason}, while building the experiments"
+    )
+    return Simulation(
+        code=code,
+        basis="z",
+        action="not checked",
+        depth=0,
+        fault_distance=None,
+        rounds=0,
+        round="none",
+        decoder="none",
+        postselect=False,
+        points=(),
+        reason=reason,
+        seconds=deadline.elapsed,
+    )
+
+
+def _code_of(given: Any) -> Code | None:
+    """None for what is no result, which is then refused with the reason."""
+    if isinstance(given, str | os.PathLike):
+        with suppress(DiagateError):
+            return load_instance(given).code
+    return given if isinstance(given, Code) else getattr(given, "code", None)
 
 
 def _limits(options: Simulating, started: float) -> tuple[Quota, Deadline]:
