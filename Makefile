@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCH := $(BIN)/diagate bench
 ROWS := bench-results
+# Long sweeps run one code on each core.
+SIDE_BY_SIDE = --workers 1 --jobs $(shell getconf _NPROCESSORS_ONLN)
 INSTALL := $(BIN)/pip install --quiet --no-compile --prefer-binary --editable
 # pip would compile on one core, and the packages' own tests too. A file that does not compile is one that nothing imports.
 COMPILE := -$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib solver encodings verifier
@@ -23,13 +25,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Rows that are already in $(ROWS) are kept. CORPUS=folder adds a sweep of your own codes, and
-# CIRCUITS=folder grades your own circuits.
+# Rows that are already in $(ROWS) are kept. CORPUS=folder adds sweeps of your own codes, CIRCUITS=folder grades your own
+# circuits, HIDDEN=folder adds instances to those with hidden gates, and CLIFFORDS=folder counts your codes' Cliffords.
 bench: .venv/installed-dev
 	$(MAKE) install
 	mkdir -p $(ROWS)
-	$(BENCH) suite:depth-one --backend auto,sat,residue --baseline residue --out $(ROWS)/depth-one.jsonl
+	$(BENCH) suite:depth-one --out $(ROWS)/depth-one.jsonl
+	$(BENCH) suite:depth-one --backend sat,residue --baseline residue $(SIDE_BY_SIDE) --out $(ROWS)/depth-one.jsonl
 	$(BENCH) suite:hard --out $(ROWS)/hard.jsonl
+	$(BENCH) instances/hidden $(HIDDEN) --seeds 3 --out $(ROWS)/hidden.jsonl
 	$(BENCH) suite:deep --memory-limit 2048 --out $(ROWS)/deep.jsonl
 	$(BENCH) suite:safety --seeds 3 --memory-limit 2048 --out $(ROWS)/safety.jsonl
 	$(BENCH) instances/circuits instances/less-safe $(CIRCUITS) --grade --memory-limit 2048 --out $(ROWS)/grading.jsonl
@@ -42,10 +46,13 @@ bench: .venv/installed-dev
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
 	$(BIN)/python -m diagate.bench.micro
 	$(BIN)/python -m diagate.bench.noise
-	$(if $(CORPUS),$(BENCH) $(CORPUS) --backend auto --backend proof --time-limit 60 --out $(ROWS)/corpus.jsonl)
-	$(if $(CORPUS),$(BENCH) $(CORPUS) --level 3 --min-cell-distance 2 --time-limit 30 --out $(ROWS)/corpus-level-3.jsonl)
-	$(if $(CORPUS),$(BENCH) $(CORPUS) --gates-width 2 --out $(ROWS)/corpus-groups.jsonl)
-	$(if $(CORPUS),$(BENCH) $(CORPUS) --clifford --time-limit 55 --memory-limit 2048 --out $(ROWS)/corpus-cliffords.jsonl)
+	$(if $(CLIFFORDS),$(BENCH) $(CLIFFORDS) --clifford --time-limit 55 --memory-limit 2048 --out $(ROWS)/own-cliffords.jsonl)
+ifdef CORPUS
+	$(BIN)/python -m diagate.bench.overtime $(CORPUS)
+	$(BENCH) $(CORPUS) --level 3 --min-cell-distance 2 --time-limit 30 $(SIDE_BY_SIDE) --out $(ROWS)/corpus-level-3.jsonl
+	$(BENCH) $(CORPUS) --gates-width 2 $(SIDE_BY_SIDE) --out $(ROWS)/corpus-groups.jsonl
+	$(BENCH) $(CORPUS) --backend auto,proof --time-limit 60 $(SIDE_BY_SIDE) --out $(ROWS)/corpus.jsonl
+endif
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -40,7 +40,7 @@ def test_examples_in_the_manual(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "path", [path for path in INSTANCES if path.parent.name == "instances"], ids=lambda path: path.stem
+    "path", [path for path in INSTANCES if path.parent.name in ("instances", "hidden")], ids=lambda path: path.stem
 )
 def test_instances_have_their_expected_answers(path):
     result = diagate.solve(path)
@@ -69,4 +69,4 @@ def test_make_bench_sweeps_a_corpus_just_when_it_is_given(corpus):
     done = subprocess.run([*words, "bench", f"CORPUS={corpus}"], cwd=ROOT, capture_output=True, text=True, check=True)
     sweeps = [line for line in done.stdout.splitlines() if "--out" in line]
     assert all(line.startswith(".venv/bin/diagate bench ") for line in sweeps)
-    assert sum("suite:" not in line and "--grade" not in line for line in sweeps) == 4 * bool(corpus)
+    assert sum("suite:" not in line and "instances/" not in line for line in sweeps) == 3 * bool(corpus)
