@@ -1,11 +1,16 @@
 """Steps that take seconds with hundreds of logical qubits. None of these tests reads the clock."""
 
+import json
 import random
+import subprocess
+import sys
 
 import pytest
 import typer
 
 import diagate
+from diagate.backends.messages import Job, report
+from diagate.backends.running import Deadline, final_value
 from diagate.bench import overtime
 from diagate.checker.rules import _clifford_gates_in_basis
 from diagate.cli.main import app
@@ -24,7 +29,7 @@ def test_a_clifford_action_in_another_basis_is_as_substitution_says(seed):
 
 
 def test_stages_that_there_was_no_time_to_check_are_not_found(monkeypatch):
-    monkeypatch.setattr("diagate.cliffords.api.latest_value", lambda job, deadline: None)
+    monkeypatch.setattr("diagate.cliffords.api.final_value", lambda job, deadline: None)
     result = diagate.clifford("steane", target="H[0]", time_limit=60, workers=1)
     assert (result.status, result.stages) == ("unknown", ())
     assert "not checked" in result.reason
@@ -47,3 +52,15 @@ def test_the_benchmark_of_overtime_covers_each_command_that_takes_a_code_and_a_l
     commands = typer.main.get_command(app).commands
     limited = {name for name, one in commands.items() if any("--time-limit" in own.opts for own in one.params)}
     assert {command.split()[0] for command in overtime.COMMANDS} == limited - {"bench", "construct"}
+
+
+def test_a_result_on_standard_input_is_simulated_under_a_time_limit():
+    saved = json.dumps(diagate.canonical("toric:8", target="Z[0]").to_dict())
+    words = ["simulate", "-", "--p", "0", "--shots", "10", "--time-limit", "600", "--json"]
+    done = subprocess.run([sys.executable, "-m", "diagate", *words], input=saved, capture_output=True, text=True)
+    assert json.loads(done.stdout)["status"] == "done"
+
+
+def test_a_report_is_not_taken_for_a_result():
+    assert final_value(Job("a sum", sum, ([1, 2],)), Deadline(600)) == 3
+    assert final_value(Job("a report, and no result", report, ("working",)), Deadline(600)) is None

@@ -163,3 +163,9 @@ def latest_value(job: Job, deadline: Deadline, default: Any = None) -> Any:
         if kind in (PROGRESS, DONE):
             default = value
     return default
+
+
+def final_value(job: Job, deadline: Deadline) -> Any:
+    """The job's result, or None if it fails or the time runs out."""
+    results = [value for _, kind, value in run_jobs([job], 1, deadline) if kind == DONE]
+    return results[0] if results else None

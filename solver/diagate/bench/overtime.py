@@ -44,7 +44,9 @@ def _largest(folder: Path) -> list[Path]:
 
 def _seconds(*words: object) -> float:
     started = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "diagate", *map(str, words), "--json"], capture_output=True)
+    done = subprocess.run([sys.executable, "-m", "diagate", *map(str, words), "--json"], capture_output=True, text=True)
+    if not done.stdout:
+        raise SystemExit(f"{words} gave no answer:\n{done.stderr}")
     return time.perf_counter() - started
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.backends.running import Deadline, final_value, worker_count
 from diagate.checker.question import pose
 from diagate.checker.rules import CheckerRefusal
 from diagate.checker.stages import wrong_product
@@ -88,7 +88,7 @@ def _with_stages(
     if deadline.is_set and not result.interrupted:
         # With hundreds of logical qubits this takes seconds.
         job = Job("checking the stages", _checked_stages, (own_tasks, circuits))
-        passed = latest_value(job, deadline.extended(MEASURING_GRACE_SECONDS))
+        passed = final_value(job, deadline)
     else:
         passed = _checked_stages(own_tasks, circuits)
     if passed is None:

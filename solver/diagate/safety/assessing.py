@@ -13,6 +13,8 @@ from diagate.safety.measuring import measured, measured_faults
 
 # The work that the fault distance gets. Only a very large circuit, or compiling, takes MOST_SECONDS over it.
 FAULT_DISTANCE_SECONDS, MOST_SECONDS = 1.0, 20.0
+# With less time left a child may report nothing. So the first bounds are found before it starts, not after the limit.
+NEARLY_OVER_SECONDS = 2.0
 # Above level 2, counting disjoint gates starts with a pass over the action for each logical qubit. So many terms in all
 # take a fraction of a second, and a longer action does without the count.
 MOST_COUNTING_WORK = 3_000_000
@@ -28,8 +30,11 @@ def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Res
         result = replace(result, disjoint=disjoint_gates(top_form(action, action.level), action.level, blocks))
     cells = result.cells or ((result.search.partition or ()),)
     if circuit.depth > 1:
+        known = result.fault_distance
+        if known is None and deadline.left < NEARLY_OVER_SECONDS:
+            known = next(narrowing_fault_distance(code, circuit, cells))
         brief = deadline.at_most(MOST_SECONDS)
-        faults = measured_faults(code, circuit, cells, FAULT_DISTANCE_SECONDS, brief, known=result.fault_distance)
+        faults = measured_faults(code, circuit, cells, FAULT_DISTANCE_SECONDS, brief, known=known)
         return replace(result, fault_distance=faults or next(narrowing_fault_distance(code, circuit, cells)))
     bounds = measured(code, "", cells[0], USUAL_ROUNDS, deadline)
     proved = result.fault_distance.lower if result.fault_distance else 1

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.backends.running import Deadline, final_value, worker_count
 from diagate.backends.solvers import require_solver
 from diagate.checker.question import pose
 from diagate.codes.code import Code
@@ -44,7 +44,7 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
     """A certificate is left among the ``drafts``, if the answer calls for one."""
     strategy = replace(_strategy(options, deadline), drafts=drafts)
     # On a large code even finding the logicals must keep to the time limit.
-    prepared = code if has_logicals(code) else latest_value(Job("logicals", with_logicals, (code,)), deadline)
+    prepared = code if has_logicals(code) else final_value(Job("logicals", with_logicals, (code,)), deadline)
     if prepared is None:
         reason = "finding the logicals failed" if deadline.left else deadline.reason
         question = pose(

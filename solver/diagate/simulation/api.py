@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.backends.running import Deadline, final_value, worker_count
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, Undecided
 from diagate.io.codes.loading import load_instance
@@ -41,11 +41,12 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
     quota, deadline = _limits(options, started)
     earlier = [] if options.csv is None else read_entries(options.csv)
     with tempfile.TemporaryDirectory() as scratch:
-        code = _code_of(given)
+        can_send = not any(map(_is_stream, (given, circuit, options.schedule)))
+        code = _code_of(given) if options.time_limit is not None and can_send else None
         arguments = given, circuit, replace(options, progress=None), Path(scratch)
-        if options.time_limit is None or code is None or code.n * (options.copies or 1) <= MOST_INLINE_QUBITS:
+        if code is None or code.n * (options.copies or 1) <= MOST_INLINE_QUBITS:
             subject, plan = _prepared(*arguments)
-        elif prepared := latest_value(Job("building the experiments", _prepared, arguments), deadline):
+        elif prepared := final_value(Job("building the experiments", _prepared, arguments), deadline):
             subject, plan = prepared
         else:
             return _without_experiments(code, deadline)
@@ -109,6 +110,14 @@ def _without_experiments(code: Code, deadline: Deadline) -> Simulation:
         reason=reason,
         seconds=deadline.elapsed,
     )
+
+
+def _is_stream(given: Any) -> bool:
+    """Standard input or a pipe, which only this process can read, and only once."""
+    if not isinstance(given, str | os.PathLike):
+        return False
+    is_special = os.path.exists(given) and not os.path.isfile(given)
+    return is_special or str(given) == "-" or str(given).startswith("/dev/")
 
 
 def _code_of(given: Any) -> Code | None:
