@@ -126,8 +126,10 @@ def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: in
         result = assessed(found, measuring, max(least_distance, task.question.min_cell_distance))
     elif isinstance(outcome, Unknown) and (closest := outcome.closest) and len(closest.action) <= MOST_CLOSEST_TERMS:
         met = task.with_distance(min(task.question.least_distance, closest.proved_distance))
+        # It is not what was asked for, so it is not worth any time past the limit.
+        strict = deadline.extended(-MEASURING_GRACE_SECONDS)
         result = replace(
-            result, closest=_result(met.at_depth(max(1, closest.candidate.circuit.depth)), closest, deadline)
+            result, closest=_result(met.at_depth(max(1, closest.candidate.circuit.depth)), closest, strict)
         )
     return replace(result, seconds=deadline.elapsed)
 

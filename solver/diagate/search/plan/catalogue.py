@@ -36,6 +36,8 @@ FIRST_TERMS = 4
 CHECKWISE_STEPS = 2.5e7
 # With Z-checks as light as a surface code's it mostly has no answer.
 CROWDED_CHECK = 4
+# With more logical qubits, the search term by term seldom ends on a large code.
+FEW_LOGICALS = 12
 # Checks hide a code's symmetry if they have this weight, and its square is this share of the qubits, up to so many.
 HEAVY_CHECK, DENSE_SHARE, MOST_DENSE_QUBITS = 8, 0.5, 1024
 # A check that sees a flat is odd on 8 of its parities, mostly in as many cells. Past so many qubits, they are too many.
@@ -84,6 +86,8 @@ def _check_by_check(situation: Situation) -> Prospect | LeftOut:
         return LeftOut("the X-checks are too heavy")
     z_checks = task.presolve.whole.z_checks if task.presolve else task.code.z_checks
     if min(map(len, z_checks), default=0) <= CROWDED_CHECK:
+        if situation.is_beside_decoders and task.code.k > FEW_LOGICALS:
+            return Prospect(Gain.LIKELY, Cost.SMALL, "it ends, and the top level has too many terms to go first")
         return Prospect(Gain.GOOD, Cost.SMALL, "it may give a no at level 3, though some Z-checks are very light")
     why = "it gives a no at level 3 on most codes with sparse checks"
     return Prospect(Gain.LIKELY, Cost.SMALL, why, before_decoders=situation.purpose is Purpose.BESIDE_DECODERS)
