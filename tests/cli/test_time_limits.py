@@ -15,6 +15,7 @@ from diagate.bench import overtime
 from diagate.checker.rules import _clifford_gates_in_basis
 from diagate.cli.main import app
 from diagate.linalg.gf2 import columns_of
+from running import run_json
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -46,6 +47,13 @@ def test_experiments_that_a_child_builds_are_sampled_and_refused_as_usual():
     assert [(point.shots, point.errors) for point in rates.points] == [(10, 0), (10, 0)]
     with pytest.raises(diagate.DiagateError, match="not a logical gate"):
         diagate.simulate("toric:8", "S[0]", time_limit=600)
+
+
+@pytest.mark.parametrize("decoder", ["pymatching", "relay-bp", "bplsd", "tesseract-short-beam"])
+def test_a_new_child_can_load_each_kind_of_decoder(decoder):
+    """Some import matplotlib, which workers hide."""
+    words = ["simulate", "toric:8", "I", "--decoder", decoder, "--p", "1e-6", "--shots", "2", "--time-limit", "600"]
+    assert run_json(*words, "--workers", "1")["status"] == "done"
 
 
 def test_the_benchmark_of_overtime_covers_each_command_that_takes_a_code_and_a_limit():

@@ -15,6 +15,7 @@ from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, final_value, worker_count
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, Undecided
+from diagate.extras import reveal_plotting_libraries
 from diagate.io.codes.loading import load_instance
 from diagate.io.pictures import figures
 from diagate.options.records import DEFAULT_RATE, Simulating
@@ -88,6 +89,7 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
 
 
 def _prepared(given: Any, circuit: Any, options: Simulating, scratch: Path) -> tuple[Subject, Plan]:
+    reveal_plotting_libraries()
     subject = subject_of_result(given, options) if circuit is None else subject_of_circuit(given, circuit, options)
     return subject, plan_of(subject, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, scratch)
 
