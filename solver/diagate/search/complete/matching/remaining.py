@@ -34,7 +34,7 @@ Journal = Callable[[int, Any], object]
 # Room for the changes that one probe may have to undo.
 SPARE_TRAIL = 2_000_000
 # The work that a certificate allows for listing a table again, in units of 2^20 steps. It is generous.
-LEAST_ALLOWANCE, WORK_PER_ALLOWANCE, MOST_ALLOWANCE = 2000, 300, 999_999
+LEAST_ALLOWANCE, WORK_PER_ALLOWANCE, MOST_ALLOWANCE = 2000, 3000, 999_999
 
 
 class Remaining:
@@ -52,8 +52,7 @@ class Remaining:
         symmetries = task.symmetries if symmetric else []
         # A logical's image need only commute with the checks.
         self._tabulators = [
-            Tabulator(self.checks, logicals, self.n, symmetries, by_halves=shortcuts)
-            for logicals in (self.logicals, ())
+            Tabulator(self.checks, logicals, self.n, symmetries, shortcuts) for logicals in (self.logicals, ())
         ]
         self.orbits = list(self._orbits(symmetries))
         self._rows = rows = [*self.checks, *self.logicals]

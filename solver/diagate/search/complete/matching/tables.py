@@ -25,8 +25,8 @@ HEAVIEST_GROWN = 14
 Cluster = tuple[int, int]
 # Rough costs, which decide only which way is tried first, and when it gives up.
 PLANNING_WORK, PLANNING_WORK_PER_PAIR, CLUSTER_STEPS_PER_WORK, STEPS_PER_ENTRY = 1_000_000, 40, 50, 12
-# A sum of rows is a far smaller step than growing a cluster.
-SUMS_PER_WORK = 50
+# A sum of rows is a far smaller step than growing a cluster. The verifier is slow at sums, so its tables take fewer.
+SUMS_PER_WORK, VERIFIED_SUMS_PER_WORK = 50, 4
 
 
 class Table(NamedTuple):
@@ -39,14 +39,14 @@ class Table(NamedTuple):
 class Tabulator:
     """Grows clusters, which suits sparse checks, or enumerates information sets, which suits few dimensions.
 
-    The ``symmetries`` must map the checks to each other. ``by_halves`` is as for an ``Enumeration``.
+    The ``symmetries`` must map the checks to each other. Without ``shortcuts``, the verifier can repeat the work.
     """
 
     def __init__(
-        self, checks: Rows, logicals: Rows, n: int, symmetries: Sequence[Array] = (), by_halves: bool = False
+        self, checks: Rows, logicals: Rows, n: int, symmetries: Sequence[Array] = (), shortcuts: bool = False
     ) -> None:
         self._symmetries, self._leaders = symmetries, orbit_leaders([np.arange(n), *symmetries])
-        self._by_halves = by_halves
+        self._shortcuts = shortcuts
         self._n, self._rows = n, [pack(row) for row in (*checks, *logicals)]
         self._clusters = Clusters(checks, logicals, n)
         self._classes = transposed(self._rows[len(checks) :], n)
@@ -65,8 +65,8 @@ class Tabulator:
         planning = min(work, PLANNING_WORK_PER_PAIR * self._n**2 + PLANNING_WORK)
         if (images := self._grown(check, reach, outside, planning, most)) is not None or planning == work:
             return None if images is None else Table(images, by_sums=False)
-        plan = Enumeration(self._stabilizers_within(reach | pack(check)), self._n, reach, outside, self._by_halves)
-        if plan.work > SUMS_PER_WORK * work:
+        plan = Enumeration(self._stabilizers_within(reach | pack(check)), self._n, reach, outside, self._shortcuts)
+        if plan.work > (SUMS_PER_WORK if self._shortcuts else VERIFIED_SUMS_PER_WORK) * work:
             images = self._grown(check, reach, outside, work, most)
             return None if images is None else Table(images, by_sums=False)
         words = plan.words(most)
