@@ -14,6 +14,7 @@ from diagate.linalg.jit import Array
 from diagate.symmetry import tanner
 from diagate.symmetry.groups import moved, transversal
 
+# More checks would slow every search by more than their symmetry saves.
 MOST_CHECKS_PER_QUBIT = 3
 
 
@@ -52,7 +53,8 @@ def presolve(code: Code) -> Presolve:
 def _light(code: Code) -> Light:
     css = code._css
     x_checks, z_checks = css.light_x_checks, css.light_z_checks
-    if css.n <= PACKED_COLUMNS and not {*css.x_checks} <= {*x_checks}:
+    has_replaced_checks = not set(css.x_checks).issubset(x_checks)
+    if css.n <= PACKED_COLUMNS and has_replaced_checks:
         symmetries = tanner.automorphisms(css.n, (css.x_checks, css.z_checks))
         x_checks, z_checks = _in_whole_orbits(x_checks, symmetries), _in_whole_orbits(z_checks, symmetries)
     return Light(css.n, x_checks, z_checks, lighten(css.x_logicals, css.light_x_checks, css.n))

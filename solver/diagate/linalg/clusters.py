@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from diagate.linalg import jit
-from diagate.linalg.bits import pack, to_machine_words
+from diagate.linalg.bits import Support, pack, to_machine_words
 from diagate.linalg.gf2 import Rows, columns_of
 from diagate.linalg.jit import Array, helper
 from diagate.linalg.machine_words import HUGE
@@ -80,6 +80,11 @@ class Clusters:
             *graph, self.classes, seeds, blocked, extra, found, int(min(work, 2**62)), logical
         )
         return found[:count], left
+
+
+def without_padding(rows: Array) -> list[Support]:
+    """The solutions that ``Clusters`` gives, each as its columns in order."""
+    return [tuple(sorted(column for column in row if column >= 0)) for row in rows.tolist()]
 
 
 @helper

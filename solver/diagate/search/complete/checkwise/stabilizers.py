@@ -12,7 +12,7 @@ import numpy as np
 from diagate.codes.presolve import Light
 from diagate.errors import Undecided
 from diagate.linalg.bits import Support, combine, pack, transposed, unpack
-from diagate.linalg.clusters import Clusters
+from diagate.linalg.clusters import Clusters, without_padding
 from diagate.linalg.jit import Array
 from diagate.symmetry.groups import in_orbits, orbit_leaders
 
@@ -33,7 +33,7 @@ def light_stabilizers(
         raise Undecided(f"the Z-stabilisers up to weight {weight} cannot all be listed")
     classes = transposed(list(map(pack, light.x_logicals)), light.n)
     stabilizers, logicals = [], []
-    for cluster in (tuple(sorted(qubit for qubit in row if qubit >= 0)) for row in rows.tolist()):
+    for cluster in without_padding(rows):
         if combine(classes, pack(cluster)):
             logicals.append(cluster)
         else:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from diagate.linalg.bits import Support, combine, null_vectors, pack, transposed, unpack
-from diagate.linalg.clusters import Clusters
+from diagate.linalg.clusters import Clusters, without_padding
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.information_sets import Enumeration
 from diagate.linalg.jit import Array
@@ -90,7 +90,7 @@ class Tabulator:
         end = bisect_right(self._weights, outside)
         usable = [cluster for cluster in self._anywhere[:end] if not cluster[0] & (inside | ~reach)]
         weights = [word.bit_count() for word, _ in usable]
-        stack = [(*cluster, 0) for cluster in [(0, 0), *self._packed(_supports(rows))]]
+        stack = [(*cluster, 0) for cluster in [(0, 0), *self._packed(without_padding(rows))]]
         images: set[int] = set()
         for _ in range(STEPS_PER_ENTRY * most):
             if not stack:
@@ -108,7 +108,7 @@ class Tabulator:
     def _find_clusters(self, weight: int, work: float, most: int) -> bool:
         while self._complete_to < weight and work > self._failed_with:
             rows, left = self._clusters.up_to_symmetry(self._complete_to + 1, self._leaders, work=work, most=most)
-            orbits = in_orbits(_supports(rows), self._symmetries, most) if left >= 0 else None
+            orbits = in_orbits(without_padding(rows), self._symmetries, most) if left >= 0 else None
             if orbits is None:
                 self._failed_with = work
             else:
@@ -119,7 +119,3 @@ class Tabulator:
 
     def _packed(self, supports: Iterable[Support]) -> list[Cluster]:
         return [(word, combine(self._classes, word)) for word in map(pack, supports)]
-
-
-def _supports(rows: Array) -> list[Support]:
-    return [tuple(sorted(column for column in row if column >= 0)) for row in rows.tolist()]
