@@ -4,7 +4,7 @@ BENCH := $(BIN)/diagate bench
 ROWS := bench-results
 # Long sweeps run one code on each core.
 SIDE_BY_SIDE = --workers 1 --jobs $(shell getconf _NPROCESSORS_ONLN)
-INSTALL := $(BIN)/pip install --quiet --no-compile --prefer-binary --editable
+INSTALL := $(BIN)/pip install --quiet --no-compile --prefer-binary
 # pip would compile on one core, and the packages' own tests too. A file that does not compile is one that nothing imports.
 COMPILE := -$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib solver encodings verifier
 
@@ -56,7 +56,7 @@ endif
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(INSTALL) .
+	$(INSTALL) --editable .
 	$(COMPILE)
 	touch $@
 
@@ -64,8 +64,8 @@ endif
 	$(BIN)/diagate warm-up
 	touch $@
 
-.venv/installed-dev: pyproject.toml
+.venv/installed-dev: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(INSTALL) '.[dev]'
+	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
 	$(COMPILE)
 	touch .venv/installed $@
