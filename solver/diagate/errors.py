@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -22,8 +23,16 @@ class NotDiagonal(DiagateError):
     """An operator is not diagonal in the basis at hand. It may be in another."""
 
 
+class InputWarning(UserWarning):
+    """The input was read, but perhaps not as its author meant it."""
+
+
 class Undecided(Exception):
     """A search stopped with no answer."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @contextmanager

@@ -214,4 +214,5 @@ def test_logicals_are_ignored_wherever_they_come_from(load):
 
 @pytest.mark.parametrize("option", [["--layout", "xz"], ["--format", "mtx"], ["--ignore-logicals"], ["--hz", "x"]])
 def test_rechecking_takes_no_reading_option(option):
-    run("check", ROOT / "tests/released/format-1/results/found.json", *option, status=2)
+    refusal = run("check", ROOT / "tests/released/format-1/results/found.json", *option, status=2).stderr
+    assert "does not apply" in refusal or (option[0] == "--hz" and "X-checks are missing" in refusal)

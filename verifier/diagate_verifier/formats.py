@@ -30,6 +30,7 @@ _HEAD: Fields = {"format": OneOf(1), "code": dict}
 # Remarks on the run. No claim rests on them.
 _REMARKS: Fields = {
     "name": str,
+    "coordinates": ListOf(ListOf(OneOf(int, float))),
     "backend": str,
     "method": str,
     "reason": str,
@@ -47,13 +48,14 @@ OUTSIDE_GROUP = Record(_IMPOSSIBLE | {"search": _PRODUCT_SEARCH, "layers": ListO
 _BOUNDS: Fields = {"lower": int, "upper": int, "exact": bool}
 _OPERATOR: Fields = {"x": QUBITS, "z": QUBITS}
 _FAULT = Record(_OPERATOR | {"layer": int, "cell": QUBITS, "spread": QUBITS})
+_FAULTS = Record(_OPERATOR | {"faults": ListOf(_FAULT)}, {"cautious_only": YES})
 _CELL_DISTANCE = Record(_BOUNDS | {"witness": Record(_OPERATOR)})
 _GATE: Fields = {"circuit": CIRCUIT, "action": TERMS, "cells": ListOf(ROWS)}
 _FOUND: Fields = _HEAD | _GATE | {"status": OneOf("found"), "search": _CIRCUIT_SEARCH}
 _ABOUT_CIRCUIT: Fields = _REMARKS | {
     "notation": str,
     "cell_distance": _CELL_DISTANCE,
-    "fault_distance": Record(_BOUNDS | {"witness": Record(_OPERATOR | {"faults": ListOf(_FAULT)})}),
+    "fault_distance": Record(_BOUNDS | {"witness": _FAULTS}),
     "disjoint": Record({"count": int, "exact": bool, "x_logicals": ROWS, "gates": str}),
 }
 _MINIMUM = Record({"objective": OneOf("depth"), "value": int, "lower_bound": int, "proved": YES})

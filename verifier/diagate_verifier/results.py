@@ -43,6 +43,9 @@ def kind_of(result: dict[str, Any]) -> Kind:
 def read_claim(kind: Kind, result: dict[str, Any], generators: list[dict[str, Any]]) -> Claim:
     """``generators`` are the certificate's, which only a claim about a group has."""
     question = read_question(result["code"], result["search"])
+    if (points := result.get("coordinates")) is not None:
+        are_alike = len({len(point) for point in points}) == 1 and all(points)
+        require(len(points) == question.code.n and are_alike, "the coordinates are not one point for each qubit")
     require(question.depth >= 1, "the depth must be at least 1")
     if kind is Kind.LEAST_DEPTH:
         question = _one_layer_fewer(question, result)

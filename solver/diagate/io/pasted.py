@@ -19,17 +19,28 @@ _DECORATION = re.compile(
         |gf|GF2?|tensor|list|tuple|Pauli(?:String|List)?|Stabili[sz]er(?:Code)?)(?:\{\w++\})?(?=[(\[])
     | (?<![\w.])(?:[a-z]\w*+\.){0,2}\w*Code(?:\.from_\w++)?(?=\(\s*+(?:\w++\s*+=\s*+)?[\[(]?\s*+(?:["'][-+IXYZ_]|$))
     | \\(?:end\{[^{}]*+\}|right\s*+(?:[)\]|.]|\\\}))(?:[\s~]|\\[,;!: ])*+[.,;](?=(?:\s|\$|\\\]|\\label\{[^{}]*+\})*+$)
-    | \\(?:label|tag\*?)\{[^{}]*+\} | ~(?=\s*+(?:[.,;&\\]|$))
+    | \\(?:label|tag\*?)\{[^{}]*+\} | \\(?:caption|cline|cmidrule|vspace)\*?\{(?:[^{}]|\{[^{}]*+\})*+\}
+    | \\begin\{(?:table|figure)\*?\}\[[!a-zA-Z]*+\]
     | (?<![\w"'])[PS](?="[-+IXYZ_"])
-    | \\(?:begin\{(?:array|tabular)\}\{[^{}]*+\}|(?:begin|end)\{[^{}]*+\}|[\[\],;!])
-    | \\(?:hline|toprule|midrule|bottomrule|left|right|langle|rangle|otimes|q?quad|nonumber)(?![a-zA-Z])
+    | \\(?:begin\{(?:array|tabular)\}\{[^{}]*+\}|(?:begin|end)\{[^{}]*+\}|[\[\]!])
+    | \\(?:hline|toprule|midrule|bottomrule|left|right|langle|rangle|otimes|nonumber|notag|centering|small)(?![a-zA-Z])
     | \\(?=[{}]) | [$⟨⟩] | &\s*+(?==) | (?<==)\s*+&
     """,
     re.VERBOSE,
 )
+# What LaTeX prints as a space, which may be all that parts two rows.
+_WIDE_SPACE = re.compile(r"\\(?:q?quad|enspace)(?![a-zA-Z])|\\hspace\*?\{[^{}]*+\}")
+_THIN_SPACE = re.compile(r"\\[,;: ]|~(?![01(\[])")
+# Commands that only change the look of what they hold.
+_FONT = re.compile(r"\\(?:math[a-z]{2,4}|text[a-z]{0,2}|bm|boldsymbol|pmb|operatorname)\s*+\{([^{}]*+)\}")
+_OLD_FONT = re.compile(r"\{\\(?:bf|rm|it|cal|tt|sf)\s++([^{}]*+)\}")
+_BARRED = re.compile(r"\\(?:bar|overline)\s*+(?:\{([XZ]_?[0-9]*+)\}|([XZ]))|([XZ])[\u0304\u0305]")
+# A raised dot that fills a cell of a table stands for 0, or for the identity.
+DOT_AS_ENTRY = re.compile(r"(?m)(?:(?<=[&\\}$\[(])|^)[ \t]*+(?:\\cdot\b|[·⋅])(?=[ \t]*+(?:[&$\])]|\\\\|\\end|$))")
 _NEXT_LABEL = re.compile(r"""(.*[,;\])}])\s*+(["']?[^\W\d][^,;\[\]]*+)|(.*\S)\s++([A-Za-z]++_?[0-9]++\s*+)""")
 _INDEXED = re.compile(r"\"?(?:[gsmhrc][xz]?|row|gen|stab|check)_?[0-9]++\"?(?=[\s,;|])", re.IGNORECASE)
 LONGEST_LABEL = 200
+MOST_NESTED_FONTS = 3
 
 
 class Piece(NamedTuple):
@@ -80,12 +91,20 @@ def _continued(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _undecorated(line: str) -> str:
-    line = re.sub(r"\\(?:math\w\w\w?|text\w?\w?)\{([^{}]*+)\}", r"\1", line)
-    line = re.sub(r"\\(?:bar|overline)\{?([XZ])\}?|([XZ])[\u0304\u0305]", r"logical \1\2", line)
+    for _ in range(MOST_NESTED_FONTS):
+        line = _OLD_FONT.sub(r"\1", _FONT.sub(r"\1", line))
     line = re.sub(r"_\{(\w++)\}", r"_\1", line)
+    line = re.sub(r"\\sigma[_^]\{?([xyz])\}?", lambda letter: letter[1].upper(), line)
+    line = _BARRED.sub(lambda barred: f"logical {barred[barred.lastindex or 0]}", line)
+    line = DOT_AS_ENTRY.sub(".", line)
+    line = re.sub(r"(?<=[\w}$ ])\\cdot\b(?=\s*+[IXYZ])", " ", line)
     line = re.sub(r"(?<=\\\\)\[-?[0-9.]++ ?(?:pt|mm|cm|em|ex)\]", "", line)  # extra space after a row
-    line = "\\\\".join(_DECORATION.sub("", part) for part in line.split("\\\\"))
+    line = "\\\\".join(_spaced(_DECORATION.sub("", part)) for part in line.split("\\\\"))
     return re.sub(r"<(?!-\s)|>", "", line).replace("&", ",")
+
+
+def _spaced(text: str) -> str:
+    return _THIN_SPACE.sub(" ", _WIDE_SPACE.sub("  ", text))
 
 
 def _labelled(number: int, line: str) -> Iterator[Piece]:

@@ -88,6 +88,11 @@ def code_data(code: Code, basis: str) -> dict[str, Any]:
     return data if basis == "z" or not code.is_css else data | {"z_logicals": list(map(list, code.z_logicals))}
 
 
+def coordinates_data(code: Code) -> dict[str, Any]:
+    """For a file from which a picture may be drawn. A result has them beside its ``code``, and an instance in it."""
+    return {"coordinates": [list(point) for point in code.coordinates]} if code.coordinates else {}
+
+
 def code_row(code: Code) -> Row:
     name = f"{code.name}  " if code.name else ""
     if not has_logicals(code):

@@ -17,31 +17,41 @@ from diagate.io.qubit_lists import qubit_lists
 from diagate.limits import MAX_QUBITS
 from diagate.options.declaring import Record
 from diagate.options.records import Search
-from diagate.results.report import FORMAT
+from diagate.results.report import FORMAT, coordinates_data
 
 CODE_FIELDS = "n", "k", "x_checks", "z_checks", "x_logicals", "z_logicals", "stabilizers", "coordinates", "blocks"
 
 
 @dataclass(frozen=True)
 class Instance:
-    """A code, and what its file says to ask of it. ``group`` has the unchecked fields of a saved group."""
+    """A code, and what its file says to ask of it. ``group`` has the unchecked fields of a saved group.
+
+    The ``warnings`` say where the file may be meant as another code.
+    """
 
     code: Code
     search: Search = field(default_factory=Search)
     expect: str | None = None
     group: dict[str, Any] | None = field(default=None, compare=False, repr=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def under(self, given: Record) -> Record:
         """The options that are given, over the file's search, with files of qubits read."""
         return given.over(self.search).with_qubit_lists(qubit_lists)
 
     def to_dict(self) -> dict[str, Any]:
-        code = self.code.to_dict()
-        if self.code.coordinates:
-            code["coordinates"] = [list(point) for point in self.code.coordinates]
+        code = self.code.to_dict() | coordinates_data(self.code)
         search = self.search.to_dict()
         data = {"format": FORMAT, "name": self.code.name, "code": code, "search": search, "expect": self.expect}
         return {key: value for key, value in data.items() if value}
+
+
+def is_result(fields: dict[str, Any]) -> bool:
+    return "status" in fields or "generators" in fields or "claim" in fields or "css" in fields
+
+
+def is_clifford_group(fields: dict[str, Any]) -> bool:
+    return "groups" in fields and "order" in fields
 
 
 def is_layer_group(fields: dict[str, Any]) -> bool:
@@ -60,12 +70,14 @@ def read_instance(document: Any, keep_logicals: bool = True) -> Instance:
     """A result file counts as its code alone: its search was of all copies, and has been answered."""
     fields = mapping(document, "the file")
     require_format(fields)
-    is_result = "status" in fields or "generators" in fields or "claim" in fields or "css" in fields
-    if not is_result:
+    if not is_result(fields):
         _refuse_slips(fields)
     with located("code"):
-        code = _code(required(fields, "code", "the file"), str(fields.get("name") or ""), keep_logicals)
-    if is_result:
+        stated = required(fields, "code", "the file")
+        if is_result(fields) and "coordinates" in fields:
+            stated = mapping(stated, "code") | {"coordinates": fields["coordinates"]}
+        code = _code(stated, str(fields.get("name") or ""), keep_logicals)
+    if is_result(fields):
         return Instance(code, group=fields if is_layer_group(fields) and keep_logicals else None)
     search = Search(**mapping(fields.get("search") or {}, "search", Search.names()))
     if str(search.backend).startswith("dimacs:"):

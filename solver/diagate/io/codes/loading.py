@@ -15,7 +15,7 @@ from diagate.codes.code import Code, stacked
 from diagate.codes.css import ShapesDiffer
 from diagate.codes.parts import renamed
 from diagate.codes.rows import Matrix
-from diagate.errors import DiagateError, brief, located
+from diagate.errors import DiagateError, brief, located, warn
 from diagate.files import PathLike
 from diagate.io.codes import (
     alist,
@@ -28,9 +28,10 @@ from diagate.io.codes import (
     pauli_text,
     text_matrix,
 )
-from diagate.io.codes.instances import Instance, code_of, read_instance, with_stated_k
+from diagate.io.codes.instances import Instance, code_of, is_result, read_instance, with_stated_k
 from diagate.io.codes.labels import longest_row
 from diagate.io.codes.layouts import assembled
+from diagate.io.codes.oddities import oddities
 from diagate.io.documents import mapping, parse_json, parse_yaml
 from diagate.io.pasted import pieces
 from diagate.io.qubit_lists import qubit_lists
@@ -52,7 +53,9 @@ def load_instance(source: Any, reading: Loading = PLAIN) -> Instance:
     if bool(given) == (source is not None):
         raise DiagateError("give one code: a file, a family such as toric:5, or --hx FILE with --hz FILE or --lx FILE")
     if given:
-        return Instance(_from_files(given, reading))
+        code = _from_files(given, reading)
+        _warn_of(oddities(code), " and ".join(map(label_of, given.values())))
+        return Instance(code)
     if not _is_file(source):
         reading.require_only("a built-in family" if isinstance(source, str) else "a code object", "ignore_logicals")
         if isinstance(source, str):
@@ -63,10 +66,16 @@ def load_instance(source: Any, reading: Loading = PLAIN) -> Instance:
     path = os.fspath(source)
     with opened(path) as data:
         instance = read_content(data, reading)
+    _warn_of(instance.warnings, label_of(path))
     with located(label_of(path)):
         search = instance.search.with_qubit_lists(lambda lists: qubit_lists(lists, os.path.dirname(path)))
     name = instance.code.name or ("" if path == "-" else Path(path).stem)
     return replace(instance, search=search, code=renamed(instance.code, name))
+
+
+def _warn_of(messages: Sequence[str], place: str) -> None:
+    for message in messages:
+        warn(f"{place}: {message}")
 
 
 def load_blocks(sources: Sequence[Any] | None, reading: Loading = PLAIN) -> Instance:
@@ -123,10 +132,10 @@ def detect(data: bytes) -> str:
 def read_content(data: bytes, reading: Reading) -> Instance:
     kind = reading.format or detect(data)
     if kind in MATRIX_FORMATS:
-        return Instance(_from_matrices(_matrices(data, kind), reading, either_way=[""] if kind == "alist" else []))
+        return _instance_of(_from_matrices(_matrices(data, kind), reading, either_way=[""] if kind == "alist" else []))
     document = parse_json(decode(data)) if kind in ("json", "instance", "challenge") else None
     if kind == "json" and named_json.is_named_json(document):
-        return Instance(_from_named_json(document, reading))
+        return _instance_of(_from_named_json(document, reading))
     obeyed = []
     if kind == "pauli":
         obeyed.append("qubit_order")
@@ -135,14 +144,21 @@ def read_content(data: bytes, reading: Reading) -> Instance:
     reading.require_only(f"the format {kind}, which settles that itself", "format", "ignore_logicals", *obeyed)
     text, keep = decode(data), not reading.ignore_logicals
     if kind == "qecirc":
-        return Instance(catalogues.read_qecirc(parse_yaml(text), keep))
+        return _instance_of(catalogues.read_qecirc(parse_yaml(text), keep))
     if kind == "codetables":
-        return Instance(codetables.read_codetables(text))
+        return _instance_of(codetables.read_codetables(text))
     if kind == "pauli":
-        return Instance(code_of(pauli_text.read_paulis(text, reading.qubit_order), keep))
+        code, warnings = pauli_text.read_paulis(text, reading.qubit_order, keep)
+        return _instance_of(code, warnings)
     if kind == "challenge" or (kind == "json" and "checks" in mapping(document, "the file")):
-        return Instance(catalogues.read_challenge(document))
-    return read_instance(document, keep)
+        return _instance_of(catalogues.read_challenge(document))
+    instance = read_instance(document, keep)
+    # A result's copies of a code are one block, and it was warned of when it was made.
+    return instance if is_result(mapping(document, "the file")) else replace(instance, warnings=oddities(instance.code))
+
+
+def _instance_of(code: Code, warnings: tuple[str, ...] = ()) -> Instance:
+    return Instance(code, warnings=warnings + oddities(code))
 
 
 def _from_named_json(document: Any, reading: Reading) -> Code:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import json
 import os
+import re
+import struct
 import subprocess
 import sys
 from typing import Any
@@ -15,6 +17,8 @@ from diagate.io.codes.arrays import MOST_UNPACKED_BYTES, damage_as_error, sound_
 from diagate.io.codes.labels import roles_by_name
 
 MAGIC = b"MATLAB "
+# A type is four decimal digits, of which the first is at most 4.
+VERSION_4_TYPES = 5000
 _MATRIX_CLASSES = {
     "double",
     "single",
@@ -26,7 +30,18 @@ _MATRIX_CLASSES = {
 
 def looks_like_mat(data: bytes) -> bool:
     """A text file may start with the same word."""
-    return data.startswith(MAGIC) and data[126:128] in (b"IM", b"MI") and b"MAT-file" in data[:30]
+    has_header = data.startswith(MAGIC) and data[126:128] in (b"IM", b"MI") and b"MAT-file" in data[:30]
+    return has_header or any(_starts_as_version_4(data, order) for order in "<>")
+
+
+def _starts_as_version_4(data: bytes, byte_order: str) -> bool:
+    """That has no header. Each matrix starts with its type, its sizes, whether it is complex, and its name's length."""
+    start = struct.Struct(f"{byte_order}5I")
+    if len(data) < start.size:
+        return False
+    kind, _, _, is_complex, name_length = start.unpack_from(data)
+    name = data[start.size : start.size + name_length]
+    return kind < VERSION_4_TYPES and is_complex in (0, 1) and bool(re.fullmatch(rb"[A-Za-z]\w*\0", name))
 
 
 def read_mat(data: bytes) -> dict[str, Matrix]:

@@ -5,10 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from diagate.codes.code import Code
 from diagate.codes.foreign import subsystem_refusal
 from diagate.codes.stabilizer import Paulis, as_paulis
 from diagate.errors import DiagateError
 from diagate.io.codes import labels
+from diagate.io.codes.instances import code_of
+from diagate.io.codes.pauli_readings import Line, Read, Sections, all_strings, likeliest_code
 from diagate.io.pasted import Piece, pieces
 from diagate.operators.pauli import Pauli
 
@@ -28,12 +31,11 @@ def holds_paulis(piece: Piece) -> bool:
     return looks_like_paulis(_with_heading(piece).body)
 
 
-def read_paulis(text: str, order: str | None) -> dict[str, Paulis]:
+def read_paulis(text: str, order: str | None, keep_logicals: bool) -> Read:
     """Headings or labels may start the X-logicals and the Z-logicals."""
     if order is None and re.search(r"(?m)^[^#\n]*\bPauli(List)?\(", text):
         raise DiagateError("these look like Qiskit's Paulis. Pass --qubit-order right-to-left, or else left-to-right")
-    right_to_left = order == "right-to-left"
-    lines, skipped = _sections(text)
+    lines, skipped = _sections(re.sub("(?<=[IXYZ])(?=[₀-₉])", "_", text))
     if not (checks := lines["stabilizers"]):
         labels.refuse_hidden_rows(skipped, 3, paulis=True)
         raise DiagateError("there are no Pauli strings")
@@ -41,17 +43,23 @@ def read_paulis(text: str, order: str | None) -> dict[str, Paulis]:
         raise DiagateError(
             f"line {checks[0][0]}: the dashes may be signs or bullets. Write -XZ for a sign, and remove a bullet"
         )
-    sections = {
-        name: [(number, string) for number, line in own for string in _strings(number, line, len(checks) == 1)]
-        for name, own in lines.items()
-    }
-    written = " ".join(string for strings in sections.values() for _, string in strings)
+
+    def build(sections: Sections) -> Code:
+        read = _paulis(sections, right_to_left=order == "right-to-left")
+        labels.refuse_hidden_rows(skipped, max(paulis.width or 0 for paulis in read.values()), paulis=True)
+        return code_of(read, keep_logicals)
+
+    sections = {name: [Line(number, _strings(number, line)) for number, line in own] for name, own in lines.items()}
+    return likeliest_code(sections, build)
+
+
+def _paulis(sections: Sections, right_to_left: bool) -> dict[str, Paulis]:
+    written = " ".join(all_strings(sections))
     indices = [int(digits) for digits in re.findall(r"[IXYZ]_?([0-9]{1,9})", written.upper())]
-    if indices and min(indices) > 0:
-        raise DiagateError("no string names qubit 0, but qubits count from 0. If it is really idle, write I0 in one")
     read = {}
-    for name, strings in sections.items():
-        paulis = as_paulis([string for _, string in strings], name, [number for number, _ in strings])
+    for name, lines in sections.items():
+        numbers = [line.number for line in lines for _ in line.strings]
+        paulis = as_paulis([string for line in lines for string in line.strings], name, numbers)
         if right_to_left and paulis.width:
             if indices:
                 raise DiagateError(
@@ -60,8 +68,7 @@ def read_paulis(text: str, order: str | None) -> dict[str, Paulis]:
             paulis = replace(paulis, rows=tuple(_reversed(pauli, paulis.width) for pauli in paulis.rows))
         read[name] = paulis
     if not any(paulis.width for paulis in read.values()):
-        read["stabilizers"] = replace(read["stabilizers"], width=max(indices) + 1)
-    labels.refuse_hidden_rows(skipped, max(paulis.width or 0 for paulis in read.values()), paulis=True)
+        read["stabilizers"] = replace(read["stabilizers"], width=max(indices, default=0) + 1)
     return read
 
 
@@ -101,6 +108,9 @@ def _with_heading(piece: Piece) -> Piece:
         raise subsystem_refusal()
     if labels.role_of(piece.body):
         return Piece(piece.number, piece.body, "")
+    first_cell, comma, rest = piece.body.partition(",")
+    if comma and labels.role_of(re.sub("[0-9]", "", first_cell)):
+        return Piece(piece.number, first_cell.strip(), rest.strip())
     start = re.match(r"\(?[0-9]+[.)]\s|(?:stabili[sz]er|generator)s?(?:\s+generators)?\b", piece.body, re.IGNORECASE)
     return Piece(piece.number, start[0], piece.body[start.end() :].strip()) if start else piece
 
@@ -111,8 +121,8 @@ def _same_series(before: Piece, piece: Piece, section: str) -> bool:
     return piece.stem == before.stem or all(by_type) or f"{piece.stem}_logicals" == section
 
 
-def _strings(number: int, line: str, alone: bool) -> list[str]:
-    """Commas may part whole strings, or the letters of one. So may spaces, on the only line of a file."""
+def _strings(number: int, line: str) -> list[str]:
+    """Commas may part whole strings, or the letters of one."""
     strings: list[str] = []
     for group in re.split(r"[\])}]", line):
         quoted = bool(re.search("[\"']", group))
@@ -124,8 +134,6 @@ def _strings(number: int, line: str, alone: bool) -> list[str]:
             if len(parts) > 1 and not all(parts):
                 raise DiagateError(f"line {number}: a letter is missing between the separators. Write I there")
             parts = [" ".join(parts)]
-        elif alone and len(parts) == 1 and re.fullmatch(r"(?:[+-]?[IXYZ_]{2,}+\s*+)++", parts[0], re.IGNORECASE):
-            parts = parts[0].split()
         strings += filter(None, parts)
     return strings
 

@@ -9,13 +9,14 @@ from dataclasses import replace
 from diagate.codes.rows import Matrix
 from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.io.codes import labels
-from diagate.io.pasted import Piece, pieces
+from diagate.io.pasted import DOT_AS_ENTRY, Piece, pieces
 from diagate.limits import MAX_NONZEROS
 
 _BITS = {"0": "0", "1": "1", "false": "0", "true": "1"}
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]+)?|true|false|nan", re.IGNORECASE)
 # A row of ones and dots, which fills a line or follows its label.
 _ONES_AND_DOTS = re.compile(r"(?m)(?:^|(?<=[:=]))[1. \t,;|&\[\]\\]++$")
+_ONES_AND_RAISED_DOTS = re.compile(r"(?m)^[01·⋅ \t,;|\[\]]++$")
 # A comment that holds only a matrix's name is a heading. Octave writes "# name: Hx".
 _SHORT_COMMENT = re.compile(r"(?m)^[ \t]*[#%]+(?: name:)?(.{1,20})$")
 # A label with more numbers than this after it starts a row.
@@ -41,12 +42,22 @@ def read_matrices(text: str) -> dict[str, Matrix]:
         matrix, halved = _matrix([(piece.number, piece.body) for piece in block if piece.body])
         _require_one_matrix(block, matrix)
         matrices[role or ("xz" if halved else "")] = matrix
+    for number, label in skipped:
+        # A chain such as Hx = Hz = ... gives one matrix several roles.
+        roles = list(filter(None, (labels.role_of(name.rpartition(".")[2]) for name in label.split(":"))))
+        given = {matrices[role] for role in roles if role in matrices}
+        if len(given) > 1:
+            raise DiagateError(f"line {number}: a second heading for the same matrix")
+        for matrix in given:
+            matrices |= dict.fromkeys(roles, matrix)
     labels.refuse_hidden_rows(skipped, max(matrix.width for matrix in matrices.values()), paulis=False)
     return matrices
 
 
 def _with_zeros_for_dots(text: str) -> str:
     """GAP and many papers print a dot for 0. A float such as 1. is no sign of that, nor are numpy's three dots."""
+    text = DOT_AS_ENTRY.sub(" 0", text)
+    text = _ONES_AND_RAISED_DOTS.sub(lambda row: re.sub("[·⋅]", "0", row[0]), text)
     words = (word for row in _ONES_AND_DOTS.findall(text) for word in re.findall("[1.]+", row))
     if not any("." in word and word not in ("1.", "...") for word in words):
         return text
@@ -70,6 +81,8 @@ def _blocks(text: str) -> tuple[dict[str, list[Piece]], Lines]:
     for piece, following in zip(parts, [*parts[1:], None]):
         if not piece.label and (name := re.match(r"[^\[]{1,40}(?=\[|$)", piece.body)) and labels.role_of(name[0]):
             piece = Piece(piece.number, name[0], piece.body[name.end() :])
+        if labels.role_of(piece.label) and labels.role_of(piece.body):
+            piece = Piece(piece.number, f"{piece.label}:{piece.body}", "")
         skipped.append((piece.number, piece.label))
         if named := piece.label and labels.role_of_label(piece):
             if named in blocks and not piece.is_indexed:
