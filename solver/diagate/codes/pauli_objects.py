@@ -8,11 +8,29 @@ from typing import Any
 
 from diagate.errors import DiagateError
 
+# Both libraries name themselves, or their gates, within so many letters of their JSON.
+_JSON_START = 100_000
+
 
 def library_of(value: object) -> str:
     """The package that defines a value's class or, for a user's subclass, one of the known that it extends."""
     packages = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
     return next((package for package in packages if package in ("stim", "tsim", "qiskit")), packages[0])
+
+
+def refuse_cirq_and_pytket(given: object) -> None:
+    """An object of either, or its JSON as text or as a dictionary."""
+    library = library_of(given)
+    if isinstance(given, str | Mapping):
+        start = repr(given)[:_JSON_START] if isinstance(given, Mapping) else given.lstrip()[:_JSON_START]
+        if start.startswith(("{", "[")) and re.search(r"[\"']cirq_type[\"']\s*:", start):
+            library = "cirq"
+        elif start.startswith("{") and re.search(r"[\"'](commands|implicit_permutation)[\"']\s*:\s*\[", start):
+            library = "pytket"
+    calls = {"cirq": ("Cirq", "cirq.qasm(circuit)"), "pytket": ("pytket", "pytket.qasm.circuit_to_qasm_str(circuit)")}
+    if library in calls:
+        name, call = calls[library]
+        raise DiagateError(f"it comes from {name}, whose circuits are read only as OpenQASM. Give what {call} writes")
 
 
 def is_bit_string(value: object) -> bool:

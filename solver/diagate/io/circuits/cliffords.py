@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from diagate.codes.pauli_objects import library_of
-from diagate.errors import DiagateError, brief, located
+from diagate.codes.pauli_objects import library_of, refuse_cirq_and_pytket
+from diagate.errors import DiagateError, brief, located, warn
 from diagate.io.circuits import steps
 from diagate.io.circuits.objects import converted
 from diagate.io.circuits.path_sum import units_of
@@ -58,6 +58,8 @@ class CliffordRecorder(Recorder):
 
     def finish(self, qubits: int | None, warnings: Sequence[str] = ()) -> Written:
         self._require_room(qubits or 0)
+        if note := self._warnings.get("rounded"):
+            warn(f"the target: {note}")
         return Written.of(Circuit())
 
     def clifford(self) -> Clifford:
@@ -91,6 +93,7 @@ def load_clifford(given: Any, k: int) -> tuple[Clifford, str]:
             _record_text(decode(data), recorder, k)
             return recorder.clifford(), f"the circuit in {os.path.basename(given)}"
     with located("the target"):
+        refuse_cirq_and_pytket(given)
         if library_of(given) in ("stim", "tsim", "qiskit"):
             if isinstance(text := converted(given, frozenset(), recorder), str):
                 _record_text(text, recorder, k)
@@ -114,6 +117,7 @@ def clifford_named(text: str, k: int) -> Clifford | None:
 
 
 def _record_text(text: str, recorder: CliffordRecorder, k: int) -> None:
+    refuse_cirq_and_pytket(text)
     if looks_like_qasm(text):
         read_qasm(text, k, recorder=recorder)
     elif looks_like_stim(text := plain_characters(text)):

@@ -12,12 +12,18 @@ from diagate.operators.circuit import Circuit, joined_groups
 
 # A cell of up to so many qubits is no surprise, whatever gates it holds.
 NARROW = 3
+MERGED = (
+    "it has layers or gates that are diagonal only together, as CNOTs around a phase gate are. diagate does not follow "
+    "those one by one, and has merged them into one cell"
+)
 
 
 class Layered(NamedTuple):
     circuit: Circuit
     cells: Cells
     warnings: tuple[str, ...] = ()
+    # If so, these are not the author's layers, and their number is not the circuit's depth.
+    is_merged: bool = False
 
 
 def layered(written: Written, n: int) -> Layered:
@@ -27,6 +33,10 @@ def layered(written: Written, n: int) -> Layered:
         stages = _as_early_as_possible(stages[0])
     circuit = Circuit(tuple(tuple(gate for piece in stage for gate in piece.gates) for stage in stages))
     cells = tuple(joined_groups(piece.qubits for piece in stage) for stage in stages)
+    if written.is_merged:
+        return Layered(
+            circuit, cells, (f"{MERGED}. So no depth is given, and the fault distance may be too low",), True
+        )
     return Layered(circuit, cells, _warnings(circuit, cells))
 
 

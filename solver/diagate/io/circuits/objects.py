@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from diagate.codes.pauli_objects import library_of, pauli_text
 from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.io.circuits import steps
+from diagate.io.circuits.path_sum import require_few_gates
 from diagate.io.circuits.qasm_gates import DISPUTED, controlled, power, standard_gate
 from diagate.io.circuits.steps import Flip, Phase, Step
 from diagate.io.circuits.written import Recorder, Written
@@ -17,6 +18,17 @@ from diagate.limits import MAX_NESTING
 
 # An entry of a matrix that is smaller than this counts as 0.
 ROUNDING = 1e-10
+
+
+class _Expansion(NamedTuple):
+    """How many definitions deep an operation lies."""
+
+    recorder: Recorder
+    depth: int = 0
+
+    def deeper(self) -> _Expansion:
+        depth = whole_number("the nesting of gate definitions", self.depth + 1, 0, MAX_NESTING)
+        return _Expansion(self.recorder, depth)
 
 
 def converted(given: Any, turned: frozenset[int], recorder: Recorder | None = None) -> Any:
@@ -45,23 +57,37 @@ def _read_qiskit(circuit: Any, recorder: Recorder) -> Written:
         routing = layout.routing_permutation()
         last_wires = [routing[wire] for wire in first_wires]
         size = len(layout.initial_index_layout(filter_ancillas=True))
+    require_few_gates(_gate_count(circuit, _Expansion(recorder), {}))
     qubit_of = {wire: qubit for qubit, wire in enumerate(first_wires)}
     for index, instruction in enumerate(circuit.data):
         with located(f"instruction {index}, {brief(instruction.name)}"):
             if instruction.name == "barrier":
                 recorder.end_layer()
             qubits = [qubit_of[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
-            recorder.add(_steps(instruction.operation, qubits, 0))
+            recorder.add(_steps(instruction.operation, qubits, _Expansion(recorder)))
     for pair in steps.swaps_fetching([qubit_of[wire] for wire in last_wires]):
         recorder.add(steps.swap(*pair))
     return recorder.finish(size)
 
 
-def _steps(operation: Any, qubits: list[int], depth: int) -> list[Step]:
+def _gate_count(circuit: Any, expansion: _Expansion, known: dict[int, tuple[Any, int]]) -> int:
+    """Once the user's definitions are expanded. ``known`` holds on to each one that it counts, so that its id lasts."""
+    count = 0
+    for instruction in circuit.data:
+        operation = instruction.operation
+        if type(operation).__name__ not in ("Gate", "Instruction") or operation.definition is None:
+            count += 1
+            continue
+        if id(definition := operation.definition) not in known:
+            known[id(definition)] = definition, _gate_count(definition, expansion.deeper(), known)
+        count += known[id(definition)][1]
+    return count
+
+
+def _steps(operation: Any, qubits: list[int], expansion: _Expansion) -> list[Step]:
     """Of a Qiskit operation. A name is trusted only on Qiskit's own gates."""
-    whole_number("the nesting of gate definitions", depth, 0, MAX_NESTING)
     if hasattr(operation, "modifiers"):
-        return _modified(operation, qubits, depth)
+        return _modified(operation, qubits, expansion)
     if operation.name in ("barrier", "delay"):
         return []
     if getattr(operation, "is_parameterized", bool)():
@@ -71,27 +97,29 @@ def _steps(operation: Any, qubits: list[int], depth: int) -> list[Step]:
     is_standard = kind.__module__.startswith("qiskit.circuit.library.standard_gates")
     standard = standard_gate(operation.name) if is_standard else None
     if standard and (standard.qubits, standard.angles) == (len(qubits), len(operation.params)):
-        return standard.build(*qubits, *map(float, operation.params))
+        return standard.build(*qubits, *(expansion.recorder.angle(float(angle)) for angle in operation.params))
     if (entries := _diagonal_of(operation)) is not None:
         return steps.diagonal(np.angle(entries).tolist(), qubits)
     if own_name == "ControlledGate" and _diagonal_of(operation.base_gate) is not None:
         count = operation.num_ctrl_qubits
-        gate = _steps(operation.base_gate, qubits[count:], depth + 1)
+        gate = _steps(operation.base_gate, qubits[count:], expansion.deeper())
         return _under_controls(gate, qubits[:count], operation.ctrl_state)
     if own_name == "PermutationGate":
         pairs = steps.swaps_fetching([int(place) for place in operation.pattern])
         return [step for a, b in pairs for step in steps.swap(qubits[a], qubits[b])]
     if own_name == "Clifford":  # it has no global phase
-        return [*_defined(operation.to_circuit(), qubits, depth), DISPUTED]
+        return [*_defined(operation.to_circuit(), qubits, expansion), DISPUTED]
     if (definition := getattr(operation, "definition", None)) is None:
         raise DiagateError("it is not a unitary gate with a definition")
-    return _defined(definition, qubits, depth)
+    return _defined(definition, qubits, expansion)
 
 
-def _defined(definition: Any, qubits: list[int], depth: int) -> list[Step]:
+def _defined(definition: Any, qubits: list[int], expansion: _Expansion) -> list[Step]:
     gate: list[Step] = [Phase(float(definition.global_phase))]
     for inner in definition.data:
-        gate += _steps(inner.operation, [qubits[definition.find_bit(qubit).index] for qubit in inner.qubits], depth + 1)
+        gate += _steps(
+            inner.operation, [qubits[definition.find_bit(qubit).index] for qubit in inner.qubits], expansion.deeper()
+        )
     return gate
 
 
@@ -109,9 +137,9 @@ def _diagonal_of(operation: Any) -> Any:
     return np.diag(matrix) if np.abs(matrix - np.diag(np.diag(matrix))).max() < ROUNDING else None
 
 
-def _modified(operation: Any, qubits: list[int], depth: int) -> list[Step]:
+def _modified(operation: Any, qubits: list[int], expansion: _Expansion) -> list[Step]:
     start = len(qubits) - operation.base_op.num_qubits
-    gate = _steps(operation.base_op, qubits[start:], depth + 1)
+    gate = _steps(operation.base_op, qubits[start:], expansion.deeper())
     for modifier in operation.modifiers:
         if count := getattr(modifier, "num_ctrl_qubits", 0):
             start -= count

@@ -44,11 +44,25 @@ def _lone_summed_bit(function: Boolean, barred: Iterable[int] = ()) -> int | Non
     return min(lone.difference(barred), default=None)
 
 
-def units_of(angle: float) -> int:
+def is_exact(angle: float) -> bool:
     units = angle / math.tau * TURN
-    if not abs(units) < MOST_EXACT_UNITS or abs(units - round(units)) > ANGLE_TOLERANCE:
-        raise DiagateError(f"the angle {angle:g} is not a multiple of pi/2^{MAX_LEVEL - 1}")
-    return round(units) % TURN
+    return abs(units) < MOST_EXACT_UNITS and abs(units - round(units)) <= ANGLE_TOLERANCE
+
+
+def units_of(angle: float) -> int:
+    if not is_exact(angle):
+        raise DiagateError(f"the angle {angle:.10g} is not a multiple of pi/2^{MAX_LEVEL - 1}")
+    return round(angle / math.tau * TURN) % TURN
+
+
+class TooManyGates(TooLargeError):
+    """In any basis."""
+
+
+def require_few_gates(count: int) -> None:
+    """Counting comes first, since a few lines of nested definitions can take minutes to expand."""
+    if count > MAX_TERMS:
+        raise TooManyGates(f"it expands to over {MAX_TERMS:,} gates")
 
 
 class PathSum:
@@ -104,6 +118,10 @@ class PathSum:
         self.spend(3)
         self._turned ^= {qubit}
         self._put_off ^= {qubit}
+
+    @property
+    def has_hadamards_put_off(self) -> bool:
+        return bool(self._put_off)
 
     @property
     def is_diagonal(self) -> bool:

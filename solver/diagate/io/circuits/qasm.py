@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.io.circuits import qasm_gates
 from diagate.io.circuits.cirq_names import code_qubits, named_qubits
+from diagate.io.circuits.path_sum import require_few_gates
 from diagate.io.circuits.qasm_arithmetic import evaluate
 from diagate.io.circuits.steps import Flip, Step, inverse
 from diagate.io.circuits.written import Recorder, Written
@@ -29,12 +30,13 @@ _PHYSICAL_QUBITS = (
 
 @dataclass(frozen=True)
 class _Definition:
-    """Its body can call only the definitions before it, whose ``number`` is lower."""
+    """Its body can call only the definitions before it, whose ``number`` is lower. It expands to ``size`` gates."""
 
     number: int
     parameters: list[str]
     wires: list[str]
     body: list[str]
+    size: int
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class _Program:
     recorder: Recorder
     named: list[int] | None
     size: int = 0
+    gate_count: int = 0
     registers: dict[str, Sequence[int]] = field(default_factory=dict)
     definitions: dict[str, _Definition] = field(default_factory=dict)
     includes: list[str] = field(default_factory=list)
@@ -92,7 +95,14 @@ class _Program:
         if head[1] in self.definitions or len({*parameters, *wires}) < len(parameters + wires):
             raise DiagateError(f"the gate {brief(head[1])}, or one of its arguments, is defined twice")
         calls = [" ".join(call.split()) for call in body.split(";") if not re.match(r"\s*($|barrier\b)", call)]
-        self.definitions[head[1]] = _Definition(len(self.definitions), parameters, wires, calls)
+        size = max(1, sum(map(self._size, calls)))
+        self.definitions[head[1]] = _Definition(len(self.definitions), parameters, wires, calls, size)
+
+    def _size(self, call: str) -> int:
+        """Of one call, without its powers."""
+        name = re.match(r"\w*", call.rpartition("@")[2].strip())
+        definition = self.definitions.get(name[0]) if name else None
+        return definition.size if definition else 1
 
     def _call(self, text: str, scope: _Scope) -> list[list[Step]]:
         """One gate or, on whole registers, one for each of their qubits."""
@@ -104,8 +114,13 @@ class _Program:
             raise DiagateError(f"cannot read {brief(text)}")
         name, listed, operands = match.groups()
         angles = evaluate(listed, scope.parameters, self.version) if listed and listed.strip() else []
+        angles = list(map(self.recorder.angle, angles))
+        places = list(_broadcast([self._operand(word.strip(), scope) for word in operands.split(",") if word.strip()]))
+        if not scope.depth:
+            self.gate_count += len(places) * self._size(name)
+            require_few_gates(self.gate_count)
         gates = []
-        for qubits in _broadcast([self._operand(word.strip(), scope) for word in operands.split(",") if word.strip()]):
+        for qubits in places:
             if len(set(qubits)) < len(qubits):
                 raise DiagateError(f"{brief(text)} names one qubit twice")
             end = sum(int(value) for kind, value in modifiers if kind.endswith("ctrl"))

@@ -12,9 +12,11 @@ from typing import Any
 
 from diagate.codes.code import Code
 from diagate.codes.frames import plain_basis, turned_qubits
+from diagate.codes.pauli_objects import refuse_cirq_and_pytket
 from diagate.codes.rows import listed
 from diagate.errors import DiagateError, NotDiagonal, TooLargeError, brief, located
 from diagate.io.circuits.objects import converted
+from diagate.io.circuits.path_sum import TooManyGates
 from diagate.io.circuits.qasm import looks_like_qasm, read_qasm
 from diagate.io.circuits.stim import looks_like_stim, read_stim
 from diagate.io.circuits.written import Written
@@ -53,6 +55,7 @@ def is_path(given: Any) -> bool:
 
 
 def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Written, str]:
+    refuse_cirq_and_pytket(given)
     count = len(code.blocks)
     bases = [plain_basis(one, count) for one in (basis, _stated_basis(given)) if one]
     if len(set(bases)) > 1:
@@ -62,6 +65,8 @@ def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Written, 
     for tried in bases[:1] or dict.fromkeys(["z", "x", *(plain_basis(one, count) for one in mixed)]):
         try:
             return _sized(_read(given, code.n, turned_qubits(code, tried)), code.n), tried
+        except TooManyGates:
+            raise
         except (NotDiagonal, TooLargeError) as refusal:
             refusals.append(refusal)
     if isinstance(refusals[0], TooLargeError):

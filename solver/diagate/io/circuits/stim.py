@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from diagate.errors import DiagateError, brief, located, whole_number
 from diagate.io.circuits import steps
+from diagate.io.circuits.path_sum import require_few_gates
 from diagate.io.circuits.steps import Hadamard, Step
 from diagate.io.circuits.written import Recorder, Written
 from diagate.limits import MAX_NESTING, MAX_QUBITS
@@ -55,8 +56,13 @@ class _Block:
     body: list[_Block | tuple[int, list[list[Step]]] | None] = field(default_factory=list)
     qubit_count: int = 0
 
+    @property
+    def size(self) -> int:
+        """Its gates and TICKs, once it is unrolled. An empty pass counts as one."""
+        sizes = (item.size if isinstance(item, _Block) else len(item[1]) for item in self.body if item is not None)
+        return self.repeats * max(1, self.body.count(None) + sum(sizes))
+
     def run(self, recorder: Recorder) -> None:
-        recorder.paths.spend(self.repeats * (1 + len(self.body)))
         for _ in range(self.repeats):
             for item in self.body:
                 if item is None:
@@ -84,6 +90,7 @@ def read_stim(text: str, turned: frozenset[int] = frozenset(), recorder: Recorde
             _read_line(line.strip(), number, blocks)
     if len(blocks) > 1:
         raise DiagateError("a REPEAT block is never closed")
+    require_few_gates(blocks[0].size)
     blocks[0].run(recorder := recorder or Recorder(turned))
     return recorder.finish(blocks[0].qubit_count)
 

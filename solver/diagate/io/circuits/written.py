@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from diagate.errors import whole_number
 from diagate.io.circuits.path_sum import PathSum
+from diagate.io.circuits.rounded_angles import meant_half_turns
 from diagate.io.circuits.steps import Hadamard, Step, qubits_of
 from diagate.limits import MAX_LEVEL
 from diagate.linalg.bits import Support
@@ -22,11 +24,19 @@ class Piece(NamedTuple):
     gates: tuple[Gate, ...]
 
 
+NO_PIECE = Piece((), ())
+_BETWEEN_HADAMARDS = (
+    "Hadamards open in one layer and close in a later one. On a qubit between them, a fault that is shown as X is a Z, "
+    "and the other way round"
+)
+
+
 @dataclass(frozen=True)
 class Written:
     """``stages`` has the pieces between one mark and the next, and ``circuit`` has a layer for each stage.
 
     ``qubits`` is the size of the register, if the form has one. With ``has_layers``, even a lone stage is a layer.
+    If it ``is_merged``, gates that come one after another are one piece, so the stages are not the author's layers.
     """
 
     circuit: Circuit
@@ -34,6 +44,7 @@ class Written:
     qubits: int | None = None
     warnings: tuple[str, ...] = ()
     has_layers: bool = False
+    is_merged: bool = False
 
     @classmethod
     def of(cls, circuit: Circuit, qubits: int | None = None, has_layers: bool = False) -> Written:
@@ -49,10 +60,24 @@ class Recorder:
         self._stages: list[list[Piece]] = [[]]
         # What the gates since the last piece have coupled.
         self._coupled: list[Support] = []
+        self._is_merged = False
+        self._warnings: dict[str, str] = {}
+
+    def angle(self, written: float) -> float:
+        """The angle that was meant, if this one is rounded."""
+        if (half_turns := meant_half_turns(written)) is None:
+            return written
+        example = f"the angle {written!r} is taken as {half_turns} pi, of which it is a rounding"
+        self._warnings.setdefault(
+            "rounded", f"{example}. So is any other that agrees with such an angle in every digit"
+        )
+        return math.pi * half_turns
 
     def add(self, gate: Sequence[Step]) -> None:
         if len(gate) == 1 and isinstance(gate[0], Hadamard):
             self.paths.put_off_hadamard(gate[0].target)
+            # It has no part in the diagonal form, but it takes its layer.
+            self._stages[-1].append(NO_PIECE)
             return
         self.paths.apply(gate)
         if len(qubits := qubits_of(gate)) > 1:
@@ -62,8 +87,12 @@ class Recorder:
 
     def end_layer(self) -> None:
         """A mark counts only where the circuit so far is diagonal."""
-        if self.paths.is_diagonal and self._stages[-1]:
+        if not self.paths.is_diagonal:
+            self._is_merged = True
+        elif self._stages[-1]:
             self._stages.append([])
+            if self.paths.has_hadamards_put_off:
+                self._warnings["hadamards"] = _BETWEEN_HADAMARDS
 
     def finish(self, qubits: int | None, warnings: Sequence[str] = ()) -> Written:
         self.paths.require_diagonal()
@@ -71,10 +100,11 @@ class Recorder:
         stages = tuple(tuple(stage) for stage in self._stages if stage)
         circuit = Circuit.of(Polynomial.of(gate for piece in stage for gate in piece.gates) for stage in stages)
         whole_number("the circuit's level", max((gate.level for gate in circuit.gates), default=0), 0, MAX_LEVEL)
-        return Written(circuit, stages, qubits, tuple(warnings))
+        return Written(circuit, stages, qubits, (*warnings, *self._warnings.values()), is_merged=self._is_merged)
 
     def _end_pieces(self) -> None:
         held: dict[Support, list[Gate]] = {group: [] for group in joined_groups(self._coupled)}
+        self._is_merged |= len(held) < len(self._coupled)
         group_of = {qubit: group for group in held for qubit in group}
         for term in self.paths.take_terms():
             held.setdefault(group_of.get(term.qubits[0], term.qubits), []).append(term)
