@@ -31,7 +31,7 @@ BARE = diagate.Code([], x_logicals=[[0], [1], [2], [3]], n=4)
         ("CZ 0 1\nCZ 2 3\nS 0", 1),
         ("CZ 0 1\nTICK\nCZ 2 3", 2),
         ("CZ 0 1 1 2 2 3", 3),
-        ("SWAP 0 7\nCZ 7 1\nSWAP 0 7", 1),
+        ("SWAP 0 7\nCZ 7 1\nSWAP 0 7", None),
         ('OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; cz q[0],q[1]; cz q[2],q[3];', 1),
         ('OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; cz q[0],q[1]; barrier q; cz q[2],q[3];', 2),
     ],
@@ -74,9 +74,15 @@ def test_a_least_fault_distance_is_proved_or_refuted():
     assert run("check", BICYCLE, "--min-fault-distance", 5, status=20).stdout.count("after layer") == 4
 
 
-def test_a_least_fault_distance_that_is_not_settled_in_time_is_no_yes():
-    verdict = diagate.check(INSTANCES / "circuits" / "toric-15-s-depth-3.json", min_fault_distance=12, time_limit=1.5)
-    assert verdict.ok is None
+def test_a_least_fault_distance_that_is_not_settled_in_time_is_no_yes(clock, monkeypatch):
+    def with_the_first_bounds(shares, known):
+        clock.run_out()
+        return shares[0]
+
+    monkeypatch.setattr("diagate.safety.measuring._combined", with_the_first_bounds)
+    path = INSTANCES / "circuits" / "toric-15-s-depth-3.json"
+    verdict = diagate.check(path, min_fault_distance=9, time_limit=clock.LIMIT)
+    assert verdict.ok is None and verdict.fault_distance.lower < 9
     assert "time limit" in verdict.reason
 
 

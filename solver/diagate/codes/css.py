@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import islice
 
 from diagate.codes.logicals import dual_logicals, find_x_logicals, lighten, orthogonal_complement
 from diagate.codes.rows import Matrix
@@ -12,7 +13,7 @@ from diagate.limits import MAX_QUBITS
 from diagate.linalg import gf2
 from diagate.linalg.bits import Basis, Support, pack, unpack
 from diagate.linalg.gf2 import PACKED_COLUMNS, Rows
-from diagate.linalg.light import light_generators
+from diagate.linalg.light import light_generators, random_echelon_forms
 
 # Row operations that one search for light checks may spend.
 LIGHT_CHECK_WORK = 20_000_000
@@ -22,6 +23,12 @@ GAUGE_ADVICE = (
 )
 # Checks are kept as they are up to this many times their rank.
 MOST_REDUNDANCY = 1.25
+# Checks are dense if a qubit is, on average, in more of them.
+SPARSE_WEIGHT = 16
+# So many dense checks are lightened in a fraction of a second, whatever comes of it.
+MOST_QUICKLY_LIGHTENED = 150
+# A glance is so many random echelon forms. A sparse code shows at least this share of light rows in them.
+GLANCED_FORMS, LEAST_LIGHT_SHARE = 2, 0.01
 
 
 class ShapesDiffer(DiagateError):
@@ -101,8 +108,15 @@ class Css:
     def sparse_z_checks(self) -> tuple[Support, ...]:
         return thinned(self.light_z_checks) if self._is_dense(self.z_checks) else self.z_checks
 
+    @cached_property
+    def is_quick_to_lighten(self) -> bool:
+        """Many dense checks take seconds to lighten. A glance shows whether there are light ones to be found."""
+        given = [self.x_checks, self.z_checks] if self.has_z_checks else [self.x_checks]
+        many = (checks for checks in given if self._is_dense(checks) and len(checks) > MOST_QUICKLY_LIGHTENED)
+        return all(_shows_light_checks(checks, self.n) for checks in many)
+
     def _is_dense(self, checks: Rows) -> bool:
-        return self.n <= PACKED_COLUMNS and sum(map(len, checks)) > 16 * self.n
+        return self.n <= PACKED_COLUMNS and sum(map(len, checks)) > SPARSE_WEIGHT * self.n
 
 
 class Stacked(Css):
@@ -194,6 +208,12 @@ def _require_commuting(given: dict[str, Matrix], first: str, second: str, n: int
                 "so they anticommute. Are the matrices transposed (--transpose)?"
                 + (f" {GAUGE_ADVICE}" if first == "X-check" else "")
             )
+
+
+def _shows_light_checks(checks: Rows, n: int) -> bool:
+    forms = islice(random_echelon_forms([pack(check) for check in checks], n), GLANCED_FORMS)
+    weights = [word.bit_count() for form in forms for word in form]
+    return sum(weight <= SPARSE_WEIGHT for weight in weights) >= LEAST_LIGHT_SHARE * len(weights)
 
 
 def _light(checks: Rows, n: int) -> tuple[Support, ...]:

@@ -139,11 +139,12 @@ def _sides(code: Code, kind: str) -> list[_Side]:
     def shifted(rows: Rows) -> Rows:
         return [tuple(n + qubit for qubit in row) for row in rows]
 
-    sides = []
+    sides, is_lightened = [], code._css.is_quick_to_lighten
     if kind != "Z":
-        sides.append(_Side(n, (0,), code._css.sparse_z_checks, code.z_logicals, code.x_logicals))
+        z_checks = code._css.sparse_z_checks if is_lightened else code.z_checks
+        sides.append(_Side(n, (0,), z_checks, code.z_logicals, code.x_logicals))
     if kind != "X":
-        x_checks = code._css.sparse_x_checks
+        x_checks = code._css.sparse_x_checks if is_lightened else code.x_checks
         sides.append(_Side(n, (n,), shifted(x_checks), shifted(code.x_logicals), shifted(code.z_logicals)))
     return sides
 

@@ -10,11 +10,8 @@ from diagate.errors import DiagateError, located
 from diagate.linalg import gf2
 
 
-def embed(code: Code, supports: Iterable[Iterable[int]]) -> Code:
-    """The image of the code under e -> e V^T, where the rows of V have the given supports.
-
-    A phase gate on qubit i of the result is a phase rotation on ``supports[i]`` of the code.
-    """
+def embedded(code: Code, supports: Iterable[Iterable[int]]) -> Code:
+    """One qubit for each support, which holds its parity."""
     if not code.is_css:
         raise DiagateError("only a CSS code can be embedded. Embed code.reduction().css")
     parities = rows.supports(supports, code.n, "support")

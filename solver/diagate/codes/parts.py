@@ -48,6 +48,11 @@ def sparse_z_checks(code: Code) -> Rows:
     return code._css.sparse_z_checks
 
 
+def quick_z_checks(code: Code) -> Rows:
+    """The sparse ones, unless they would take long to find."""
+    return code._css.sparse_z_checks if code._css.is_quick_to_lighten else code.z_checks
+
+
 def has_z_checks(code: Code) -> bool:
     """Whether they are given or quick to find."""
     return code._css.has_z_checks

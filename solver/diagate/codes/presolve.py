@@ -9,7 +9,7 @@ from diagate.codes.css import side_by_side, thinned
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import Words, flips_of
 from diagate.linalg.bits import Basis, Support, pack
-from diagate.linalg.gf2 import PACKED_COLUMNS
+from diagate.linalg.gf2 import PACKED_COLUMNS, Rows
 from diagate.linalg.jit import Array
 from diagate.symmetry import tanner
 from diagate.symmetry.groups import moved, transversal
@@ -48,6 +48,17 @@ def presolve(code: Code) -> Presolve:
     )
     checks = code.x_checks if code.n > PACKED_COLUMNS else thinned(whole.x_checks)
     return Presolve(parts, whole, Words(code.n, whole.x_logicals, checks, flips_of(code)))
+
+
+def symmetric_checks(code: Code) -> tuple[Rows, Rows]:
+    """X-checks and Z-checks such that a permutation that keeps them keeps a CSS code.
+
+    They are all its lightest checks, so that few symmetries are missed, unless those would take long to find.
+    """
+    if not code._css.is_quick_to_lighten:
+        return code.x_checks, code.z_checks
+    light = presolve(code).whole
+    return light.x_checks, light.z_checks
 
 
 def _light(code: Code) -> Light:

@@ -17,7 +17,7 @@ from diagate.results.findings import Verdict
 from diagate.results.presenting import turned_distance
 from diagate.safety.assessing import MOST_SECONDS
 from diagate.safety.fault_distance import fault_distance_within
-from diagate.safety.measuring import measured_faults
+from diagate.safety.measuring import confirmed, measured_faults
 
 # The work that the fault distance gets when there is no time limit.
 USUAL_SECONDS = 2.0
@@ -29,22 +29,40 @@ CLOSING_SECONDS, CLOSING_SHARE = 0.2, 0.1
 
 def graded(verdict: Verdict, frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> Verdict:
     """The verdict with the circuit's depth and fault distance. It stays a yes only if that is at least ``least``."""
-    verdict = replace(verdict, depth=layered.circuit.depth)
+    verdict = replace(verdict, depth=None if layered.is_merged else layered.circuit.depth)
     if least:
         verdict = replace(verdict, claim=f"{verdict.claim}; and that its fault distance is at least {least}")
     is_logical = verdict.logical or verdict.correction
     if not is_logical or not frame.code.k:
         return verdict
-    faults = _measured(frame, layered, least if verdict else None, deadline)
+    end = deadline.keeping_back(CLOSING_SECONDS, CLOSING_SHARE)
+    faults = _measured(frame, layered, least if verdict else None, end)
+    cause = "the search for faults is too large to go on" if end.left else deadline.reason
+    verdict = replace(verdict, warnings=verdict.warnings + layered.warnings)
     if faults is not None:
-        faults = turned_distance(faults, frame.turned)
-        verdict = replace(verdict, fault_distance=faults, warnings=verdict.warnings + layered.warnings)
+        faults = turned_distance(_of_real_circuit(frame, layered, faults, end), frame.turned)
+        verdict = replace(verdict, fault_distance=faults)
+        if not faults.exact:
+            verdict = replace(verdict, bounds_note=_why_apart(faults, least, deadline, cause))
     if not verdict or (least or 1) <= (faults.lower if faults else 1):
         return verdict
-    if faults and least and faults.upper < least:
-        return replace(verdict, ok=False, reason=f"{faults.upper} fault(s) defeat it, fewer than {least}")
-    cause = deadline.reason if deadline.is_set else "the search for faults is too large"
-    return replace(verdict, ok=None, reason=f"{cause}, with a fault distance of {faults or 'at least 1'}")
+    if not (faults and least and faults.upper < least):
+        return replace(verdict, ok=None, reason=f"{cause}, with a fault distance of {faults or 'at least 1'}")
+    model = " in the cautious model" if faults.cautious_only else ""
+    return replace(verdict, ok=False, reason=f"{faults.upper} fault(s) defeat it{model}, fewer than {least}")
+
+
+def _why_apart(faults: FaultDistance, least: int | None, deadline: Deadline, cause: str) -> str:
+    if least and least > 1:
+        return "that answers --min-fault-distance" if settles(faults, least) else cause
+    return cause if deadline.is_set else "a --time-limit gives it more time"
+
+
+def _of_real_circuit(frame: Frame, layered: Layered, faults: FaultDistance, end: Deadline) -> FaultDistance:
+    faults = confirmed(frame.code, layered.circuit, layered.cells, faults, end)
+    # Merged gates may have no moment at which one fault strikes several qubits of their cell.
+    has_wide_fault = any(len({*fault.x, *fault.z}) > 1 or fault.spread for fault in faults.faults)
+    return replace(faults, cautious_only=True) if layered.is_merged and has_wide_fault else faults
 
 
 def wrongly_stated(given: Any, measured: FaultDistance | None) -> str:
@@ -58,11 +76,10 @@ def wrongly_stated(given: Any, measured: FaultDistance | None) -> str:
     return ""
 
 
-def _measured(frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> FaultDistance | None:
-    code, (circuit, cells, _), workers = frame.code, layered, worker_count(None)
-    if not deadline.is_set and not least and code.n <= MOST_INLINE_QUBITS:
+def _measured(frame: Frame, layered: Layered, least: int | None, end: Deadline) -> FaultDistance | None:
+    code, circuit, cells, workers = frame.code, layered.circuit, layered.cells, worker_count(None)
+    if not end.is_set and not least and code.n <= MOST_INLINE_QUBITS:
         return fault_distance_within(code, circuit, cells, USUAL_SECONDS)
-    end = deadline.keeping_back(CLOSING_SECONDS, CLOSING_SHARE)
     if least and least > 1:
         faults = measured_faults(code, circuit, cells, math.inf, end, workers=workers, enough=least)
         if faults is None or faults.exact or not settles(faults, least):
@@ -70,6 +87,6 @@ def _measured(frame: Frame, layered: Layered, least: int | None, deadline: Deadl
         # The question is answered, so the bounds get only the usual work more.
         brief = end.at_most(MOST_SECONDS)
         return measured_faults(code, circuit, cells, USUAL_SECONDS, brief, workers=workers, known=faults)
-    if deadline.is_set:
-        return measured_faults(code, circuit, cells, end.left, end, workers=workers)
+    if end.is_set:
+        return measured_faults(code, circuit, cells, math.inf, end, workers=workers)
     return measured_faults(code, circuit, cells, USUAL_SECONDS, Deadline(MOST_SECONDS), workers=workers)

@@ -100,7 +100,7 @@ def with_graded_stages(verdict: Verdict, fields: dict[str, Any], least: int | No
     """Each stage's fault distance is measured afresh. The verdict has the weakest."""
     result = saved_compilation(fields)
     least = max(least or 1, result.search.min_fault_distance)
-    distances = []
+    distances, bounds_note = [], ""
     for number, (stage, entry) in enumerate(zip(result.stages, fields["stages"])):
         # Tighter bounds would take all the time that is given, unless there is a distance to prove.
         share = deadline if least > 1 else deadline.share(1 / (len(result.stages) - number))
@@ -111,7 +111,11 @@ def with_graded_stages(verdict: Verdict, fields: dict[str, Any], least: int | No
         if not own:
             return replace(own, reason=f"stage {number}: {own.reason}", depth=result.depth)
         distances.append(own.fault_distance)
+        bounds_note = own.bounds_note or bounds_note
     if reason := wrongly_stated(fields.get("fault_distance"), weakest(distances)):
         return replace(verdict, ok=False, reason=reason)
     claim = f"{verdict.claim}; and that each has a fault distance of at least {least}" if least > 1 else verdict.claim
-    return replace(verdict, claim=claim, fault_distance=weakest(distances))
+    faults = weakest(distances)
+    return replace(
+        verdict, claim=claim, fault_distance=faults, bounds_note="" if faults and faults.exact else bounds_note
+    )

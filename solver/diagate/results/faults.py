@@ -11,6 +11,7 @@ from diagate.operators.pauli import LETTERS
 
 # From this fault distance on, one fault can be corrected.
 SAFE = 3
+CAUTIOUS_ONLY = "these faults are known to defeat it only in the cautious model, so the real circuit may withstand more"
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,14 @@ class Fault:
 
 @dataclass(frozen=True)
 class FaultDistance(Distance):
-    """The witness is the logical error that the ``faults`` end as."""
+    """The witness is the logical error that the ``faults`` end as.
+
+    If they are ``cautious_only``, they are known to defeat the circuit only in the cautious model, which allows a fault
+    to do more than it really can. The lower bound holds for the real circuit all the same.
+    """
 
     faults: tuple[Fault, ...] = ()
+    cautious_only: bool = False
 
     @classmethod
     def of(cls, lower: int, faults: list[Fault]) -> FaultDistance:
@@ -51,4 +57,6 @@ class FaultDistance(Distance):
     def to_dict(self) -> dict[str, Any]:
         data = super().to_dict()
         data["witness"]["faults"] = [fault.to_dict() for fault in self.faults]
+        if self.cautious_only:
+            data["witness"]["cautious_only"] = True
         return data

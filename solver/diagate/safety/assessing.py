@@ -9,7 +9,7 @@ from diagate.operators.disjoint import disjoint_gates, top_form
 from diagate.results.answers import Result
 from diagate.safety.cells import USUAL_ROUNDS
 from diagate.safety.fault_distance import narrowing_fault_distance, of_one_layer
-from diagate.safety.measuring import measured, measured_faults
+from diagate.safety.measuring import confirmed, measured, measured_faults
 
 # The work that the fault distance gets. Only a very large circuit, or compiling, takes MOST_SECONDS over it.
 FAULT_DISTANCE_SECONDS, MOST_SECONDS = 1.0, 20.0
@@ -35,7 +35,8 @@ def assessed(result: Result, deadline: Deadline, least_distance: int = 1) -> Res
             known = next(narrowing_fault_distance(code, circuit, cells))
         brief = deadline.at_most(MOST_SECONDS)
         faults = measured_faults(code, circuit, cells, FAULT_DISTANCE_SECONDS, brief, known=known)
-        return replace(result, fault_distance=faults or next(narrowing_fault_distance(code, circuit, cells)))
+        faults = faults or next(narrowing_fault_distance(code, circuit, cells))
+        return replace(result, fault_distance=confirmed(code, circuit, cells, faults, deadline))
     bounds = measured(code, "", cells[0], USUAL_ROUNDS, deadline)
     proved = result.fault_distance.lower if result.fault_distance else 1
     bounds = replace(bounds, lower=max(bounds.lower, least_distance, proved))

@@ -9,7 +9,7 @@ from functools import cache
 
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance, narrowing_distance
-from diagate.codes.presolve import presolve
+from diagate.codes.presolve import symmetric_checks
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
@@ -68,8 +68,7 @@ def _with_symmetries(code: Code, kind: str, cells: Rows) -> Iterator[Distance]:
 
     @cache
     def generators() -> list[Array]:
-        light = presolve(code).whole
-        return tanner.automorphisms(code.n, [light.x_checks, light.z_checks, cells])
+        return tanner.automorphisms(code.n, [*symmetric_checks(code), cells])
 
     def orbits(supports: Rows) -> Array | None:
         return support_leaders(supports, generators()) if generators() else None

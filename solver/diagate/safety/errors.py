@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
 from diagate.codes.code import Code
 from diagate.codes.distance import error_checks
-from diagate.codes.parts import sparse_z_checks
-from diagate.codes.presolve import presolve
+from diagate.codes.parts import quick_z_checks
+from diagate.codes.presolve import symmetric_checks
 from diagate.linalg.bits import Basis, Support, pack, unpack
 from diagate.linalg.bundles import vectors_of
 from diagate.linalg.gf2 import Rows, columns_of
@@ -42,13 +42,11 @@ class Errors:
     @cached_property
     def diagonal_vectors(self) -> tuple[Array, int]:
         """The syndrome of an X error on each qubit, under the stabilisers that are products of Zs."""
-        return vectors_of(sparse_z_checks(self._code), (), self.n)
+        return vectors_of(quick_z_checks(self._code), (), self.n)
 
     @cached_property
     def symmetric_checks(self) -> tuple[Rows, Rows]:
-        """A permutation that keeps these keeps a CSS code. They are all its lightest checks, so few are missed."""
-        light = presolve(self._code).whole
-        return light.x_checks, light.z_checks
+        return symmetric_checks(self._code)
 
     def vectors(self, qubits: Support) -> tuple[Array, int]:
         """For each column, its syndrome and then its class, and how many words are the syndrome.
@@ -66,22 +64,25 @@ class Errors:
         """Each column as an integer, with its class in the low bits and its syndrome above."""
         return [pack(column) for column in columns_of([*self.duals, *self.checks], 2 * self.n)]
 
-    def completion(self, fixed: Iterable[int], erased: Iterable[int]) -> Support | None:
-        """Some of the ``erased`` qubits whose Z errors make the ``fixed`` columns a logical error with no syndrome."""
+    def completion(self, fixed: Iterable[int], free: Sequence[Support]) -> Support | None:
+        """Which of the ``free`` Z errors make the ``fixed`` columns a logical error with no syndrome, if any do."""
         class_bits, basis, logical = len(self.duals), Basis(), 0
-        for qubit in erased:
-            rest, chosen = basis.reduce(self._words[self.n + qubit], 1 << qubit)
+        for index, qubits in enumerate(free):
+            rest, chosen = basis.reduce(self._sum(self.n + qubit for qubit in qubits), 1 << index)
             if rest >> class_bits:
                 basis.add(rest, chosen)
             elif rest:
                 logical = chosen
-        word = 0
-        for column in fixed:
-            word ^= self._words[column]
-        rest, chosen = basis.reduce(word)
+        rest, chosen = basis.reduce(self._sum(fixed))
         if rest >> class_bits or not (rest or logical):
             return None
         return unpack(chosen if rest else chosen ^ logical)
+
+    def _sum(self, columns: Iterable[int]) -> int:
+        word = 0
+        for column in columns:
+            word ^= self._words[column]
+        return word
 
 
 @lru_cache(maxsize=2)

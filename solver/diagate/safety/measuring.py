@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from diagate.backends.messages import DONE, PROGRESS, Job, report
-from diagate.backends.running import Deadline, latest_value, run_jobs
+from diagate.backends.running import Deadline, final_value, latest_value, run_jobs
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance, distance_within, least_of, settles
@@ -17,11 +17,16 @@ from diagate.operators.circuit import Circuit
 from diagate.results.faults import FaultDistance
 from diagate.results.findings import Info
 from diagate.safety.cells import narrowing_cell_distance
+from diagate.safety.confirming import HIGHEST_CONFIRMED_LEVEL, RealCircuit, among_other_sets
 from diagate.safety.exhausting import Share
 from diagate.safety.fault_distance import narrowing_fault_distance
+from diagate.safety.grading import WIDEST_SEARCHED_CELL
+from diagate.safety.locations import is_clifford
 
 # The work that one worker does on a fault distance before the others join in.
 ALONE_SECONDS = 0.4
+# Only compiling takes so long.
+MOST_CONFIRMING_SECONDS = 20.0
 
 
 def measured(code: Code, kind: str, cells: Rows, rounds: float, deadline: Deadline) -> Distance:
@@ -63,6 +68,18 @@ def measured_faults(
                     if count > 1 and settles(known, enough):
                         break
     return known
+
+
+def confirmed(code: Code, circuit: Circuit, cells: Cells, bounds: FaultDistance, deadline: Deadline) -> FaultDistance:
+    """With as many faults that defeat the real circuit, if such are found. Otherwise they are marked."""
+    if circuit.depth <= 1 or is_clifford(circuit):
+        return bounds
+    faults = RealCircuit(code, circuit, cells).defeating(bounds.faults)
+    is_searchable = max((len(cell) for layer in cells for cell in layer), default=1) <= WIDEST_SEARCHED_CELL
+    if not faults and bounds.exact and is_searchable and circuit.polynomial.level <= HIGHEST_CONFIRMED_LEVEL:
+        job = Job("faults of the real circuit", among_other_sets, (code, circuit, cells, bounds.upper))
+        faults = final_value(job, deadline.at_most(MOST_CONFIRMING_SECONDS))
+    return FaultDistance.of(bounds.lower, faults) if faults else replace(bounds, cautious_only=True)
 
 
 def _combined(shares: list[FaultDistance | None], known: FaultDistance | None) -> FaultDistance:

@@ -40,9 +40,10 @@ def _completed(
             fixed += (errors.n + qubit for qubit in place.spread(qubits))
         else:
             erased |= place.reach(qubits)
-    if (z_errors := errors.completion(fixed, sorted(erased))) is None:
+    free = [(qubit,) for qubit in sorted(erased)]
+    if (chosen := errors.completion(fixed, free)) is None:
         return None
-    left, faults = set(z_errors), []
+    left, faults = {free[index][0] for index in chosen}, []
     for index, qubits in flipped.items():
         place = places[index]
         own = left.intersection(place.cell)

@@ -123,7 +123,8 @@ class Sifting:
         gates = tied.elements[:, leaders].reshape(-1, leaders.shape[1])
         for root in self._chance.sample(tied.roots.tolist(), len(tied.roots)):
             neighbours = np.unique(gates[(gates == root).any(axis=1)]).tolist()
-            if logical := self._errors.completion([], neighbours):
+            if chosen := self._errors.completion([], [(qubit,) for qubit in neighbours]):
+                logical = [neighbours[index] for index in chosen]
                 return np.array([(root, qubit) for qubit in logical if qubit != root] or [(root, root)])
         return leaders[:0]
 
