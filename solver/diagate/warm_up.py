@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import tempfile
 from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
 
 import numba  # noqa: F401 - once it is loaded, even small problems use the compiled kernels
 import numpy as np
@@ -27,6 +29,8 @@ from diagate.search.complete.solver import probe_then_solve
 from diagate.search.finders.decoding.decoder import decode
 from diagate.search.finders.decoding.goal import Goal
 from diagate.search.problem.task import make_task
+from diagate.simulation.decoders.search import SearchDecoder
+from diagate.simulation.decoders.table import TableDecoder
 from diagate_verifier.matching.tables import Lister
 
 
@@ -57,10 +61,20 @@ def _warm_finding() -> None:
     walk_from(wish, tuple(range(3, 16, 2)), 7, 0)
 
 
+def _warm_decoding() -> None:
+    if find_spec("stim"):
+        model = import_module("stim").DetectorErrorModel("error(0.1) D0 L0")
+        decoders: list[Any] = [TableDecoder(), SearchDecoder(TableDecoder())]
+        for decoder in decoders:
+            compiled = decoder.compile_decoder_for_dem(dem=model)
+            compiled.decode_shots_bit_packed(bit_packed_detection_event_data=np.ones((1, 1), np.uint8))
+
+
 def warm_up() -> None:
-    """Compiling takes one core, so the two halves run side by side."""
-    halves = Job("compiling to certify", _warm_certifying), Job("compiling to find", _warm_finding)
-    for job, kind, value in run_jobs(halves, len(halves), Deadline()):
+    """Compiling takes one core, so the parts run side by side."""
+    parts = {"certify": _warm_certifying, "find": _warm_finding, "decode": _warm_decoding}
+    jobs = [Job(f"compiling to {name}", function) for name, function in parts.items()]
+    for job, kind, value in run_jobs(jobs, len(jobs), Deadline()):
         if kind not in (PROGRESS, DONE):
             raise DiagateError(f"{job.name} failed: {value}")
 

@@ -18,8 +18,8 @@ CANONICAL_S = "S[0] S[1] S[2] CZ[0,1]; CZ[0,2]; CZ[1,2]"
 
 
 def test_idling_on_surface_codes_gets_better_with_distance():
-    runs = [diagate.simulate(f"rotated-surface:{d}", "I", p=0.0005, rounds=2, max_errors=150) for d in (3, 5, 7)]
-    assert [one.decoder for one in runs] == ["pymatching"] * 3
+    options = {"p": 0.0005, "rounds": 2, "max_errors": 150, "decoder": "pymatching"}
+    runs = [diagate.simulate(f"rotated-surface:{d}", "I", **options) for d in (3, 5, 7)]
     small, middle, large = (one.points[1].rate for one in runs)
     assert small > 2 * middle > 4 * large
 
@@ -44,10 +44,10 @@ def test_with_a_decoder_the_rate_is_linear_below_a_fault_distance_of_3():
 
 
 def test_rates_are_those_that_sinter_collects():
-    result = diagate.solve("rotated-surface:3", target="Z[0]", width=1)
+    result = diagate.solve("toric:3", target="Z[0]", width=1)
     task = sinter.Task(circuit=result.to_experiment(p=0.004), decoder="pymatching")
     (theirs,) = sinter.collect(num_workers=1, tasks=[task], max_shots=200_000)
-    ours = diagate.simulate(result, p=0.004, shots=10_000).points[0]
+    ours = diagate.simulate(result, p=0.004, shots=10_000, decoder="pymatching").points[0]
     assert ours.shots == 10_000
     assert agrees(ours.errors, ours.shots, theirs.errors / theirs.shots)
 
@@ -55,11 +55,11 @@ def test_rates_are_those_that_sinter_collects():
 @pytest.mark.parametrize(
     ("code", "options", "rounds", "is_graph"),
     [
-        ("toric:3", {"target": "Z[0]", "width": 1}, 1, True),
-        ("toric:3", {}, 0, True),
-        ("toric:3", {}, 1, False),
-        ("toric:3", {"copies": 2, "basis": "zx"}, 1, False),
-        ("steane", {}, 0, False),
+        ("toric:5", {"target": "Z[0]", "width": 1}, 1, True),
+        ("toric:6", {}, 0, True),
+        ("toric:5", {}, 1, False),
+        ("toric:4", {"copies": 2, "basis": "zx"}, 1, False),
+        ("bicycle:144", {"target": "Z[0]", "width": 1}, 0, False),
     ],
 )
 def test_matching_is_chosen_only_for_a_graph(code, options, rounds, is_graph):

@@ -16,7 +16,7 @@ from diagate.backends.running import worker_count
 from diagate.extras import simulation_library
 from diagate.operators.circuit import Circuit
 from diagate.results.answers import Result
-from diagate.simulation.decoders import Decoder
+from diagate.simulation.decoders.naming import Decoder
 
 DEPTH, ROUNDS = 10, 12
 # For each: the code, its gate, the decoder, p, and enough shots for about half a minute.
@@ -24,7 +24,7 @@ SAMPLED: list[tuple[str, dict[str, Any], str, float, int]] = [
     ("rotated-surface:7", {"target": "Z[0]", "width": 1}, "pymatching", 0.002, 8_000_000),
     ("bicycle:72", {}, "relay-bp", 0.001, 2_000),
 ]
-COMPARED_DECODERS = "relay-bp", "bplsd", "bplsd-serial-minsum", "tesseract-short-beam"
+COMPARED_DECODERS = "relay-bp", "bposd-minsum", "bplsd", "bplsd-serial-minsum"
 # High enough that a minute shows errors.
 COMPARING = ("--p", "0.004", "--time-limit", "45")
 

@@ -17,6 +17,7 @@ from diagate.errors import DiagateError
 from diagate.experiments.noise import depolarising, line, noisy_step
 from diagate.experiments.setup import Setup
 from diagate.linalg.bits import Basis, Support, pack, unpack
+from diagate.operators.pauli import NO_PAULI, Pauli
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, spell
 
 MERLIN_WIDEST_CHANNEL = 3
@@ -45,10 +46,13 @@ def require_exact(setup: Setup) -> None:
 
 
 class NonCliffordExperiment:
-    """The setup's code must be in the Z basis. Each detector is one measurement, and all are postselected."""
+    """The setup's code must be in the Z basis. Each detector is one measurement, and all are postselected.
 
-    def __init__(self, setup: Setup) -> None:
-        self.setup = setup
+    ``pauli_frame`` is what each round applies to the data.
+    """
+
+    def __init__(self, setup: Setup, pauli_frame: Pauli = NO_PAULI) -> None:
+        self.setup, self._pauli_frame = setup, pauli_frame
         reduction = setup.gate.code.reduction()
         self.css = reduction.css
         encoder = _encoder([*self.css.x_checks, *self.css.x_logicals])
@@ -79,6 +83,9 @@ class NonCliffordExperiment:
                 # A shot ends at its first detector that fires, so each comes as early as it can.
                 if name.startswith("M"):
                     yield from (f"DETECTOR rec[{-1 - index}]" for index in range(len(targets)))
+        # A Pauli frame does not pass through a gate of level 3, so it is taken off again, with no noise.
+        frame = self._pauli_frame
+        yield from (line(name, unpack(part)) for name, part in (("X", frame.x), ("Z", frame.z)) if part)
 
     def _readout(self) -> Iterator[str]:
         for letter, checks in ("Z", self.css.z_checks), ("X", self.css.x_checks):

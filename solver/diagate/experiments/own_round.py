@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,7 +14,8 @@ from diagate.experiments.paulis import from_stim, product_text, to_stim, unsigne
 from diagate.experiments.rounds import Operation, Round, Step, checks_of
 from diagate.extras import simulation_library
 from diagate.limits import MAX_EXPERIMENT_QUBITS
-from diagate.linalg.bits import Basis
+from diagate.linalg import gf2
+from diagate.linalg.bits import Basis, pack, unpack
 from diagate.operators.pauli import Pauli
 from diagate.source import decode, opened
 
@@ -39,13 +41,15 @@ def _round_of(text: str, code: Code) -> Round:
     highest = max((qubit for step in steps for one in step for qubit in one.qubits), default=0)
     whole_number("the highest qubit", highest, 0, QUBITS_PER_DATA_QUBIT * MAX_EXPERIMENT_QUBITS)
     qubits = max(highest + 1, code.n)
-    circuit = simulation_library("stim").Circuit(
-        "\n".join(f"{one.name} {one.targets}" for step in steps for one in step)
-    )
+    circuit = _circuit_of(steps)
     measured = _measured(circuit, code.n, qubits)
     _require_the_checks(measured, code)
     _require_no_disturbance(circuit, code, qubits)
     return Round(steps, qubits, measured, "the user's own")
+
+
+def _circuit_of(steps: tuple[Step, ...]) -> Any:
+    return simulation_library("stim").Circuit("\n".join(f"{one.name} {one.targets}" for step in steps for one in step))
 
 
 def _steps(text: str) -> tuple[Step, ...]:
@@ -68,11 +72,7 @@ def _operations(line: str) -> Iterator[Operation]:
     stim = simulation_library("stim")
     if line.strip().upper().startswith("REPEAT"):
         raise DiagateError("give one round, with no REPEAT. --rounds repeats it")
-    try:
-        instructions = stim.Circuit(line.partition("#")[0])
-    except ValueError as error:
-        raise DiagateError(f"stim cannot read it: {str(error).splitlines()[0]}") from None
-    for instruction in instructions:
+    for instruction in _instructions(line):
         name, facts = instruction.name, stim.gate_data(instruction.name)
         if name in ANNOTATIONS:
             continue
@@ -89,6 +89,17 @@ def _operations(line: str) -> Iterator[Operation]:
             if any(target.qubit_value is None for target in group):
                 raise DiagateError(f"{name} is controlled by a classical bit, which a round may not be")
             yield Operation(name, tuple(target.qubit_value for target in group), _targets_text(group))
+
+
+def _instructions(line: str) -> Any:
+    """Only stim knows where a comment starts, since a tag may hold a #."""
+    if re.match(r"\s*+\w++\[[^\]]*+$", line):
+        raise DiagateError("its tag is never closed: there is a [ with no ]")
+    try:
+        # Stim 1.16 reads on for ever if its text ends inside a tag. A line break stops it.
+        return simulation_library("stim").Circuit(line + "\n")
+    except ValueError as error:
+        raise DiagateError(f"stim cannot read it: {str(error).splitlines()[0]}") from None
 
 
 def _targets_text(group: list[Any]) -> str:
@@ -154,3 +165,19 @@ def _require_no_disturbance(circuit: Any, code: Code, qubits: int) -> None:
         is_reset_first = name in ("R", "RX", "RY")
         if ancilla >= code.n and not is_reset_first and not fresh.has_flow(stim.Flow(f"1 -> Z{ancilla}")):
             raise DiagateError(f"ancilla {ancilla} is neither reset before its use nor left in the state 0")
+
+
+def pauli_applied(one_round: Round, code: Code) -> Pauli:
+    """What a round does to the data besides measuring it, as an echo pulse does.
+
+    It keeps the checks and the logicals but for their signs, so this is the Pauli operator that flips just those.
+    """
+    stim, n = simulation_library("stim"), code.n
+    fresh = _with_fresh_ancillas(_circuit_of(one_round.steps), n, one_round.qubits)
+    _, x_logicals, z_logicals = paulis_of(code)
+    kept = [*checks_of(code), *x_logicals, *z_logicals]
+    flows = [stim.Flow(input=to_stim(pauli, n), output=to_stim(pauli, n)) for pauli in kept]
+    flipped = tuple(index for index, flow in enumerate(flows) if not fresh.has_flow(flow))
+    (columns,) = gf2.solve([unpack(pauli.z | pauli.x << n) for pauli in kept], 2 * n, [flipped])
+    z, x = divmod(pack(columns or ()), 2**n)
+    return Pauli.hermitian(x, z)

@@ -43,6 +43,9 @@ class Pauli(NamedTuple):
         return sign + "".join(LETTERS[x == "1", z == "1"] for x, z in zip(xs, zs))
 
 
+NO_PAULI = Pauli(0, 0)
+
+
 def parse_pauli(text: str) -> tuple[Pauli, int | None]:
     """A dense (``-XZ_Y``) or sparse (``X0*Z3``) string, with its length if it is dense.
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import tempfile
-import time
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,21 +15,20 @@ from diagate.backends.running import Deadline, final_value, worker_count
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, Undecided
 from diagate.extras import reveal_plotting_libraries
+from diagate.files import PathLike, require_distinct
 from diagate.io.codes.loading import load_instance
 from diagate.io.pictures import figures
 from diagate.options.records import DEFAULT_RATE, Simulating
-from diagate.results.faults import FaultDistance
-from diagate.results.rates import Point, Simulation
-from diagate.simulation.counts import Counts, Entry, append_entries, read_entries, totals
+from diagate.results.rates import Simulation
+from diagate.simulation.counts import read_entries, totals
 from diagate.simulation.curves import draw_curves
-from diagate.simulation.planning import Plan, Task, plan_of
-from diagate.simulation.sharing import Quota, Tally, sample_all
-from diagate.simulation.subjects import Subject, subject_of_circuit, subject_of_result
+from diagate.simulation.ledger import Ledger
+from diagate.simulation.planning import Plan, plan_of
+from diagate.simulation.sharing import Quota, sample_all
+from diagate.simulation.subjects import Subject, subject_of
 
 # For a run that is given no shots, errors or time limit. A hundred errors fix a rate to about a fifth.
 DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
-# A run that is killed outright loses at most so much.
-SAVING_SECONDS = 5.0
 # What is kept of a time limit for the report, or for that and a picture: these seconds, or this share if that is less.
 CLOSING_SECONDS, DRAWING_SECONDS, CLOSING_SHARE = 0.3, 1.5, 0.2
 # On more qubits, building the experiments may pass a time limit, so a child process does it.
@@ -40,6 +38,7 @@ MOST_INLINE_QUBITS = 100
 def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
     """Of a result or its file, if there is no ``circuit``; and otherwise of that circuit on the ``given`` Code."""
     quota, deadline = _limits(options, started)
+    require_distinct({"the CSV": options.csv, "the plot": options.plot})
     earlier = [] if options.csv is None else read_entries(options.csv)
     with tempfile.TemporaryDirectory() as scratch:
         can_send = not any(map(_is_stream, (given, circuit, options.schedule)))
@@ -65,8 +64,7 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
             reason, failed = f"a worker failed at {error}", True
         finally:
             ledger.save()
-    if options.plot is not None:
-        figures.save_figure(draw_curves(totals([*earlier, *ledger.saved]).values()), options.plot)
+    notes = () if options.plot is None else _drawn(ledger, options.plot)
     return Simulation(
         code=subject.frame.shown,
         basis=subject.frame.basis if len(subject.parts) == 1 else "z",
@@ -80,7 +78,7 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         non_clifford=plan.setup.gate.level > 2,
         points=ledger.points(),
         reason=reason,
-        warnings=subject.warnings + plan.warnings,
+        warnings=subject.warnings + plan.warnings + notes,
         seconds=deadline.elapsed,
         sampling_seconds=sum(tally.busy_seconds for tally in ledger.tasks),
         interrupted=interrupted,
@@ -88,9 +86,24 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
     )
 
 
+def _drawn(ledger: Ledger, path: PathLike) -> tuple[str, ...]:
+    """Returns warnings. The rates took long to get, so no trouble with the picture may lose them."""
+    try:
+        figures.save_figure(draw_curves(totals(ledger.entries).values()), path)
+    except (DiagateError, ValueError) as error:  # the second is matplotlib's
+        return (f"the plot is not drawn: {error}",)
+    except KeyboardInterrupt:
+        return ("the plot is not drawn: interrupted",)
+    blank = [f"{point.experiment} at p = {point.p:g}" for point in ledger.points() if not point.kept]
+    notes = [f"the plot has no rate for {', '.join(blank)}, where no shot was accepted"] if blank else []
+    if any(not point.p for point in ledger.points()):
+        notes.append("the plot leaves out p = 0, which has no place on a logarithmic axis")
+    return tuple(notes)
+
+
 def _prepared(given: Any, circuit: Any, options: Simulating, scratch: Path) -> tuple[Subject, Plan]:
     reveal_plotting_libraries()
-    subject = subject_of_result(given, options) if circuit is None else subject_of_circuit(given, circuit, options)
+    subject = subject_of(given, circuit, options)
     return subject, plan_of(subject, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, scratch)
 
 
@@ -134,64 +147,3 @@ def _limits(options: Simulating, started: float) -> tuple[Quota, Deadline]:
     if options.shots is None and options.max_errors is None and options.time_limit is None:
         return DEFAULT_QUOTA, Deadline(DEFAULT_SECONDS, started)
     return Quota(options.shots or math.inf, options.max_errors or math.inf), Deadline(options.time_limit, started)
-
-
-class Ledger:
-    """The counts of each task, which it shows as progress and adds to the CSV."""
-
-    def __init__(
-        self, plan: Plan, fault_distance: FaultDistance | None, earlier: list[Entry], quota: Quota, options: Simulating
-    ) -> None:
-        self._plan, self.fault_distance, self._quota, self._options = plan, fault_distance, quota, options
-        resumed = {key: entry.counts for key, entry in totals(earlier).items()}
-        # The gate and idling stand side by side, at each rate.
-        self.tasks: dict[Tally, Task] = {}
-        for task in sorted(plan.tasks, key=lambda task: task.p):
-            name = f"{task.experiment}, p = {task.p:g}"
-            self.tasks[Tally(name, task.make, task.arguments, resumed.get(task.key, Counts()))] = task
-        self.saved: list[Entry] = []
-        self._unsaved: dict[Tally, Counts] = {}
-        self._saved_at = time.monotonic()
-
-    def record(self, tally: Tally, counts: Counts) -> None:
-        self._unsaved[tally] = self._unsaved.get(tally, Counts()) + counts
-        finished = sum(other.is_finished(self._quota) for other in self.tasks)
-        so_far = f"{tally.counts.errors:,} error(s) in {tally.counts.shots:,} shots"
-        self._options.say(f"{finished} of {len(self.tasks)} points done; {tally.name}: {so_far}")
-        if time.monotonic() > self._saved_at + SAVING_SECONDS:
-            self.save()
-
-    def save(self) -> None:
-        # These are taken before they are written, so that Ctrl-C in between cannot have them counted twice.
-        unsaved, self._unsaved = self._unsaved, {}
-        entries = [
-            Entry(counts, self._plan.decoder.name, self.tasks[tally].key, self._metadata(tally))
-            for tally, counts in unsaved.items()
-            if counts.shots
-        ]
-        self.saved += entries
-        self._saved_at = time.monotonic()
-        if entries and self._options.csv is not None:
-            append_entries(self._options.csv, entries)
-
-    def points(self) -> tuple[Point, ...]:
-        return tuple(
-            Point(task.experiment, task.p, tally.counts.shots, tally.counts.discards, tally.counts.errors)
-            for tally, task in self.tasks.items()
-        )
-
-    def _metadata(self, tally: Tally) -> dict[str, Any]:
-        task, setup = self.tasks[tally], self._plan.setup
-        code = setup.gate.code
-        facts = {
-            "experiment": task.experiment,
-            "p": task.p,
-            "curve": task.curve,
-            "code": f"{code.name} [[{code.n},{code.k}]]".strip(),
-            "depth": len(setup.gate.layers),
-            "rounds": setup.rounds,
-            "postselect": self._plan.postselect,
-        }
-        if task.experiment == "gate":
-            facts |= {"action": setup.gate.action, "fault_distance": str(self.fault_distance or "not measured")}
-        return facts

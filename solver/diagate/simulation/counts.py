@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import hashlib
 import io
 import json
 import math
@@ -18,6 +19,10 @@ from diagate.limits import MAX_SHOTS
 from diagate.source import decode, opened
 
 COLUMNS = ["shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts"]
+# Sinter's older files lack the last column.
+OLDER_COLUMNS = COLUMNS[:-1]
+# Sinter pads its header with spaces, but not to so many bytes.
+LONGEST_HEADER = 4096
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,28 @@ class Counts:
 
 
 class Entry(NamedTuple):
-    """A row. Rows with one ``key`` are of the same circuit and decoder, and add up."""
+    """A row."""
 
     counts: Counts
     decoder: str
-    key: str
+    strong_id: str
     metadata: Any
+
+    @property
+    def key(self) -> str:
+        """Rows with one key are of the same circuit and decoder, and add up. Version 0.3.0 had it as the strong_id."""
+        stated = self.metadata.get("key") if isinstance(self.metadata, dict) else None
+        return stated if isinstance(stated, str) else self.strong_id
+
+
+def new_entry(decoder: str, key: str, metadata: dict[str, Any]) -> Entry:
+    """With no shots. As in sinter, the strong_id covers the metadata, so that any files can be combined."""
+    metadata = metadata | {"key": key}
+    return Entry(Counts(), decoder, hashlib.sha256(_metadata_text(metadata).encode()).hexdigest(), metadata)
+
+
+def _metadata_text(metadata: Any) -> str:
+    return json.dumps(metadata, separators=(",", ":"), sort_keys=True)
 
 
 def read_entries(path: PathLike) -> list[Entry]:
@@ -59,7 +80,7 @@ def read_entries(path: PathLike) -> list[Entry]:
 
 
 def _entries(text: str) -> Iterator[Entry]:
-    has_header = False
+    header: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         if not line.strip(", \t"):
             continue
@@ -69,17 +90,17 @@ def _entries(text: str) -> Iterator[Entry]:
             except csv.Error as error:
                 raise DiagateError(f"it is not a row of a CSV: {error}") from None
             # Files that were joined have the header again.
-            if cells == COLUMNS:
-                has_header = True
-            elif not has_header:
+            if cells in (COLUMNS, OLDER_COLUMNS):
+                header = cells
+            elif not header:
                 raise DiagateError(f"this is not a CSV of sinter's, which starts with {','.join(COLUMNS)}")
             else:
-                yield _entry(cells)
+                yield _entry(cells, len(header))
 
 
-def _entry(cells: list[str]) -> Entry:
-    if len(cells) != len(COLUMNS):
-        raise DiagateError(f"it has {len(cells)} cells, not {len(COLUMNS)}. If it was cut short, delete it")
+def _entry(cells: list[str], width: int) -> Entry:
+    if len(cells) not in (width, len(COLUMNS)):
+        raise DiagateError(f"it has {len(cells)} cells, not {width}. If it was cut short, delete it")
     for name, cell in zip(COLUMNS, cells[:3]):
         if not (cell.isascii() and cell.isdigit() and len(cell) <= len(str(MAX_SHOTS))):
             raise DiagateError(f"{name} is {brief(cell)}, not a whole number")
@@ -102,16 +123,19 @@ def append_entries(path: PathLike, entries: Iterable[Entry]) -> None:
     writer = csv.writer(text, lineterminator="\n")
     try:
         with open(path, "a+b", buffering=0) as stream:
+            columns = COLUMNS
             if not stream.seek(0, os.SEEK_END):
-                writer.writerow(COLUMNS)
+                writer.writerow(columns)
             else:
+                stream.seek(0)
+                if COLUMNS[-1].encode() not in stream.read(LONGEST_HEADER):
+                    columns = OLDER_COLUMNS
                 stream.seek(-1, os.SEEK_END)
                 if stream.read(1) not in b"\r\n":
                     text.write("\n")
-            for counts, decoder, key, metadata in entries:
-                facts = json.dumps(metadata, separators=(",", ":"), sort_keys=True)
+            for counts, decoder, strong_id, metadata in entries:
                 numbers = counts.shots, counts.errors, counts.discards, f"{counts.seconds:.3f}"
-                writer.writerow([*numbers, decoder, key, facts, ""])
+                writer.writerow([*numbers, decoder, strong_id, _metadata_text(metadata), ""][: len(columns)])
             stream.write(text.getvalue().encode())
             os.fsync(stream.fileno())
     except OSError as error:

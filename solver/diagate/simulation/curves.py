@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import cycle
 from typing import Any
 
 from diagate.io.pictures.figures import new_figure
+from diagate.options.records import DEFAULT_RATE
 from diagate.results.rates import Point, confidence_bounds
 from diagate.results.report import printable
 from diagate.simulation.counts import Entry
@@ -45,10 +46,14 @@ def draw_curves(entries: Iterable[Entry]) -> Any:
         _draw_rates(axes[0], curve.points, label, style)
         if curve.is_postselected:
             _draw_shares(axes[1], [(point.p, point.kept, point.shots) for point in curve.points], style)
+    rates = sorted({point.p for curve in curves for point in curve.points})
     for own, name in zip(axes, ["logical error rate (95% bounds)", "share of shots accepted"]):
+        if not own.containers:
+            # A logarithmic axis with nothing on it cannot choose its own limits.
+            own.set(xlim=(min(rates, default=DEFAULT_RATE) / 2, max(rates, default=DEFAULT_RATE) * 2), ylim=(0.01, 1))
         own.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel=name)
         own.grid(True, which="both", alpha=0.2)
-        _mark_rates(own, sorted({point.p for curve in curves for point in curve.points}))
+        _mark_rates(own, rates)
     if curves:
         figure.legend(loc="outside lower center", fontsize="small", ncols=panels)
     title = ", ".join(shared)
@@ -101,6 +106,11 @@ def _curves(entries: Iterable[Entry]) -> list[Curve]:
             curve.label = f"idling for {words['depth']} step(s)"
         decoding = "postselected" if curve.is_postselected else _plain(decoder)
         curve.setting = words["code"], f"{words['rounds']} round(s) on each side", decoding
+    # A decoder that has been edited or corrected keeps its name, so its curves need more to tell them apart.
+    alike = Counter((curve.label, curve.setting) for curve in curves.values())
+    for name, curve in curves.items():
+        if alike[curve.label, curve.setting] > 1:
+            curve.label += f" (curve {name})"
     return list(curves.values())
 
 

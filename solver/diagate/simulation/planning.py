@@ -3,30 +3,37 @@
 from __future__ import annotations
 
 import hashlib
-import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from diagate.errors import DiagateError
+from diagate.errors import DiagateError, brief
 from diagate.experiments.clifford import CliffordExperiment
 from diagate.experiments.non_clifford import NonCliffordExperiment, require_exact
+from diagate.experiments.own_round import pauli_applied
+from diagate.experiments.paulis import product_text
 from diagate.experiments.setup import Setup, setup_of
 from diagate.extras import require_simulation_libraries
+from diagate.operators.pauli import NO_PAULI, Pauli
 from diagate.options.records import Simulating
-from diagate.simulation.decoders import ANY_RATE, NO_DECODER, Decoder, decoder_of, default_decoder, warnings_about
-from diagate.simulation.samplers import Sampler, merlin_sampler, sinter_sampler
+from diagate.simulation.decoders.choice import ANY_RATE, default_decoder, revision_of, warnings_about
+from diagate.simulation.decoders.naming import NO_DECODER, Decoder, decoder_of
+from diagate.simulation.samplers import Sampler, merlin_sampler, sinter_sampler, undecoded_sampler
 from diagate.simulation.sifting import SiftingSampler
 from diagate.simulation.subjects import Subject
 
 # A curve's name only has to tell a few curves apart.
 CURVE_NAME_LENGTH = 12
+# A noiseless experiment that is wrong at all fails in a large share of its shots.
+NOISELESS_SHOTS = 32
+
+Name = Literal["gate", "idle"]
 
 
 class Task(NamedTuple):
     """One point. Its ``key`` stands for its circuit and decoder, and its ``curve`` for those at every rate."""
 
-    experiment: Literal["gate", "idle"]
+    experiment: Name
     p: float
     key: str
     curve: str
@@ -47,21 +54,23 @@ def plan_of(subject: Subject, rates: tuple[float, ...], options: Simulating, scr
     if subject.gate.level > 2:
         return _non_clifford_plan(subject, rates, options, scratch)
     setup = setup_of(subject.gate, options)
-    setups = {"gate": setup, "idle": setup.idling()}
+    setups: dict[Name, Setup] = {"gate": setup, "idle": setup.idling()}
+    experiments = {name: CliffordExperiment(own) for name, own in setups.items()}
+    for name, experiment in experiments.items():
+        _require_no_failure_without_noise(name, undecoded_sampler(experiment.text(0)))
     decoder = None if options.decoder is None else decoder_of(options.decoder)
     warnings = _unused_decoder(options)
     if options.postselect:
         decoder = Decoder(NO_DECODER)
     elif decoder is None:
-        decoder = default_decoder(list(setups.values()))
+        decoder, warnings = default_decoder(list(setups.values()))
     else:
         warnings = warnings_about(decoder, list(setups.values()))
     tasks = []
-    for name, own in setups.items():
-        experiment = CliffordExperiment(own)
-        for p in rates:
-            arguments = experiment.text(p), decoder, options.postselect, scratch
-            tasks.append(_task(name, p, experiment, decoder, options.postselect, sinter_sampler, arguments))
+    for name, experiment in experiments.items():
+        settings = _settings(name, decoder, options.postselect) + revision_of(decoder, experiment)
+        for p, text, key, curve in _points(experiment, settings, rates):
+            tasks.append(Task(name, p, key, curve, sinter_sampler, (text, decoder, options.postselect, scratch)))
     return Plan(setup, decoder, options.postselect, tasks, warnings)
 
 
@@ -74,16 +83,38 @@ def _non_clifford_plan(subject: Subject, rates: tuple[float, ...], options: Simu
     # Merlin is slow, and noisy rounds leave few shots with no check fired.
     setup, decoder = setup_of(subject.gate_in_z_basis, options, default_rounds=0), Decoder(NO_DECODER)
     require_exact(setup)
-    gate, idle = NonCliffordExperiment(setup), NonCliffordExperiment(setup.idling())
+    frame = NO_PAULI if options.schedule is None else pauli_applied(setup.round, setup.gate.code)
+    gate, idle = NonCliffordExperiment(setup, frame), NonCliffordExperiment(setup.idling(), frame)
+    _require_no_failure_without_noise("gate", merlin_sampler(gate.text(0)))
+    _require_no_failure_without_noise("idle", undecoded_sampler(idle.text(0)))
     tasks = []
-    for p in rates:
+    for p, text, key, curve in _points(gate, _settings("gate", decoder, True), rates):
         if setup.rounds:
-            tasks.append(_task("gate", p, gate, decoder, True, merlin_sampler, (gate.text(p),)))
+            tasks.append(Task("gate", p, key, curve, merlin_sampler, (text,)))
         else:
-            tasks.append(_task("gate", p, gate, decoder, True, SiftingSampler, (gate, p)))
-    for p in rates:
-        tasks.append(_task("idle", p, idle, decoder, True, sinter_sampler, (idle.text(p), decoder, True, scratch)))
-    return Plan(setup, decoder, True, tasks, _unused_decoder(options))
+            tasks.append(Task("gate", p, key, curve, SiftingSampler, (gate, p)))
+    for p, text, key, curve in _points(idle, _settings("idle", decoder, True), rates):
+        tasks.append(Task("idle", p, key, curve, sinter_sampler, (text, decoder, True, scratch)))
+    return Plan(setup, decoder, True, tasks, _unused_decoder(options) + _tracked(frame))
+
+
+def _require_no_failure_without_noise(name: Name, sample: Sampler) -> None:
+    counts = sample(NOISELESS_SHOTS)
+    if counts.errors or counts.discards:
+        raise DiagateError(
+            f"with no noise at all, the {name} experiment fires a check in {counts.discards} of {counts.shots} shots, "
+            f"and has a logical error in {counts.errors}. So its rates would mean nothing. If you gave a --schedule, "
+            "it does more to the data than measure the checks"
+        )
+
+
+def _tracked(frame: Pauli) -> tuple[str, ...]:
+    if frame == NO_PAULI:
+        return ()
+    return (
+        f"each round applies {brief(product_text(frame))} to the data, up to stabilisers. That is tracked as a Pauli "
+        "frame. On a device, the gate must be conjugated by the frame",
+    )
 
 
 def _unused_decoder(options: Simulating) -> tuple[str, ...]:
@@ -92,18 +123,19 @@ def _unused_decoder(options: Simulating) -> tuple[str, ...]:
     return ()
 
 
-def _task(
-    name: Any,
-    p: float,
-    experiment: CliffordExperiment | NonCliffordExperiment,
-    decoder: Decoder,
-    postselect: bool,
-    make: Callable[..., Sampler],
-    arguments: tuple[Any, ...],
-) -> Task:
-    """Counts are resumed only for the very same circuit and decoder."""
-    settings = repr((name, decoder.name, postselect)).encode()
-    if decoder.given is not None:
-        settings += pickle.dumps(decoder.given)
-    key, curve = (hashlib.sha256(settings + experiment.text(rate).encode()).hexdigest() for rate in (p, ANY_RATE))
-    return Task(name, p, key, curve[:CURVE_NAME_LENGTH], make, arguments)
+def _settings(name: Name, decoder: Decoder, postselect: bool) -> bytes:
+    return repr((name, decoder.name, postselect)).encode()
+
+
+def _points(
+    experiment: CliffordExperiment | NonCliffordExperiment, settings: bytes, rates: tuple[float, ...]
+) -> Iterator[tuple[float, str, str, str]]:
+    """For each rate: p, the circuit, its key and its curve. So counts resume only for the same circuit and decoder."""
+
+    def digest(text: str) -> str:
+        return hashlib.sha256(settings + text.encode()).hexdigest()
+
+    curve = digest(experiment.text(ANY_RATE))[:CURVE_NAME_LENGTH]
+    for p in rates:
+        text = experiment.text(p)
+        yield p, text, digest(text), curve

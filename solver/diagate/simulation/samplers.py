@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from diagate.errors import DiagateError
 from diagate.extras import reveal_plotting_libraries, simulation_library
 from diagate.simulation.counts import Counts
-from diagate.simulation.decoders import GRAPH_DECODERS, NO_DECODER, Decoder, error_model
+from diagate.simulation.decoders.choice import model_for
+from diagate.simulation.decoders.naming import NO_DECODER, Decoder
 
 # It takes so many shots.
 Sampler = Callable[[int], Counts]
@@ -23,7 +23,7 @@ def sinter_sampler(text: str, decoder: Decoder, postselect: bool, scratch: Path)
     it began the next. So our workers run the sampler that its workers run."""
     reveal_plotting_libraries()
     sinter, circuit = simulation_library("sinter"), simulation_library("stim").Circuit(text)
-    model = _model_for(circuit, decoder)
+    model = model_for(circuit, decoder)
     # Some decoders cannot be made for a model with no errors, or with no detectors.
     has_work = model.num_errors and model.num_detectors
     sampler = decoder.load() if has_work else Decoder(NO_DECODER).load()
@@ -49,26 +49,23 @@ def sinter_sampler(text: str, decoder: Decoder, postselect: bool, scratch: Path)
     return sample
 
 
-def _model_for(circuit: Any, decoder: Decoder) -> Any:
-    """A decoder from elsewhere gets what sinter would give it: a model that is split into edges, if it can be."""
-    is_foreign = decoder.given is not None or ":" in decoder.name
-    if decoder.name in GRAPH_DECODERS or is_foreign:
-        try:
-            return error_model(circuit, as_graph=True)
-        except ValueError:
-            if not is_foreign:
-                raise DiagateError(
-                    f"the error model is not a graph, so {decoder.name} would ignore some faults. Leave --decoder out"
-                ) from None
-    return error_model(circuit, as_graph=False)
-
-
 @contextmanager
 def _blaming(decoder: Decoder) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
         raise DiagateError(f"the decoder {decoder.name} needs a library: {str(error).splitlines()[0]}") from None
+
+
+def undecoded_sampler(text: str) -> Sampler:
+    """Stim alone. It discards each shot in which a detector fires."""
+    compiled = simulation_library("stim").Circuit(text).compile_detector_sampler()
+
+    def sample(shots: int) -> Counts:
+        fired, flipped = (part.any(axis=1) for part in compiled.sample(shots, separate_observables=True))
+        return Counts(shots, int((flipped & ~fired).sum()), int(fired.sum()))
+
+    return sample
 
 
 def merlin_sampler(text: str) -> Sampler:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import secrets
 import time
 from collections import deque
 from collections.abc import Callable
@@ -20,8 +21,11 @@ from diagate.simulation.samplers import Sampler
 BATCH_SECONDS = 0.25
 # Larger batches are no quicker, and take more memory.
 MOST_BATCH_SHOTS = 2**16
-# A worker stays with one point for so long, or for so many times as long as it took to get ready for it.
+# A worker stays with one point for so long, or for so many times as long as it took to get ready for it. But a turn is
+# never much longer than all the point's turns before it, so that every point soon has shots.
 TURN_SECONDS, TURN_TO_SETUP = 1.0, 30
+# A worker keeps so many samplers, since making one can take seconds.
+MOST_KEPT_SAMPLERS = 8
 
 
 class Quota(NamedTuple):
@@ -35,7 +39,8 @@ class Quota(NamedTuple):
 class Tally:
     """One point. A worker gets its Sampler by calling ``make`` with the ``arguments``.
 
-    ``counts`` includes earlier runs'. ``busy_seconds`` is this run's alone, and includes making samplers.
+    ``counts`` includes earlier runs'. ``busy_seconds`` is this run's alone, and includes making samplers,
+    which ``sampling_seconds`` does not.
     """
 
     name: str
@@ -45,6 +50,9 @@ class Tally:
     busy_seconds: float = 0.0
     # For each job that is at work on it, the shots that it may still take.
     promised: dict[Job, float] = field(default_factory=dict)
+    sampling_seconds: float = 0.0
+    # By this a worker knows that it has made the sampler before.
+    token: str = field(default_factory=secrets.token_hex)
 
     def left(self, quota: Quota) -> Quota:
         return Quota(quota.shots - self.counts.shots, quota.errors - self.counts.errors)
@@ -70,6 +78,8 @@ def sample_all(
             if kind == PROGRESS:
                 tally.counts += value
                 tally.busy_seconds += value.seconds
+                if value.shots:
+                    tally.sampling_seconds += value.seconds
                 tally.promised[job] -= value.shots
                 record(tally, value)
             else:
@@ -92,7 +102,8 @@ def _hand_out(tallies: list[Tally], quota: Quota, workers: int, deadline: Deadli
         # If the time were shared out now, this is what the point would have in all, less what it has had.
         in_all = deadline.left * workers + sum(other.busy_seconds for other in unfinished)
         fair_seconds = in_all / len(unfinished) - tally.busy_seconds
-        job = Job(tally.name, _take_turn, (tally.make, tally.arguments, own, max(fair_seconds, BATCH_SECONDS)))
+        seconds = max(min(fair_seconds, 2 * tally.sampling_seconds), BATCH_SECONDS)
+        job = Job(tally.name, _take_turn, (tally.token, tally.make, tally.arguments, own, seconds))
         tally.promised[job] = own.shots
         waiting.append(job)
 
@@ -101,12 +112,21 @@ def _share(amount: float, sharers: int) -> float:
     return amount if math.isinf(amount) else math.ceil(amount / sharers)
 
 
-def _take_turn(make: Callable[..., Sampler], arguments: tuple[Any, ...], quota: Quota, most_seconds: float) -> None:
+_kept_samplers: dict[str, Sampler] = {}
+
+
+def _take_turn(
+    token: str, make: Callable[..., Sampler], arguments: tuple[Any, ...], quota: Quota, most_seconds: float
+) -> None:
     started = time.monotonic()
-    sample = make(*arguments)
+    if token not in _kept_samplers:
+        if len(_kept_samplers) == MOST_KEPT_SAMPLERS:
+            del _kept_samplers[next(iter(_kept_samplers))]
+        _kept_samplers[token] = make(*arguments)
+    sample = _kept_samplers[token]
     latest = time.monotonic()
     report(Counts(seconds=latest - started))
-    end = started + min(most_seconds, max(TURN_SECONDS, TURN_TO_SETUP * (latest - started)))
+    end = latest + min(most_seconds, max(TURN_SECONDS, TURN_TO_SETUP * (latest - started)))
     taken, batch = Counts(), 1.0
     while True:
         counts = sample(int(min(batch, quota.shots - taken.shots)))

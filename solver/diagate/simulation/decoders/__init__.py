@@ -1,0 +1,1 @@
+"""Decoders, each with the interface of a sinter decoder, and the choice among them."""
