@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         check,
         clifford,
         construct,
+        embed,
         export,
         info,
         load,
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
         stack,
     )
     from diagate.codes.code import Code
-    from diagate.codes.embedding import embed
     from diagate.errors import DiagateError
     from diagate.operators.circuit import Circuit
     from diagate.operators.polynomial import Gate, Polynomial
@@ -73,7 +73,6 @@ _HOMES = {
     "Circuit": "operators.circuit",
     "DiagateError": "errors",
     "Gate": "operators.polynomial",
-    "embed": "codes.embedding",
 }
 
 

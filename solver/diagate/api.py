@@ -6,11 +6,15 @@ a code file, or a family's name such as ``"toric:5"``.
 
 from __future__ import annotations
 
+import os
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from diagate.backends.running import Deadline
 from diagate.cliffords import api as cliffords
+from diagate.cliffords.rechecking import check_clifford_group
 from diagate.codes.code import Code
+from diagate.codes.embedding import embedded
 from diagate.codes.frames import Frame, copied, framed
 from diagate.codes.parts import with_logicals
 from diagate.construct import api as construction
@@ -20,7 +24,7 @@ from diagate.evidence.certificates import drafts_in, keep_certificate
 from diagate.evidence.layers import saved_frame, saved_group
 from diagate.evidence.verdicts import check_circuit, framed_circuit
 from diagate.extras import require_simulation_libraries
-from diagate.files import PathLike
+from diagate.files import PathLike, require_distinct
 from diagate.io import saving
 from diagate.io.codes.instances import Instance
 from diagate.io.codes.loading import load_blocks, load_instance
@@ -92,6 +96,14 @@ def stack(*codes: Any) -> Code:
     if not codes:
         raise DiagateError("a stack needs at least one code")
     return load_blocks(codes).code
+
+
+def embed(code: Any, supports: Iterable[Iterable[int]]) -> Code:
+    """The image of a CSS code under e -> e V^T, where the rows of V have the given supports.
+
+    A phase gate on qubit i of the result is a phase rotation on ``supports[i]`` of the code.
+    """
+    return embedded(_code(code), supports)
 
 
 def parse(gates: str) -> Polynomial:
@@ -229,7 +241,7 @@ def _checked(code: Any, circuit: Any, options: Checking, deadline: Deadline) -> 
         for name, value in options.given():
             if value is not False and name not in ("time_limit", "min_fault_distance", "verbose"):
                 raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
-        return rechecking.check_saved(code, options.min_fault_distance, deadline)
+        return rechecking.check_saved(code, options.min_fault_distance, deadline, check_clifford_group)
     frame, written = framed_circuit(_code(code), circuit, options, keep_logicals=options.target is not None)
     return check_circuit(frame, written, options, deadline)
 
@@ -285,27 +297,33 @@ def info_of(code: Any, options: Measuring, started: float) -> Info:
     return distances.info(copied(_code(code), options.copies), Deadline(options.time_limit, started))
 
 
-def export(result: Result | Generator, *, format: str) -> str:
-    """A result's or a generator's circuit as ``stim``, ``qasm2``, ``qasm3`` or ``text``; or all as ``json``."""
-    return saving.as_text(result, format)
+def export(result: Result | Generator | PathLike, *, format: str, barriers: bool = True) -> str:
+    """A result's or a generator's circuit as ``stim``, ``qasm2``, ``qasm3`` or ``text``; or all as ``json``.
+
+    The result may be given by its file. ``barriers=False`` leaves those out of OpenQASM, for Cirq.
+    """
+    return saving.as_text(rechecking.result_of(result), format, barriers)
 
 
 def save(
-    result: Result | Generator | Group | CliffordGroup | Verdict | Info | Simulation | Code,
+    result: Result | Generator | Group | CliffordGroup | Verdict | Info | Simulation | Code | PathLike,
     path: PathLike,
     *,
     format: str | None = None,
+    barriers: bool = True,
 ) -> None:
     """Write a result, its circuit or a code. The format goes by the suffix, and is JSON for any unknown one."""
-    saving.save(result, path, format)
+    if isinstance(result, str | os.PathLike):
+        require_distinct({"the result": result, "the file to write": path})
+    saving.save(rechecking.result_of(result), path, format, barriers)
 
 
-def plot(result: Result | Generator, path: PathLike | None = None) -> Figure:
+def plot(result: Result | Generator | PathLike, path: PathLike | None = None) -> Figure:
     """A matplotlib figure of a result's circuit, saved as SVG, PNG or PDF if a path is given."""
-    stages = [(stage.circuit, stage.basis) for stage in stages_of(result)]
-    assert result.code is not None
-    copies = result.search.copies if isinstance(result, Result) else 1
-    figure = picture.draw(result.code, stages, action_text(result, picture.MOST_NAMED_GATES), copies)
+    drawn = rechecking.result_of(result)
+    stages = [(stage.circuit, stage.basis) for stage in stages_of(drawn)]
+    copies = drawn.search.copies if isinstance(drawn, Result) else 1
+    figure = picture.draw(drawn.code, stages, action_text(drawn, picture.MOST_NAMED_GATES), copies)
     if path is not None:
         figures.save_figure(figure, path)
     return figure

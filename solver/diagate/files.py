@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import combinations
 from pathlib import Path
 
 from diagate.errors import DiagateError
 
 PathLike = str | os.PathLike[str]
+_outputs: ContextVar[Mapping[str, PathLike]] = ContextVar("outputs")
 
 
 @contextmanager
@@ -45,6 +48,38 @@ def require_writable(path: PathLike) -> None:
         raise DiagateError(f"cannot write {path}: it is a folder")
     if not os.path.exists(path) and not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
         raise DiagateError(f"cannot write {path}: its folder is missing or read-only")
+
+
+def is_same_file(first: PathLike, second: PathLike) -> bool:
+    """By any names or links. A pipe or a device loses nothing by being written, so it is never the same."""
+    if not (os.path.exists(first) and os.path.exists(second)):
+        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+    return os.path.isfile(first) and os.path.samefile(first, second)
+
+
+def require_distinct(outputs: Mapping[str, PathLike | None]) -> None:
+    """The keys say what would be written to each path."""
+    given = [(name, path) for name, path in outputs.items() if path is not None]
+    for (first, path), (second, other) in combinations(given, 2):
+        if is_same_file(path, other):
+            raise DiagateError(f"{first} and {second} are the same file, {path}, so one would overwrite the other")
+
+
+@contextmanager
+def sparing_inputs(outputs: Mapping[str, PathLike]) -> Iterator[None]:
+    """Meanwhile, a file that is to be replaced as one of these ``outputs`` is refused as an input."""
+    before = _outputs.set({**_outputs.get({}), **outputs})
+    try:
+        yield
+    finally:
+        _outputs.reset(before)
+
+
+def require_no_output(path: PathLike) -> None:
+    """For a file that is about to be read."""
+    for name, output in _outputs.get({}).items():
+        if is_same_file(path, output):
+            raise DiagateError(f"it is an input, and {name} would overwrite it. Give the output another name")
 
 
 def make_folder(path: PathLike) -> Path:

@@ -21,5 +21,7 @@ MAX_EXPERIMENT_QUBITS = 5_000
 MAX_FAULT_SITES = 1_000_000
 MAX_NOISY_CELL = 6
 MAX_SHOTS = 10**15
+# The logical qubits of a code for clifford, whose matrices are dense.
+MAX_CLIFFORD_QUBITS = 2_000
 # The logical qubits that a Clifford moves, if it takes over three stages.
 MAX_FACTORED_QUBITS = 128

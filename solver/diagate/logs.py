@@ -6,7 +6,7 @@ import logging
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 log = logging.getLogger("diagate")
 # The verifier writes to this logger too, by its name.
@@ -34,7 +34,9 @@ class _Terminal(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         label = "note:" if record.levelno >= logging.WARNING else f"[{record.created - self._started:6.2f} s]"
-        print(label, record.getMessage(), file=sys.stderr, flush=True)
+        # Ctrl-C ends the rest of a pipeline too, and the result must still be saved after that.
+        with suppress(BrokenPipeError):
+            print(label, record.getMessage(), file=sys.stderr, flush=True)
 
 
 def _is_watched() -> bool:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import BinaryIO
 
 from diagate.errors import DiagateError, TooLargeError, brief, located
-from diagate.files import PathLike
+from diagate.files import PathLike, require_no_output
 from diagate.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -29,6 +29,8 @@ _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2212: "-", 0xFEFF: None, 0
 
 def read_bytes(path: PathLike) -> bytes:
     """``-`` is standard input."""
+    if os.fspath(path) != "-":
+        require_no_output(path)
     try:
         if os.fspath(path) == "-":
             data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)

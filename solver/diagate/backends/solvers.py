@@ -119,6 +119,20 @@ class CpSatSolver:
         return {index + 1 for index, value in enumerate(solver.response_proto.solution) if value}
 
 
+def command_words(command: str) -> list[str]:
+    r"""As a shell splits them. But a backslash is part of a path on Windows, and elsewhere unless it escapes something.
+
+    >>> command_words(r'C:\tools\kissat.exe --name "a b"') == [r"C:\tools\kissat.exe", "--name", "a b"]
+    True
+    """
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    has_windows_path = os.name == "nt" or re.search(r"(?<!\\)\\[\w.]|^[\"']?\\\\", command)
+    if has_windows_path:
+        lexer.escape = ""
+    return list(lexer)
+
+
 class OutsideSolver:
     """A program that reads the DIMACS file named last, or in place of {}, and answers as in the SAT competition.
 
@@ -127,7 +141,7 @@ class OutsideSolver:
     """
 
     def __init__(self, command: str) -> None:
-        self._words = shlex.split(command)
+        self._words = command_words(command)
         self._needs_file = os.path.basename(self._words[0]).startswith(("minisat", "glucose"))
         self.model = Cnf()
 
@@ -200,7 +214,7 @@ def require_solver(name: str) -> None:
         sat_solver_name(detail)
         return
     try:
-        words = shlex.split(detail)
+        words = command_words(detail)
     except ValueError as error:
         raise DiagateError(f"cannot read the command {brief(detail)}: {error}") from None
     if not words or not shutil.which(words[0]):

@@ -102,7 +102,7 @@ def convert(
     if output is not None:
         write_text(output, text)
     if output is None or as_json:
-        print(text, end="")
+        showing.show(text, end="")
 
 
 def _loaded(codes: list[str] | None, loading: Loading) -> Instance:
@@ -124,6 +124,6 @@ def families(as_json: Json = False) -> None:
         }
         for name, family in FAMILIES.items()
     ]
-    print(
+    showing.show(
         json.dumps({"families": rows}) if as_json else "\n".join(f"{row['usage']:22}{row['summary']}" for row in rows)
     )

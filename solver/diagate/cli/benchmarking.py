@@ -92,5 +92,5 @@ def _finish(rows: list[dict[str, Any]], reporting: Reporting) -> NoReturn:
         tables.write_csv(rows, reporting.csv)
     if reporting.plot:
         tables.draw_cactus(rows, reporting.plot)
-    print(json.dumps(facts) if reporting.as_json else tables.as_text(rows, facts))
+    showing.show(json.dumps(facts) if reporting.as_json else tables.as_text(rows, facts))
     sys.exit(showing.NO if facts["disagreements"] else showing.DONE)

@@ -15,6 +15,7 @@ import typer
 from diagate import __version__
 from diagate.cli import algebra, benchmarking, noise, searching, showing
 from diagate.cli.options import with_groups
+from diagate.cli.signals import end_as_ctrl_c_does
 from diagate.errors import DiagateError
 from diagate.logs import show_notices
 
@@ -80,7 +81,7 @@ def _about(
 def _fail(message: str, status: int, word: str) -> NoReturn:
     showing.say(f"error: {message}")
     if "--json" in sys.argv:
-        print(json.dumps({"status": word, "reason": message}))
+        showing.show(json.dumps({"status": word, "reason": message}))
     sys.exit(status)
 
 
@@ -90,6 +91,8 @@ def main() -> None:
     gc.set_threshold(COLLECTOR_THRESHOLD)
     atexit.register(gc.freeze)
     show_notices()
+    showing.show_input_warnings()
+    end_as_ctrl_c_does()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

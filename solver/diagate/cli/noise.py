@@ -5,44 +5,65 @@ from __future__ import annotations
 import json
 import time
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from diagate.backends.processes import start_early
 from diagate.cli import showing
 from diagate.cli.options import Json, Output, Saved, argument, option
 from diagate.errors import DiagateError
-from diagate.options.records import Experimenting, Loading, Simulating
+from diagate.options.records import Experimenting, Loading, Simulating, Subjected
+
+_SUBJECT = argument("A result file; or one or more codes, then gates or a file of them.", "RESULT | CODE... CIRCUIT")
+
+
+def _given(words: list[str] | None, loading: Loading) -> tuple[Any, str | None]:
+    """A result's file and None, or a code and a circuit."""
+    from diagate.codes.parts import with_logicals
+    from diagate.io.codes.loading import load_blocks
+
+    if not words:
+        raise DiagateError("give a result file, or a code and a circuit")
+    if len(words) == 1 and not loading.matrix_files:
+        loading.require_only("a result")
+        return words[0], None
+    return with_logicals(load_blocks(words[:-1], loading).code), words[-1]
 
 
 def export(
-    saved: Annotated[str, argument("A result file, or a group's.", "RESULT")],
-    output: Output,
+    words: Annotated[list[str] | None, _SUBJECT] = None,
     *,
-    generator: Annotated[int | None, option("Which generator of a group, from 0.", metavar="I")] = None,
+    output: Output,
     experiment: Annotated[
         bool, option("Write the gate between rounds of syndrome extraction, with noise, for stim.", "--experiment")
     ] = False,
     experimenting: Experimenting,
+    subjected: Subjected,
+    loading: Loading,
 ) -> None:
-    """Recheck a saved result, and export or draw its circuit."""
+    """Recheck a saved result, and export or draw its circuit; or write any gate's experiment."""
     from diagate.evidence.rechecking import saved_result
 
     showing.prepare(output)
+    given, circuit = _given(words, loading)
     if experiment:
-        _export_experiment(saved, generator, experimenting, output)
+        _export_experiment(given, circuit, subjected, experimenting, output)
         return
-    for name, value in experimenting.given():
-        if value is not False:
-            raise DiagateError(f"--{name} goes with --experiment")
-    showing.finish(saved_result(saved, generator), output)
+    if circuit is not None:
+        raise DiagateError("a code and a circuit go with --experiment. Without that, give one result file")
+    for name, value in (*experimenting.given(), *subjected.given()):
+        if value is not False and name != "generator":
+            raise DiagateError(f"--{name.replace('_', '-')} goes with --experiment")
+    showing.finish(saved_result(given, subjected.generator), output)
 
 
-def _export_experiment(saved: str, generator: int | None, options: Experimenting, output: Output) -> None:
-    from diagate.evidence.rechecking import saved_result
+def _export_experiment(
+    given: Any, circuit: str | None, subjected: Subjected, options: Experimenting, output: Output
+) -> None:
     from diagate.experiments.clifford import experiment_text
     from diagate.extras import simulation_library
     from diagate.files import write_text
-    from diagate.results.exports import SUFFIXES, logical_gate
+    from diagate.results.exports import SUFFIXES
+    from diagate.simulation.subjects import subject_of
 
     other_suffixes = (".json", *(suffix for suffix in SUFFIXES if suffix.startswith(".qasm")))
     is_misnamed = any(path.lower().endswith(other_suffixes) for path in output.output or ())
@@ -50,22 +71,23 @@ def _export_experiment(saved: str, generator: int | None, options: Experimenting
         raise DiagateError("an experiment can only be written for stim. Give -o FILE.stim")
     if output.as_json and not output.output:
         raise DiagateError("--json and --experiment both want standard output. Give the experiment a file with -o")
-    text = experiment_text(logical_gate(saved_result(saved, generator)), options)
-    if not output.output:
-        print(text, end="")
-        return
-    for path in output.output:
+    subject = subject_of(given, circuit, subjected)
+    text = experiment_text(subject.gate, options)
+    for path in output.output or ():
         write_text(path, text)
-    circuit = simulation_library("stim").Circuit(text)
-    facts = {"qubits": circuit.num_qubits, "detectors": circuit.num_detectors, "observables": circuit.num_observables}
-    print(json.dumps(facts) if output.as_json else ", ".join(f"{count:,} {name}" for name, count in facts.items()))
+    for warning in subject.warnings:
+        showing.say(f"warning: {warning}")
+    if not output.output:
+        showing.show(text, end="")
+        return
+    made = simulation_library("stim").Circuit(text)
+    facts = {"qubits": made.num_qubits, "detectors": made.num_detectors, "observables": made.num_observables}
+    in_words = ", ".join(f"{count:,} {name}" for name, count in facts.items())
+    showing.show(json.dumps(facts) if output.as_json else in_words)
 
 
 def simulate(
-    words: Annotated[
-        list[str] | None,
-        argument("A result file; or one or more codes, then gates or a file of them.", "RESULT | CODE... CIRCUIT"),
-    ] = None,
+    words: Annotated[list[str] | None, _SUBJECT] = None,
     *,
     loading: Loading,
     options: Simulating,
@@ -76,19 +98,12 @@ def simulate(
     started = time.monotonic()
     start_early("diagate.safety.measuring")
     from diagate import api
-    from diagate.io.codes.loading import load_blocks
     from diagate.io.saving import format_for
 
     if output is not None and format_for(output, None) != "json":
         raise DiagateError("-o saves the rates as JSON. For the experiment's circuit, use export --experiment")
     showing.prepare(wanted := Output(as_json, None if output is None else [output]))
-    if not words:
-        raise DiagateError("give a result file, or a code and a circuit")
-    if len(words) == 1 and not loading.matrix_files:
-        loading.require_only("a result")
-        given: tuple[object, object] = words[0], None
-    else:
-        given = load_blocks(words[:-1], loading).code, words[-1]
+    given = _given(words, loading)
     with showing.live_progress() as progress:
         rates = api.simulate_with(*given, replace(options, progress=progress), started)
     showing.finish(rates, wanted)

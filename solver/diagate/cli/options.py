@@ -10,6 +10,7 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
+from diagate.cli.overwriting import sparing_files
 from diagate.options.declaring import SWITCH, Option, Options
 
 
@@ -60,6 +61,9 @@ class Output:
         ),
     ] = None
     plot: Annotated[str | None, option("Draw the circuit as SVG, PNG or PDF.", metavar="FILE")] = None
+    no_barriers: Annotated[
+        bool, option("Leave barrier out of OpenQASM, for Cirq. The file then has no layers.", "--no-barriers")
+    ] = False
 
 
 def _parameters(group: type) -> list[inspect.Parameter]:
@@ -83,10 +87,12 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def grouped(**values: Any) -> None:
+        given = dict(values)
         built = {
             name: hints[name](**{part.name: values.pop(part.name) for part in own}) for name, own in groups.items()
         }
-        command(**built, **values)
+        with sparing_files(given):
+            command(**built, **values)
 
     grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
     grouped.__annotations__ = {part.name: part.annotation for part in flat}

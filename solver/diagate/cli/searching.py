@@ -64,7 +64,9 @@ def encode(
     facts = export_model(make_task(instance.code, instance.under(asked)), output, to)
     if not facts.complete:
         showing.say("warning: the formula enforces a cell distance of 2 only; decode checks the rest")
-    print(json.dumps(asdict(facts)) if as_json else f"{facts.variables:,} variables, {facts.constraints:,} constraints")
+    showing.show(
+        json.dumps(asdict(facts)) if as_json else f"{facts.variables:,} variables, {facts.constraints:,} constraints"
+    )
 
 
 def decode(

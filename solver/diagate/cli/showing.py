@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, NoReturn, cast
+from typing import TYPE_CHECKING, Any, NoReturn, TextIO, cast
 
 from diagate.cli.options import Output
-from diagate.errors import DiagateError
+from diagate.cli.signals import interrupts_put_off
+from diagate.errors import DiagateError, InputWarning
 
 if TYPE_CHECKING:
     from diagate.results.answers import Result
@@ -26,7 +29,45 @@ DONE, NO, UNKNOWN, BAD_INPUT, INTERRUPTED = 0, 20, 30, 2, 130
 def say(message: str) -> None:
     from diagate.results.report import printable
 
-    print(printable(message), file=sys.stderr)
+    _print_to(sys.stderr, printable(message) + "\n")
+
+
+def show(text: str, end: str = "\n") -> None:
+    _print_to(sys.stdout, text + end)
+
+
+def _print_to(stream: TextIO, text: str) -> None:
+    """A reader that has gone, as head does, is no fault of the command."""
+    try:
+        print(text, end="", file=stream, flush=True)
+    except BrokenPipeError:
+        # Python flushes the stream again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+_input_warnings: list[str] = []
+
+
+def show_input_warnings() -> None:
+    """From now on, once each and as the other warnings are, without Python's file and line."""
+    show_other = warnings.showwarning
+
+    def show_one(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_other(message, category, *place, **more)
+        elif str(message) not in _input_warnings:
+            _input_warnings.append(str(message))
+            say(f"warning: {message}")
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show_one
+
+
+def with_input_warnings(data: dict[str, Any]) -> dict[str, Any]:
+    """A program that reads only the JSON should see them too."""
+    if not _input_warnings:
+        return data
+    return data | {"warnings": [*_input_warnings, *data.get("warnings", ())]}
 
 
 @contextmanager
@@ -69,46 +110,65 @@ def exit_status(answer: Report) -> int:
 
 
 def finish(answer: Answer, output: Output) -> NoReturn:
-    """Print first and save JSON next, so that a circuit that cannot be exported loses nothing."""
-    from diagate.results.findings import Info
-
+    """Files come first, since whatever reads the printed answer may be gone. No failure to write one loses the rest."""
+    with interrupts_put_off():
+        problems = _write_files(answer, output)
     if output.as_json:
-        print(json.dumps(answer.to_dict()), flush=True)
+        show(json.dumps(with_input_warnings(answer.to_dict())))
+    elif _prints_circuit(output):
+        _print_to(sys.stderr, f"{answer}\n")
     else:
-        print(answer, file=sys.stderr if _prints_circuit(output) else sys.stdout, flush=True)
-    if not isinstance(answer, Info):
-        for warning in answer.warnings:
-            say(f"warning: {warning}")
+        show(str(answer))
+    for warning in getattr(answer, "warnings", ()):
+        say(f"warning: {warning}")
     try:
-        _write(answer, output)
+        _show_circuit(answer, output)
     except DiagateError as error:
-        say(f"error: {error}")
-        sys.exit(BAD_INPUT)
-    sys.exit(exit_status(answer))
+        problems.append(f"error: {error}")
+    for problem in problems:
+        say(problem)
+    has_failed = any(problem.startswith("error") for problem in problems)
+    sys.exit(BAD_INPUT if has_failed else exit_status(answer))
 
 
 def _prints_circuit(output: Output) -> bool:
     return bool(output.export) and not output.output
 
 
-def _write(answer: Answer, output: Output) -> None:
-    from diagate import api
-    from diagate.io import saving
+def _lacks_circuit(answer: Answer) -> bool:
     from diagate.results.answers import Result
 
-    lacks_circuit = isinstance(answer, Result) and answer.status != "found"
-    kinds = {}
+    return isinstance(answer, Result) and answer.status != "found"
+
+
+def _write_files(answer: Answer, output: Output) -> list[str]:
+    """Returns a warning or an error for each file that is not written."""
+    from diagate.io import saving
+
+    kinds, problems = {}, []
     for path in output.output or ():
         kinds[path] = saving.format_for(path, None if path.endswith(".json") else output.export)
     for path in sorted(kinds, key=lambda path: kinds[path] != "json"):
-        if lacks_circuit and kinds[path] != "json":
-            say(f"warning: there is no circuit, so {path} is not written")
-        else:
-            api.save(answer, path, format=kinds[path])
-    # These two refuse an answer that is not one circuit, and say why.
-    if _prints_circuit(output) and not lacks_circuit:
-        print(api.export(cast(Result, answer), format=output.export or ""), end="")
-    if output.plot and lacks_circuit:
-        say(f"warning: there is no circuit, so {output.plot} is not drawn")
-    elif output.plot:
-        api.plot(cast(Result, answer), output.plot)
+        if _lacks_circuit(answer) and kinds[path] != "json":
+            problems.append(f"warning: there is no circuit, so {path} is not written")
+            continue
+        try:
+            saving.save(answer, path, kinds[path], barriers=not output.no_barriers)
+        except DiagateError as error:
+            problems.append(f"error: {error}")
+    return problems
+
+
+def _show_circuit(answer: Answer, output: Output) -> None:
+    """Exporting and drawing refuse an answer that is not one circuit, and say why."""
+    from diagate import api
+
+    if _lacks_circuit(answer):
+        if output.plot:
+            say(f"warning: there is no circuit, so {output.plot} is not drawn")
+        return
+    if output.plot:
+        api.plot(cast("Result", answer), output.plot)
+    if _prints_circuit(output):
+        text = api.export(cast("Result", answer), format=output.export or "", barriers=not output.no_barriers)
+        show(text, end="")

@@ -11,12 +11,14 @@ from diagate.checker.question import pose
 from diagate.checker.rules import CheckerRefusal
 from diagate.checker.stages import wrong_product
 from diagate.cliffords.compiling import Compiler
+from diagate.cliffords.factoring import MOST_STAGES
 from diagate.cliffords.group import group_of_both_bases
 from diagate.cliffords.signs import Action, signed_actions, with_exact_signs
 from diagate.codes.code import Code
 from diagate.codes.frames import Frame, both_frames
+from diagate.errors import whole_number
 from diagate.io.circuits.cliffords import load_clifford
-from diagate.limits import MAX_DEPTH
+from diagate.limits import MAX_CLIFFORD_QUBITS, MAX_DEPTH
 from diagate.options.records import Asked, Compiling
 from diagate.results.cliffords import CliffordGroup, Compilation, Stage, weakest
 from diagate.safety.fault_distance import narrowing_fault_distance
@@ -34,6 +36,7 @@ LEAST_MEASURING_SECONDS = 1.5
 
 
 def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation | CliffordGroup:
+    whole_number("the number of logical qubits for clifford", code.k * (options.copies or 1), 0, MAX_CLIFFORD_QUBITS)
     frames = both_frames(code, options.copies)
     tasks = {basis: _task(frame, options) for basis, frame in frames.items()}
     if options.target is None:
@@ -60,7 +63,9 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
         reason = "the code's own distance is below the fault distance asked for"
         result = replace(result, status=compiler.ruled_out.status, reason=reason)
     elif (plan := compiler.best) is None:
-        result = replace(result, reason="; ".join(filter(None, [_what_is_missing(compiler, options), result.reason])))
+        reason = "; ".join(filter(None, [_what_is_missing(compiler), result.reason]))
+        # Factoring makes as many tries under any time limit that lets it finish.
+        result = replace(result, reason=reason, needs_no_time=not compiler.plans and compiler.has_factored)
     else:
         options.say("measuring the fault distances")
         circuits = [compiler.searches[factor].best for factor in plan]
@@ -68,12 +73,17 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
     return replace(result, seconds=deadline.elapsed)
 
 
-def _what_is_missing(compiler: Compiler, options: Compiling) -> str:
+def _what_is_missing(compiler: Compiler) -> str:
     if compiler.plans:
         return "no circuit was found for some stage"
-    if options.connectivity is not None:
-        return "no factorisation was found whose stages the connectivity allows"
-    return "no factorisation was found"
+    if len(counts := compiler.allowed_counts) < 2:
+        return "no factorisation was found"
+    if not any(counts.values()):
+        return "of diagonal gates the connectivity allows only logical Paulis, in either basis and at any depth"
+    return (
+        f"Paulis aside, the connectivity allows only 2^{counts['z']} logical gates in the Z basis and 2^{counts['x']} "
+        f"in the X basis, at any depth. No product of up to {MOST_STAGES} of them was found that is the target"
+    )
 
 
 def _with_stages(

@@ -24,7 +24,7 @@ from diagate.search.group import Growth
 from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
-from diagate.search.stops import Cause, Stop
+from diagate.search.stops import Cause, Stop, first_of
 from diagate.search.strategy import Strategy
 
 # All of these were chosen by trial on the bicycle codes. A step gets so many seconds, or this share of a time limit if
@@ -59,6 +59,9 @@ class Compiler:
         self.searches: dict[Factor, StageSearch] = {}
         self.ruled_out: RuledOut | None = None
         self.stops: list[Stop] = []
+        self.has_factored = False
+        # Under a connectivity, for each basis: log2 of the number of logical gates that its edges allow, Paulis aside.
+        self.allowed_counts: dict[str, int] = {}
 
     @property
     def best(self) -> Plan | None:
@@ -72,12 +75,16 @@ class Compiler:
             return
         # Any plan will do as a first answer.
         self._open(self._factored(1, self._deadline)[:1])
+        if not self.plans and (refusal := first_of(Cause.TOO_LARGE, self.stops)):
+            raise TooLargeError(refusal.words)
         if (first := self.best) is not None and self._depth_of(first) <= len({basis for basis, _ in first}):
             return
         for basis in self._tasks:
             self._find_layers(basis)
         tries = min(MOST_TRIES, max(jobs.FIRST_TRIES, int(FACTORING_WORK / len(self._matrix) ** 1.5)))
-        tried = worth_trying(self._factored(tries, self._part(*FOR_FACTORING)) or self.plans, self._prices)
+        factoring = self._part(*FOR_FACTORING)
+        tried = worth_trying(self._factored(tries, factoring) or self.plans, self._prices)
+        self.has_factored = bool(factoring.left)
         self._open(tried)
         if len(tried) > 1:
             self._decode(tried, is_trial=True)
@@ -106,7 +113,7 @@ class Compiler:
         with self._scheduler(deadline) as scheduler:
             scheduler.add([job])
             for news in scheduler.news():
-                default = news.value or default
+                default = default if news.value is None else news.value
         return default
 
     def _study_constraints(self) -> None:
@@ -117,8 +124,10 @@ class Compiler:
             self.ruled_out = answer if isinstance(answer, RuledOut) else None
         for basis, task in self._tasks.items():
             if task.question.connectivity is not None:
-                allowed = self._last_value(Job("gates on the edges", jobs.allowed_forms, (task,)), self._deadline, [])
-                self._prices[basis] = Prices(task.code, (), allowed)
+                allowed = self._last_value(Job("gates on the edges", jobs.allowed_forms, (task,)), self._deadline, None)
+                self._prices[basis] = Prices(task.code, (), allowed or [])
+                if allowed is not None:
+                    self.allowed_counts[basis] = len(allowed)
 
     def _factored(self, tries: int, deadline: Deadline) -> list[Plan]:
         self._progress("factoring the target")

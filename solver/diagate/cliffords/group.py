@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 
 from diagate.backends.messages import FAILED, PROGRESS, Job, report
@@ -10,6 +10,7 @@ from diagate.backends.running import Deadline, run_jobs, worker_count
 from diagate.cliffords.forms import independent_forms, symplectic
 from diagate.cliffords.order.counting import Count, counts
 from diagate.cliffords.order.transvections import clifford_count
+from diagate.errors import Undecided
 from diagate.linalg.square import Matrix
 from diagate.options.records import Compiling
 from diagate.results.cliffords import CliffordGroup
@@ -35,20 +36,18 @@ def group_of_both_bases(tasks: Mapping[str, Task], options: Compiling, deadline:
         own = deadline.share(0 if is_interrupted else share)
         growth = Growth(task.for_any_layer(), worker_count(options.workers), own, options.say, None)
         groups[basis] = presented(growth.group(), task.frame)
-    code, generators = tasks["z"].frame.shown, _generators(groups)
-    # A Z-diagonal gate times an X-diagonal one is a different Clifford for each pair.
-    count = Count(2 ** len(generators), 1.0, "the products of one gate of each basis")
+    code = tasks["z"].frame.shown
     reasons = [f"the layers of basis {basis}: {group.reason}" for basis, group in groups.items() if not group.complete]
     is_interrupted = any(group.interrupted for group in groups.values())
+    generators = symplectic_generators(groups)
+    count = first_count(generators)
     try:
-        jobs = [] if is_interrupted else [Job("the order", _count, (generators, options.seed or 0))]
-        with closing(run_jobs(jobs, 1, deadline.keeping_back(*KEPT_FOR_PRINTING))) as events:
-            for _, kind, value in events:
-                if kind == PROGRESS and value.order >= count.order:
-                    count = value
-                    options.say(f"the order is at least 2^{count.order.bit_length() - 1}")
-                elif kind == FAILED:
-                    reasons.append(f"the order: {value}")
+        counting = deadline.share(0) if is_interrupted else deadline.keeping_back(*KEPT_FOR_PRINTING)
+        for better in better_counts(generators, options.seed or 0, counting):
+            count = better
+            options.say(f"the order is at least 2^{count.order.bit_length() - 1}")
+    except Undecided as error:
+        reasons.append(f"the order: {error}")
     except KeyboardInterrupt:
         is_interrupted = True
     is_full, is_complete = count.order == clifford_count(code.k), all(group.complete for group in groups.values())
@@ -68,7 +67,24 @@ def group_of_both_bases(tasks: Mapping[str, Task], options: Compiling, deadline:
     )
 
 
-def _generators(groups: Mapping[str, LayerGroup]) -> list[Matrix]:
+def first_count(generators: Sequence[Matrix]) -> Count:
+    """A Z-diagonal gate times an X-diagonal one is a different Clifford for each pair."""
+    return Count(2 ** len(generators), 1.0, "the products of one gate of each basis")
+
+
+def better_counts(generators: Sequence[Matrix], seed: int, deadline: Deadline) -> Generator[Count, None, None]:
+    """Until one is proved, or the deadline. Raises Undecided if the worker fails."""
+    least = first_count(generators).order
+    with closing(run_jobs([Job("the order", _count, (generators, seed))], 1, deadline)) as events:
+        for _, kind, value in events:
+            if kind == FAILED:
+                raise Undecided(value)
+            if kind == PROGRESS and value.order >= least:
+                least = value.order
+                yield value
+
+
+def symplectic_generators(groups: Mapping[str, LayerGroup]) -> list[Matrix]:
     """Those of one basis are independent."""
     generators: list[Matrix] = []
     for basis, group in groups.items():

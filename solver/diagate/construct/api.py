@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -15,7 +16,7 @@ from diagate.construct.blueprint import Built, Wish
 from diagate.construct.smallest import SmallestSearch
 from diagate.construct.toric import toric_construction
 from diagate.errors import DiagateError, located, whole_number
-from diagate.files import require_writable
+from diagate.files import require_distinct, require_writable
 from diagate.io.codes.loading import load_instance
 from diagate.io.saving import save
 from diagate.operators.notation import Register
@@ -54,6 +55,8 @@ def construct(target: Any, options: Constructing, deadline: Deadline) -> Constru
 def _searched(wish: Wish, options: Constructing, deadline: Deadline) -> Construction:
     if options.checkpoint is not None:
         require_writable(options.checkpoint)
+    if isinstance(options.start, str | os.PathLike):
+        require_distinct({"the start": options.start, "the checkpoint": options.checkpoint})
     with located("start"):
         start = getattr(options.start, "code", options.start)
         given = None if start is None else with_logicals(load_instance(start).code)

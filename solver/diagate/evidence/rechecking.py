@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,20 +26,33 @@ from diagate.evidence.verdicts import verdict_on
 from diagate.files import PathLike
 from diagate.io.circuits.layering import Layered
 from diagate.io.circuits.reading import circuit_of, polynomial_of
-from diagate.io.codes.instances import is_layer_group, read_instance
+from diagate.io.codes.instances import is_clifford_group, is_layer_group, read_instance
 from diagate.io.documents import mapping, parse_json, required
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.answers import Result
-from diagate.results.findings import Verdict
+from diagate.results.findings import Group, Verdict
 from diagate.search.problem.found import Candidate
 from diagate.source import decode, opened
 
+GroupCheck = Callable[[dict[str, Any], Deadline], Verdict]
 
-def check_saved(source: Any, least_distance: int | None, deadline: Deadline) -> Verdict:
-    """A result, its file, or a proof's folder. A result's circuit is graded too."""
+
+def check_saved(source: Any, least_distance: int | None, deadline: Deadline, check_group: GroupCheck) -> Verdict:
+    """A result, its file, or a proof's folder. A result's circuit is graded too.
+
+    A group of both bases goes to ``check_group``, since its order has to be counted again.
+    """
+
+    def check_in_time(document: Any) -> Verdict:
+        fields = mapping(document, "a result")
+        if is_clifford_group(fields):
+            _require_gradable(fields, least_distance)
+            return check_group(fields, deadline)
+        return _check_in_time(document, least_distance, deadline)
+
     if not isinstance(source, str | os.PathLike):
-        return _check_in_time(source.to_dict() if hasattr(source, "to_dict") else source, least_distance, deadline)
+        return check_in_time(source.to_dict() if hasattr(source, "to_dict") else source)
     path = Path(source) / RESULT if os.path.isdir(source) else Path(source)
     if os.path.isdir(source) and not path.exists():
         raise DiagateError(f"{source} holds no certificate: there is no {RESULT} in it")
@@ -47,7 +61,7 @@ def check_saved(source: Any, least_distance: int | None, deadline: Deadline) -> 
         has_certificate = path.name == RESULT and (path.parent / CERTIFICATE).exists()
         has_drat = path.name == RESULT and (path.parent / PROOF).exists() and fields.get("status") == "impossible"
         if not has_certificate and not has_drat:
-            return _check_in_time(document, least_distance, deadline)
+            return check_in_time(document)
         _require_gradable(fields, least_distance)
         unchecked = _unchecked(document, "its certificate")
     # Compiled code takes no Ctrl-C, so proofs are checked in a child process.
@@ -110,10 +124,23 @@ def _check_folder(folder: Path, document: dict[str, Any], unchecked: Verdict) ->
     return replace(circuits, claim=proved.claim, rechecked=circuits.claim) if circuits else circuits
 
 
+def result_of(given: Any, generator: int | None = None) -> Any:
+    """One circuit, from a result, a group with the number of a ``generator``, or the file of either."""
+    if isinstance(given, str | os.PathLike):
+        return saved_result(given, generator)
+    if generator is None:
+        return given
+    if not isinstance(given, Group):
+        raise DiagateError("generator is for a group")
+    return given[whole_number("generator", generator, 0, len(given) - 1)]
+
+
 def saved_result(path: PathLike, generator: int | None = None) -> Result:
     """A result file's circuit, or one generator of a group's file, once it has passed the checker again."""
     with opened(path) as data:
         fields = mapping(document := parse_json(decode(data)), "a result")
+        if is_clifford_group(fields):
+            raise DiagateError("it is a group of both bases. For one of its gates, run clifford with a --target")
         if not (verdict := _check_document(document)):
             raise DiagateError(f"it fails the check: {verdict.reason}")
         if ("generators" in fields) != (generator is not None):

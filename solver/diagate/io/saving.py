@@ -20,7 +20,7 @@ def format_for(path: PathLike, named: str | None) -> str:
     return one_of("the output format", named or SUFFIXES.get(Path(path).suffix.lower(), "json"), SAVE_FORMATS)
 
 
-def as_text(result: Any, kind: str) -> str:
+def as_text(result: Any, kind: str, barriers: bool = True) -> str:
     if one_of("the output format", kind, SAVE_FORMATS) == "json":
         saved = Instance(result) if isinstance(result, Code) else result
         if not hasattr(saved, "to_dict"):
@@ -35,7 +35,7 @@ def as_text(result: Any, kind: str) -> str:
     comments = [f"{code.name} [[{code.n},{code.k}]]".strip(), f"logical action: {action}"]
     if basis != "z":
         comments.append(f"basis: {basis}")
-    return export(result, kind, comments)
+    return export(result, kind, comments, barriers)
 
 
 def json_text(data: dict[str, Any]) -> str:
@@ -47,5 +47,5 @@ def json_text(data: dict[str, Any]) -> str:
     )
 
 
-def save(result: Any, path: PathLike, named: str | None = None) -> None:
-    write_text(path, as_text(result, format_for(path, named)))
+def save(result: Any, path: PathLike, named: str | None = None, barriers: bool = True) -> None:
+    write_text(path, as_text(result, format_for(path, named), barriers))

@@ -7,6 +7,7 @@ import inspect
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import MISSING, dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, Concatenate, NamedTuple, ParamSpec, Self, TypeVar, cast
@@ -29,6 +30,20 @@ class Kind(NamedTuple):
 
 def whole(least: int = 1, most: int | None = None) -> Kind:
     return Kind(int, lambda name, value: whole_number(name, value, least, most))
+
+
+def count(most: int) -> Kind:
+    """A whole number that people also write as 1e6 or 1,000,000."""
+
+    def check(name: str, value: Any) -> int:
+        if isinstance(value, str) and re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+|[0-9_.]+([eE]\+?[0-9]+)?", value):
+            with suppress(ValueError):
+                value = float(value.replace(",", ""))
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        return whole_number(name, value, 1, most)
+
+    return Kind(str, check)
 
 
 def choice(known: Collection[str]) -> Kind:

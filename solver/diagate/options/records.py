@@ -25,6 +25,7 @@ from diagate.options.declaring import (
     TEXT,
     Options,
     choice,
+    count,
     option,
     required_option,
     whole,
@@ -117,6 +118,13 @@ class OwnCircuit(Framed):
     """How to take a user's own circuit."""
 
     up_to_paulis: bool = option(SWITCH, "Accept a circuit that lacks only its Pauli corrections.", default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subjected(OwnCircuit):
+    """Which gate is meant, of a user's own circuit or of a saved group."""
+
+    generator: int | None = option(whole(0), "Which generator of a group, from 0.", "I")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -276,15 +284,15 @@ class Experimenting(Rounds):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulating(Reporting, Working, OwnCircuit, Rounds):
+class Simulating(Reporting, Working, Subjected, Rounds):
     p: float | Iterable[float] | str | None = option(
         RATES, f"The probabilities of a fault to try. Default: {DEFAULT_RATE}.", "A,B,..."
     )
     decoder: Any = option(
-        DECODER, "A sinter decoder, or module:function for your own. Default: matching if it suits.", "NAME"
+        DECODER, "A sinter decoder, or module:function for your own. Default: the best that suits.", "NAME"
     )
     postselect: bool = option(SWITCH, "Discard each shot in which a check fires, and decode nothing.", default=False)
-    shots: int | None = option(whole(1, MAX_SHOTS), "Stop each point at so many shots.", "N")
-    max_errors: int | None = option(whole(1, MAX_SHOTS), "Stop each point at so many logical errors.", "N")
+    shots: float | None = option(count(MAX_SHOTS), "Stop each point at so many shots, such as 1e6.", "N")
+    max_errors: float | None = option(count(MAX_SHOTS), "Stop each point at so many logical errors.", "N")
     csv: PathLike | None = option(PATH, "Keep the counts here, in sinter's format, and resume from them.", "FILE")
     plot: PathLike | None = option(PATH, "Draw the rates, and any others in the CSV, as SVG, PNG or PDF.", "FILE")

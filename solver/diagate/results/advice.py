@@ -6,10 +6,11 @@ from diagate.checker.question import Question
 
 CONSTRUCTING = "a longer --time-limit, a larger --max-qubits, or --method toric, which always gives a code"
 GROWING = "a longer --time-limit or more --workers; or fewer cells, through --connectivity or a smaller --width"
+MORE_EFFORT, ANOTHER_SEED = "a longer --time-limit, more --workers or another --seed", "another --seed"
 CHECKING = "again with a longer --time-limit or with more memory, whichever ran out"
 
 
-def advice_on_search(question: Question, backend: str, closest: Question | None) -> str:
+def advice_on_search(question: Question, backend: str, closest: Question | None, needs_no_time: bool) -> str:
     """``closest`` is what the closest circuit found would have answered."""
     steps = []
     if closest and closest.least_distance < question.least_distance:
@@ -18,7 +19,7 @@ def advice_on_search(question: Question, backend: str, closest: Question | None)
         steps.append(f"--depth {closest.depth}, which the closest circuit fits")
     if backend not in ("auto", "layers", ""):
         steps.append("solve with --backend auto, which has quicker searches")
-    steps.append("a longer --time-limit, more --workers or another --seed")
+    steps.append(ANOTHER_SEED if needs_no_time else MORE_EFFORT)
     if question.least_distance > 1:
         steps.append("--maximize distance, for the safest circuit in reach")
     elif not closest:

@@ -25,6 +25,7 @@ from diagate.results.report import (
     circuit_data,
     code_data,
     code_rows,
+    coordinates_data,
     gates_text,
     logical_rows,
     numbered,
@@ -81,7 +82,7 @@ class Result(Report, Exportable):
     """``found`` comes with a checked circuit, ``impossible`` follows a complete search of ``search``, and
     ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits. An ``unknown`` may have
     the ``closest`` result: the best circuit found with too many layers or too low a fault distance.
-    ``interrupted`` is true after Ctrl-C."""
+    ``interrupted`` is true after Ctrl-C, and ``needs_no_time`` if more time would not have helped."""
 
     status: Status
     code: Code
@@ -101,6 +102,7 @@ class Result(Report, Exportable):
     seconds: float = 0.0
     statistics: tuple[tuple[str, float], ...] = ()
     interrupted: bool = False
+    needs_no_time: bool = False
 
     @property
     def _ending(self) -> Ending:
@@ -124,6 +126,8 @@ class Result(Report, Exportable):
         if distance is None or distance.upper > 2:
             return ()
         name = "cell" if self.cell_distance else "fault"
+        if isinstance(distance, FaultDistance) and distance.cautious_only:
+            return (f"the fault distance is {distance} in the cautious model, so it is not shown to correct one fault",)
         if distance.upper == 2:
             return (f"the {name} distance is {distance}: two faults make a logical error, so one cannot be corrected",)
         advice = f"Ask for --min-{name}-distance 2"
@@ -136,7 +140,8 @@ class Result(Report, Exportable):
         return self._advice() if self.status == "unknown" else ""
 
     def _advice(self) -> str:
-        return advice_on_search(self.search, self.backend, self.closest.search if self.closest else None)
+        closest = self.closest.search if self.closest else None
+        return advice_on_search(self.search, self.backend, closest, self.needs_no_time)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file."""
@@ -145,6 +150,7 @@ class Result(Report, Exportable):
             data["name"] = self.code.name
         data |= {
             "code": code_data(self.code, self.basis),
+            **coordinates_data(self.code),
             "search": self.search.to_dict(),
             "circuit": None,
             "action": None,

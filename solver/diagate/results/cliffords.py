@@ -14,6 +14,7 @@ from diagate.codes.distance import Distance, least_of
 from diagate.operators.circuit import Circuit
 from diagate.operators.clifford import Clifford
 from diagate.operators.polynomial import Polynomial
+from diagate.results.advice import MORE_EFFORT
 from diagate.results.answers import Result
 from diagate.results.exports import Exportable
 from diagate.results.faults import SAFE, FaultDistance
@@ -27,6 +28,7 @@ from diagate.results.report import (
     circuit_data,
     code_data,
     code_rows,
+    coordinates_data,
     logical_rows,
     numbered,
     terms_data,
@@ -114,7 +116,7 @@ class Compilation(Result):
         return self.target_text
 
     def _advice(self) -> str:
-        steps = ["a longer --time-limit, more --workers or another --seed"]
+        steps = [] if self.needs_no_time else [MORE_EFFORT]
         if self.search.min_fault_distance > 1:
             steps.append("a lower --min-fault-distance")
         if self.search.connectivity is not None:
@@ -128,6 +130,7 @@ class Compilation(Result):
         asked = {name: value for name, value in data["search"].items() if name not in ("target", "depth")}
         return data | {
             "code": code_data(self.code, "x"),
+            **coordinates_data(self.code),
             "search": asked,
             "target": {"text": self.target_text, **self.target.to_dict()},
             "depth": self.depth,
@@ -193,6 +196,7 @@ class CliffordGroup(Report):
             "status": "done" if self.exact else "unknown",
             "name": self.code.name,
             "code": code_data(self.code, "x"),
+            **coordinates_data(self.code),
             # Python would refuse to print a very long whole number.
             "order": str(Decimal(self.order)),
             "log2_order": round(math.log2(self.order), 3),

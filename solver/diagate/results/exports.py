@@ -151,7 +151,7 @@ def _library(name: str) -> Any:
         raise DiagateError(f"{name} is not installed. Install it, or export the circuit as text") from None
 
 
-def export(result: Any, language: str, comments: Sequence[str] = ()) -> str:
+def export(result: Any, language: str, comments: Sequence[str] = (), barriers: bool = True) -> str:
     """In the gate notation, a circuit of one stage has the gates' names in the Z basis, and leaves its own to a
     comment."""
     one_of("the circuit format", language, CIRCUIT_FORMATS)
@@ -164,7 +164,7 @@ def export(result: Any, language: str, comments: Sequence[str] = ()) -> str:
     elif language == "stim":
         lines = [*notes, *_stim(layers, result.code.n)]
     else:
-        lines = list(_qasm(layers, result.code.n, int(language[-1]), notes))
+        lines = list(_qasm(layers, result.code.n, int(language[-1]), notes, barriers))
     return "\n".join(lines) + "\n"
 
 
@@ -205,7 +205,7 @@ def _real_gates(layer: Polynomial, turned: Turned) -> Iterator[Named | Gate]:
     yield from hadamards
 
 
-def _qasm(layers: Sequence[_Layer], n: int, version: int, notes: Sequence[str]) -> Iterator[str]:
+def _qasm(layers: Sequence[_Layer], n: int, version: int, notes: Sequence[str], barriers: bool) -> Iterator[str]:
     yield f"OPENQASM {version}.0;"
     yield from notes
     yield 'include "qelib1.inc";' if version == 2 else 'include "stdgates.inc";'
@@ -213,7 +213,7 @@ def _qasm(layers: Sequence[_Layer], n: int, version: int, notes: Sequence[str]) 
         yield from map(_definition, sorted({len(term.qubits) for layer in layers for term in layer.terms} - {1, 2}))
     yield f"qreg q[{n}];" if version == 2 else f"qubit[{n}] q;"
     for index, layer in enumerate(layers):
-        if index:
+        if index and barriers:
             yield "barrier q;"
         if layer.heading:
             yield _comment(layer.heading, "//")
@@ -246,5 +246,5 @@ def _definition(size: int) -> str:
     steps = []
     for *sources, last in subsets(tuple(range(size))):
         gather = [f"cx a{source}, a{last};" for source in sources]
-        steps += [*gather, f"u1({_times('angle', Fraction((-1) ** len(sources), 2 ** (size - 1)))}) a{last};", *gather]
-    return f"gate phase_if_all_{size}(angle) {', '.join(f'a{index}' for index in range(size))} {{ {' '.join(steps)} }}"
+        steps += [*gather, f"u1({_times('theta', Fraction((-1) ** len(sources), 2 ** (size - 1)))}) a{last};", *gather]
+    return f"gate phase_if_all_{size}(theta) {', '.join(f'a{index}' for index in range(size))} {{ {' '.join(steps)} }}"

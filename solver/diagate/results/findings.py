@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from diagate.checker.question import logical_register
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
+from diagate.codes.frames import turned_qubits
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
+from diagate.operators.notation import Register, as_circuit
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
+from diagate.operators.span import Span
 from diagate.results.advice import CHECKING
 from diagate.results.exports import Exportable
-from diagate.results.faults import FaultDistance
+from diagate.results.faults import CAUTIOUS_ONLY, FaultDistance
 from diagate.results.report import (
     FORMAT,
     MOST_SHOWN_ROWS,
@@ -25,6 +30,7 @@ from diagate.results.report import (
     circuit_data,
     code_data,
     code_rows,
+    coordinates_data,
     gates_text,
     logical_rows,
     numbered,
@@ -94,11 +100,33 @@ class Group(Report):
     def __len__(self) -> int:
         return len(self.generators)
 
+    def __contains__(self, item: object) -> bool:
+        """Whether the generators give a logical action: a Polynomial, a Circuit or gates as text. For a group of
+        ``identities`` it is an operator on the code's qubits. A Generator is in the group if it is one of its own.
+
+        A group that is not ``complete`` holds only what has been found.
+        """
+        if isinstance(item, Generator):
+            return item in self.generators
+        if not isinstance(item, str | Circuit | Polynomial):
+            return False
+        if self.identities:
+            register = Register(self.code.n, turned_qubits(self.code, self.basis))
+        else:
+            register = logical_register(self.code, self.basis)
+        operator = as_circuit(item, "the gates", register).polynomial
+        return operator in self._members
+
+    @cached_property
+    def _members(self) -> Span:
+        return Span(self.level, (one.circuit.polynomial if self.identities else one.action for one in self))
+
     def to_dict(self) -> dict[str, Any]:
         generators = [one.to_dict() for one in self]
         data = {
             "format": FORMAT,
             "code": code_data(self.code, self.basis),
+            **coordinates_data(self.code),
             "level": self.level,
             "generators": generators,
         }
@@ -129,7 +157,8 @@ class Verdict(Report):
 
     ``ok`` is None if the check could not be finished. With a certificate, ``claim`` is what that proves, and
     ``rechecked`` is what was confirmed of the result's own circuits. A logical circuit has its ``depth``, and
-    bounds on its ``fault_distance``.
+    bounds on its ``fault_distance``. If those have not met, ``bounds_note`` says why. There is no depth where layers
+    had to be merged.
     """
 
     ok: bool | None
@@ -145,6 +174,7 @@ class Verdict(Report):
     warnings: tuple[str, ...] = ()
     depth: int | None = None
     fault_distance: FaultDistance | None = None
+    bounds_note: str = ""
 
     @property
     def _ending(self) -> Ending:
@@ -173,8 +203,9 @@ class Verdict(Report):
             yield "Action", speller.action(self.action) + (", after the correction" if self.correction else "")
         yield "Depth", "" if self.depth is None else str(self.depth)
         if faults := self.fault_distance:
-            yield "Fault distance", str(faults) if faults.exact else f"{faults}; a --time-limit gives it more time"
+            yield "Fault distance", "; ".join(filter(None, [str(faults), self.bounds_note]))
             yield from numbered("Fault", list(map(str, faults.faults)), MOST_SHOWN_FAULTS)
+            yield "Faults", CAUTIOUS_ONLY if faults.cautious_only else ""
         yield from (("Warning", warning) for warning in self.warnings)
         yield "Checked", self.claim
         yield "Rechecked", self.rechecked

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from diagate.checker.question import Question
@@ -28,9 +27,9 @@ class LayerGroup(Group):
     seconds: float = 0.0
     interrupted: bool = False
 
-    @cached_property
+    @property
     def span(self) -> Span:
-        return Span(self.level, (layer.action for layer in self))
+        return self._members
 
     @property
     def lone_gates(self) -> tuple[Gate, ...]:

@@ -111,6 +111,7 @@ def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: in
         method=outcome.method,
         reason=outcome.reason,
         interrupted=outcome.interrupted,
+        needs_no_time=not outcome.interrupted and deadline.is_set and deadline.left > deadline.limit / 2,
         statistics=tuple((name, round(value, 4)) for name, value in outcome.statistics.items()),
     )
     # After Ctrl-C the user wants the circuit now.
