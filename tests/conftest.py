@@ -1,3 +1,5 @@
+import time
+
 import pytest
 from hypothesis import settings
 
@@ -27,3 +29,28 @@ def keep_workers_between_tests():
         patch.setattr(processes, "_setting", without_the_name)
         patch.setattr(processes, "IDLE_SECONDS", 20)
         yield
+
+
+class Clock:
+    """Deadlines read this, so that a test says when the time runs out, whatever the machine's speed."""
+
+    LIMIT = 10**5
+
+    def __init__(self):
+        self._skipped = 0
+
+    def monotonic(self):
+        return time.monotonic() + self._skipped
+
+    def run_out(self):
+        self._skipped = self.LIMIT
+
+    def until(self, words):
+        """The options of a run whose time is up at the first message that has these words."""
+        return {"time_limit": self.LIMIT, "progress": lambda message: words in message and self.run_out()}
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    monkeypatch.setattr("diagate.backends.running.time", own := Clock())
+    return own

@@ -5,12 +5,18 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "diagate"]
+# Linear algebra allows this gate, and the best circuit known has twice the depth. To rule it out, a complete search
+# would have to go through pairs of matchings on 72 qubits, and none has done that on a third as many.
+ENDLESS = "solve", "bicycle:72", "--target", "S[0]", "--depth", 2
+# A solver that has had so much of the processor since it started is past its imports.
+SOLVING_SECONDS = 1.5
 
 
 def run(*arguments, status=0, **options):
@@ -47,3 +53,25 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def wait_for_line(process, *words):
+    """Of a run with --verbose. It fails at once if the run ends first."""
+    for line in process.stderr:
+        if all(word in line for word in words):
+            return
+    raise AssertionError(f"the run ended, and no line had {words}")
+
+
+def working_children(process, backend):
+    """The workers of a run with --verbose, once its back end is at work. A slow machine only takes longer."""
+    wait_for_line(process, "started", *[f"{backend}"] * (backend != "auto"))
+    before = {child: child.cpu_times().user for child in process.children()}
+
+    def working():
+        assert process.poll() is None, "the run has ended"
+        with suppress(psutil.NoSuchProcess):
+            children = process.children()
+            return [one for one in children if one.cpu_times().user > before.get(one, 0) + SOLVING_SECONDS]
+
+    return eventually(working)

@@ -10,15 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import diagate
-from running import eventually, is_gone, run, run_json, start
-
-# Far beyond every back end.
-ENDLESS = "solve", "toric:4", "--width", "3", "--gates", "rp", "--target", "Z^(1/8)[0]"
-
-
-def busy_children(process):
-    """Past their imports, and so inside the solver."""
-    return [child for child in process.children() if child.cpu_times().user > 2.5]
+from running import ENDLESS, eventually, is_gone, run, run_json, start, working_children
 
 
 @pytest.mark.parametrize("backend", ["auto", "sat", "cpsat", "residue"])
@@ -29,32 +21,29 @@ def test_a_time_limit_gives_unknown(backend):
 
 @pytest.mark.parametrize(
     ("backend", "sent", "status"),
-    [("auto", signal.SIGINT, 130), ("cpsat", signal.SIGINT, 130), ("sat", signal.SIGKILL, -9)],
+    [
+        ("auto", signal.SIGINT, 130),
+        ("cpsat", signal.SIGINT, 130),
+        ("sat", signal.SIGTERM, 130),
+        ("sat", signal.SIGKILL, -9),
+        ("cpsat", signal.SIGKILL, -9),
+    ],
 )
 def test_no_process_is_left_behind(backend, sent, status):
-    process = start(*ENDLESS, "--backend", backend, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-    eventually(lambda: busy_children(process))
-    children = process.children()
+    process = start(*ENDLESS, "--backend", backend, "--verbose")
+    working_children(process, backend)
+    children = process.children(recursive=True)
     process.send_signal(sent)
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == status
-    eventually(lambda: all(map(is_gone, children)))
-
-
-@pytest.mark.parametrize("backend", ["sat", "cpsat"])
-def test_a_solver_ends_with_its_parent(backend):
-    process = start(*ENDLESS, "--backend", backend)
-    eventually(lambda: busy_children(process))
-    children = process.children(recursive=True)
-    process.kill()
-    process.communicate()
-    eventually(lambda: all(map(is_gone, children)))
+    assert eventually(lambda: children and all(map(is_gone, children)))
 
 
 @pytest.mark.parametrize(("sent", "reason"), [(signal.SIGSEGV, "crashed"), (signal.SIGKILL, "memory")])
 def test_a_dead_solver_gives_unknown_with_the_reason(sent, reason):
-    process = start(*ENDLESS, "--backend", "sat", "--json")
-    eventually(lambda: busy_children(process))[0].send_signal(sent)
+    process = start(*ENDLESS, "--backend", "sat", "--workers", 1, "--json", "--verbose")
+    (solver,) = working_children(process, "sat")
+    solver.send_signal(sent)
     assert reason in json.loads(process.communicate()[0])["reason"]
     assert process.returncode == 30
 
@@ -72,8 +61,9 @@ def test_auto_falls_back_to_residue_without_solvers(tmp_path):
     assert "not installed" in run_json("solve", "steane", "--backend", "sat", env=hidden, status=30)["reason"]
 
 
-def test_minimizing_under_a_time_limit_keeps_its_best_circuit():
-    result = diagate.solve("toric:5", target="T[0]", minimize="depth", time_limit=6)
+def test_minimizing_under_a_time_limit_keeps_its_best_circuit(clock):
+    result = diagate.solve("toric:5", target="T[0]", minimize="depth", **clock.until("best"))
+    assert "time limit" in result.reason
     assert result.minimize.lower_bound < result.minimize.value == result.circuit.depth
     assert diagate.check(result)
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from running import ROOT, eventually, is_gone, run, run_json, start
+from running import ENDLESS, ROOT, eventually, is_gone, run, run_json, start, working_children
 
 # Python loads this at the start of each process. The standard library and psutil keep what they need on this system.
 SITE = """
@@ -72,10 +72,10 @@ def test_searches_certificates_outside_solvers_and_sweeps(bare, tmp_path):
 
 
 def test_solvers_end_at_a_time_limit_and_with_their_parent(bare):
-    endless = "solve", "toric:4", "--width", 3, "--gates", "rp", "--target", "Z^(1/8)[0]", "--backend", "sat"
+    endless = *ENDLESS, "--backend", "sat"
     assert "time limit" in run_json(*endless, "--time-limit", 1.5, status=30, **bare)["reason"]
-    process = start(*endless, **bare)
-    eventually(lambda: any(child.cpu_times().user > 2 for child in process.children()))
+    process = start(*endless, "--verbose", **bare)
+    working_children(process, "sat")
     children = process.children(recursive=True)
     process.kill()
     process.communicate()

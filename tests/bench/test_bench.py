@@ -147,7 +147,7 @@ def test_a_cluster_survives_losing_a_worker_and_splits_a_search(cluster, folder,
         assert (result.status, "4 cubes" in result.method) == (status, True)
     assert diagate.construct("CZ[0,1]", distance=5, stop_at=19, scheduler=address, workers=1).code.n == 19
     assert (
-        diagate.solve("toric:4", target="T[0]", gates="rp", backend="sat", scheduler=address, time_limit=3).status
+        diagate.solve("bicycle:72", target="S[0]", depth=2, backend="sat", scheduler=address, time_limit=3).status
         == "unknown"
     )
     eventually(lambda: not workers[1].children())

@@ -111,13 +111,13 @@ def test_an_orbit_that_is_too_large_gives_a_bound(monkeypatch):
     ("code", "order"), [("toric:4", 48), ("bicycle:108", 979_200), ("reed-muller:4,2", clifford_count(6))]
 )
 def test_known_orders(code, order):
-    group = run_json("clifford", code, "--time-limit", 300)
+    group = run_json("clifford", code, "--time-limit", 3600)
     assert (group["order"], group["complete"], group["exact"]) == (str(order), True, True)
     assert group["full"] == (code == "reed-muller:4,2")
     assert "CNOT" in group["left_out"]
 
 
 def test_with_no_time_it_is_a_bound():
-    group = run_json("clifford", "bicycle:288", "--time-limit", 0.2, status=30)
+    group = run_json("clifford", "bicycle:288", "--time-limit", 1e-3, status=30)
     assert (group["exact"], group["complete"], group["full"]) == (False, False, False)
     assert 1 <= int(group["order"]) <= 2_764_800

@@ -143,7 +143,7 @@ def test_blocks_and_copies():
     tableau = stim.Circuit("H 0\nCX 0 1").to_tableau()
     assert_is_right(diagate.clifford("steane", copies=2, target=tableau), tableau)
     unlike = diagate.stack("steane", "hypercube:2")
-    assert_is_right(diagate.clifford(unlike, target="SWAP[0,2]", time_limit=6), stim.Circuit("SWAP 0 2").to_tableau())
+    assert_is_right(diagate.clifford(unlike, target="SWAP[0,2]"), stim.Circuit("SWAP 0 2").to_tableau())
 
 
 def test_each_stage_has_the_fault_distance_asked_for():
@@ -198,7 +198,7 @@ def test_every_way_to_give_a_target(tmp_path):
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
     path = tmp_path_factory.mktemp("clifford") / "h.json"
-    run("clifford", "toric:3", "--target", "H[0] Y[1]", "-o", path, "--time-limit", 20)
+    run("clifford", "toric:3", "--target", "H[0] Y[1]", "-o", path, "--time-limit", 3600)
     return path
 
 

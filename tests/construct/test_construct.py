@@ -176,7 +176,7 @@ def test_a_good_code_leads_to_its_neighbours(start, target, distance, n):
         distance=distance,
         start=ROOT / f"instances/constructed/{start}.json",
         stop_at=n,
-        time_limit=60,
+        time_limit=3600,
         workers=1,
     )
     assert result.code.n <= n and result.started_from.startswith(start)

@@ -7,6 +7,7 @@ import random
 import shutil
 import subprocess
 import sys
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -73,14 +74,26 @@ def random_task(seed):
     ).presolved()
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
-def test_each_method_agrees_with_brute_force(seed, tmp_path):
-    task = random_task(seed)
+def test_each_method_agrees_with_brute_force(tmp_path):
+    """A method may have no answer, so its answers are counted. One that never gave any would agree with everything."""
+    ruled_out, left_open = Counter(), Counter()
+    for seed in range(SEEDS):
+        (folder := tmp_path / str(seed)).mkdir()
+        for method, has_certificate in certified_or_not(random_task(seed), folder):
+            (ruled_out if has_certificate else left_open)[method] += 1
+    assert set(ruled_out) == {"formula", "probing", "tables", "forms", "linear"}
+    assert all(2 * left_open[method] <= count for method, count in ruled_out.items()), (ruled_out, left_open)
+
+
+def certified_or_not(task, tmp_path):
+    """Each method that suits a question with no circuit, and whether it gives a certificate."""
     exists = next(oracle_solutions(task), None) is not None
     methods = ["formula", *["probing", "tables"] * task.relaxed().is_matching, *["forms"] * suits_forms(task)]
     for method in methods + ["linear"] * isinstance(run_opening(task), RuledOut):
         answer = certify(method, task, tmp_path, None)
         assert (answer is None and method not in ("formula", "linear")) or isinstance(answer, RuledOut) != exists
+        if not exists:
+            yield method, isinstance(answer, RuledOut)
         if isinstance(answer, RuledOut):
             state(task, answer.evidence)
             assert verify(answer.evidence)

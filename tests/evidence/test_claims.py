@@ -344,9 +344,9 @@ def test_a_fault_of_the_machine_is_no_rejection(fault, monkeypatch):
 
 
 def test_a_check_past_its_time_limit_has_no_verdict():
-    verdict = run_json("check", PINNED / "forms-sat", "--time-limit", 0.01, status=30)
+    verdict = run_json("check", PINNED / "forms-sat", "--time-limit", 1e-6, status=30)
     assert verdict["ok"] is None and "time limit" in verdict["reason"]
-    assert run("check", "steane", "S[all]", "--time-limit", 0.001, status=30).stdout.startswith("Answer ")
+    assert run("check", "steane", "S[all]", "--time-limit", 1e-6, status=30).stdout.startswith("Answer ")
     assert diagate.check("steane", "S[all]", time_limit=600) and not diagate.check("steane", "S[0]", time_limit=600)
 
 

@@ -32,8 +32,12 @@ def decoded(task, depth=1, patience=0.3, **options):
     return list(decode(task.presolved(), Goal(depth, patience=patience, **options)))
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_whatever_decoding_gives_is_what_was_asked(seed):
+def test_whatever_decoding_gives_is_what_was_asked():
+    """Under a connectivity there may be no circuit, so those that have one are counted."""
+    assert sum(map(has_checked_circuits, range(24))) >= 20
+
+
+def has_checked_circuits(seed):
     chance = random.Random(seed)
     code = chance.choice([SIGNED, diagate.load("five-qubit"), diagate.load("toric:2"), random_code(seed, 6, 9)])
     level, copies = chance.choice([(2, 1), (2, 2), (3, 1), (4, 1)])
@@ -51,6 +55,7 @@ def test_whatever_decoding_gives_is_what_was_asked(seed):
         assert not isinstance(action, str), action
     if circuits:
         assert logical_phases(task.code, candidate.circuit.gates) == phase_table(action, task.code.k)
+    return bool(circuits)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ from diagate.checker.rules import CheckerRefusal, judge
 from diagate.search.finders.decoding.goal import Aim, Goal
 from diagate.search.finders.safer.decoder import decode_safely
 from diagate.search.problem.found import Candidate, Found
-from diagate.search.steps import checked
+from diagate.search.steps import checked, run_decider
+from diagate.search.strategy import BACKENDS
 from faulting import by_brute_force, by_stim
 from oracle import cell_distance, logical_phases, phase_table, shuffled
 from searching import task_of
@@ -30,27 +31,30 @@ def test_what_is_found_at_level_three_has_it_by_brute_force():
     assert logical_phases(result.code, result.circuit.gates) == phase_table(diagate.parse("CCZ[0,1,2]"), 3)
 
 
-@pytest.mark.parametrize("least", [2, 3, 4])
-def test_at_depth_one_it_is_the_cell_distance(least):
+@pytest.mark.parametrize(("least", "status"), [(2, "found"), (3, "found"), (4, "impossible")])
+def test_at_depth_one_it_is_the_cell_distance(least, status):
     by_faults, by_cells = (
         diagate.solve("toric:3", **{name: least}) for name in ("min_fault_distance", "min_cell_distance")
     )
-    assert by_faults.status == by_cells.status
+    assert by_faults.status == by_cells.status == status
     assert by_faults.status == "impossible" or cell_distance(by_faults.code, by_faults.cells[0]) >= least
 
 
-def test_past_depth_one_only_a_complete_argument_says_impossible():
+def test_past_depth_one_only_a_complete_argument_says_impossible(clock):
     beyond = diagate.solve("toric:4", target="S[0]", depth=3, min_fault_distance=5)
     assert beyond.status == "impossible"
-    unsettled = diagate.solve("bicycle:72", target="S[0]", depth=5, min_fault_distance=6, time_limit=4)
+    unsettled = diagate.solve("bicycle:72", target="S[0]", depth=5, min_fault_distance=6, **clock.until("checking"))
     assert (unsettled.status, unsettled.circuit) == ("unknown", None)
 
 
 @pytest.mark.parametrize("backend", ["sat", "cpsat", "residue"])
 def test_no_back_end_passes_off_an_unsafe_circuit(backend):
-    options = {"target": "S[0]", "depth": 2, "backend": backend, "time_limit": 20}
+    """The back end's first circuit is unsafe, or else this would show nothing."""
+    options = {"target": "S[0]", "depth": 3, "backend": backend, "workers": 1}
+    task = task_of(diagate.load("rotated-surface:3"), {"target": "S[0]", "depth": 3})
+    assert by_stim(task.code, run_decider(BACKENDS[backend], task).candidate.circuit) < 3
     result = diagate.solve("rotated-surface:3", **options, min_fault_distance=3)
-    assert result.status == "unknown" or by_stim(result.code, result.circuit) >= 3
+    assert (result.status, result.circuit) == ("unknown", None) and "fault distance" in result.reason
 
 
 def test_the_checker_refuses_a_circuit_that_is_too_unsafe():
@@ -63,8 +67,8 @@ def test_the_checker_refuses_a_circuit_that_is_too_unsafe():
         checked(task_of(made.code, options | {"min_fault_distance": distance + 1}), found)
 
 
-def test_maximising_reports_what_is_proved():
-    result = diagate.solve("toric:5", target="S[0]", depth=3, maximize="distance", time_limit=12)
+def test_maximising_reports_what_is_proved(clock):
+    result = diagate.solve("toric:5", target="S[0]", depth=3, maximize="distance", **clock.until("fault distance"))
     assert result.maximize.value <= result.fault_distance.lower <= by_stim(result.code, result.circuit)
     assert result.maximize.upper_bound == 5
     assert result.maximize.proved == (result.maximize.value == 5)
@@ -85,8 +89,10 @@ def test_more_room_gives_no_unsafe_answer():
 def test_a_safe_ccz_is_found_on_a_relabelled_code():
     options = {"copies": 3, "level": 3, "min_disjoint": 2, "depth": 8, "min_fault_distance": 3}
     task = task_of(shuffled(diagate.load("tricycle:48"), 4), options)
-    *_, best = decode_safely(task.presolved(), Goal(8, aim=Aim.SAFETY, patience=60, distance=3))
-    assert not isinstance(judge(task.code, task.question, best.candidate.circuit, best.candidate.cells), str)
+    *_, best = decode_safely(task.presolved(), Goal(8, aim=Aim.SAFETY, patience=600, distance=3))
+    circuit, cells = best.candidate.circuit, best.candidate.cells
+    assert not isinstance(judge(task.code, task.question, circuit, cells), str)
+    assert circuit.depth <= 8 and diagate.check(task.code, circuit, min_fault_distance=3)
 
 
 def test_the_safest_circuit_survives_an_interrupt():
