@@ -5,14 +5,20 @@ from diagate import Code
 from diagate.options.records import Asked
 from diagate.search.complete.solver import probe_then_solve, rule_out_any_gates
 from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.plan.planning import opening
 from diagate.search.problem.task import make_task
-from diagate.search.steps import run_decider, run_finder, run_opening
+from diagate.search.steps import run_decider, run_finder
 from diagate.search.strategy import BACKENDS
 from oracle import Oracle, logical_phases, phase_table
 
 
 def task_of(code, options):
     return make_task(code, Asked(**options))
+
+
+def run_opening(task):
+    job = opening(task)
+    return job.function(*job.arguments)
 
 
 def oracle_solutions(task):

@@ -19,8 +19,10 @@ LAYERS = [
     cli
     bench warm_up
     __init__
-    api
-    simulation cliffords
+    api conversions
+    simulation
+    experiments
+    cliffords
     evidence construct
     search
     search.finders search.complete
@@ -28,13 +30,13 @@ LAYERS = [
     safety
     io transversal backends
     results
-    checker experiments
+    checker
     codes
     symmetry
     operators options
     linalg
     source
-    extras files logs
+    clock extras files logs
     errors
     limits
     """.strip().splitlines()

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 if TYPE_CHECKING:
     from diagate.api import (
@@ -19,19 +19,29 @@ if TYPE_CHECKING:
         logical_identities,
         parse,
         plot,
+        read_result,
         save,
         simulate,
         solve,
         stack,
     )
-    from diagate.codes.code import Code
-    from diagate.errors import DiagateError
+    from diagate.checker.question import Question
+    from diagate.codes.code import Code, Reduction
+    from diagate.codes.distance import Distance
+    from diagate.errors import DiagateError, InputWarning
     from diagate.operators.circuit import Circuit
+    from diagate.operators.clifford import Clifford
+    from diagate.operators.disjoint import Disjoint
+    from diagate.operators.pauli import Pauli
     from diagate.operators.polynomial import Gate, Polynomial
     from diagate.operators.xp import XP
-    from diagate.results.answers import Construction, Result
-    from diagate.results.findings import Group, Info, Verdict
-    from diagate.results.rates import Simulation
+    from diagate.results.answers import Construction, Maximum, Minimum, Result
+    from diagate.results.cliffords import CliffordGroup, Compilation
+    from diagate.results.faults import Fault, FaultDistance
+    from diagate.results.findings import Generator, Group, Info, Verdict
+    from diagate.results.gadget import Stage
+    from diagate.results.layers import LayerGroup, Product
+    from diagate.results.rates import Point, Simulation
 else:
     # The first import of a subpackage binds its name here, which would hide the function construct.
     import_module("diagate.construct")
@@ -40,15 +50,33 @@ else:
 __all__ = [
     "XP",
     "Circuit",
+    "Clifford",
+    "CliffordGroup",
     "Code",
+    "Compilation",
     "Construction",
     "DiagateError",
+    "Disjoint",
+    "Distance",
+    "Fault",
+    "FaultDistance",
     "Gate",
+    "Generator",
     "Group",
     "Info",
+    "InputWarning",
+    "LayerGroup",
+    "Maximum",
+    "Minimum",
+    "Pauli",
+    "Point",
     "Polynomial",
+    "Product",
+    "Question",
+    "Reduction",
     "Result",
     "Simulation",
+    "Stage",
     "Verdict",
     "canonical",
     "check",
@@ -62,17 +90,32 @@ __all__ = [
     "logical_identities",
     "parse",
     "plot",
+    "read_result",
     "save",
     "simulate",
     "solve",
     "stack",
 ]
 
+# The types of each module. The functions are all in api.
 _HOMES = {
-    "XP": "operators.xp",
-    "Circuit": "operators.circuit",
-    "DiagateError": "errors",
-    "Gate": "operators.polynomial",
+    "operators.xp": "XP",
+    "operators.circuit": "Circuit",
+    "operators.clifford": "Clifford",
+    "operators.disjoint": "Disjoint",
+    "operators.polynomial": "Gate Polynomial",
+    "operators.pauli": "Pauli",
+    "codes.code": "Code Reduction",
+    "codes.distance": "Distance",
+    "checker.question": "Question",
+    "errors": "DiagateError InputWarning",
+    "results.answers": "Construction Result Maximum Minimum",
+    "results.cliffords": "CliffordGroup Compilation",
+    "results.faults": "Fault FaultDistance",
+    "results.findings": "Generator Group Info Verdict",
+    "results.gadget": "Stage",
+    "results.layers": "LayerGroup Product",
+    "results.rates": "Point Simulation",
 }
 
 
@@ -80,7 +123,8 @@ def __getattr__(name: str) -> Any:
     """Names load on first use, so that ``diagate --help`` and each child process start quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'diagate' has no attribute {name!r}")
-    return getattr(import_module(f"diagate.{_HOMES.get(name, 'api')}"), name)
+    home = next((module for module, names in _HOMES.items() if name in names.split()), "api")
+    return getattr(import_module(f"diagate.{home}"), name)
 
 
 def __dir__() -> list[str]:

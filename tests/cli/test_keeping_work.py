@@ -31,7 +31,7 @@ def test_the_file_is_saved_though_no_one_reads_the_answer(words, tmp_path):
 @pytest.mark.parametrize("sent", [[signal.SIGINT], [signal.SIGTERM] * 2, [signal.SIGHUP]], ids=str)
 def test_a_signal_to_a_whole_pipeline_keeps_the_best_circuit(sent, tmp_path):
     process = start(*WITHOUT_END, "-o", tmp_path / "f.json")
-    wait_for_line(process, "decod", "started")
+    wait_for_line(process, "local search", "started")
     process.stdout.close()
     process.stderr.close()
     for number in sent:

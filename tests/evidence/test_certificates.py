@@ -17,13 +17,12 @@ from diagate.search.complete.certifying.methods import certify
 from diagate.search.complete.forms.searching import suits_forms
 from diagate.search.complete.matching import rounds
 from diagate.search.complete.ruling import RuledOut
-from diagate.search.steps import run_opening
 from diagate_verifier.algebra import Rejected
 from diagate_verifier.folder import verify
 from diagate_verifier.matching.tables import Lister
 from oracle import random_code, random_stabilizer_code, random_target, shuffled
 from running import run, run_json
-from searching import SYMMETRIC, oracle_solutions, task_of
+from searching import SYMMETRIC, oracle_solutions, run_opening, task_of
 
 SEEDS = int(os.environ.get("DIAGATE_SEEDS", 40))
 PROTECTED = {"min_cell_distance": 2}

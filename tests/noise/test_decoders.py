@@ -9,6 +9,7 @@ import stim
 
 import diagate
 from diagate import DiagateError
+from diagate.evidence.gadgets import checked_gadget
 from diagate.experiments.clifford import CliffordExperiment
 from diagate.experiments.setup import setup_of
 from diagate.options.records import Simulating
@@ -16,7 +17,6 @@ from diagate.simulation.decoders import search
 from diagate.simulation.decoders.choice import default_decoder, model_for
 from diagate.simulation.decoders.matching import CorrelatedMatching
 from diagate.simulation.decoders.naming import Decoder, decoder_of
-from diagate.simulation.subjects import subject_of
 from likelihood import decoded, errors_of, exact_rate, joint_distribution, least_rate
 from noisy_states import agrees
 from oracle import shuffled
@@ -29,7 +29,7 @@ def experiment(code, circuit, p, **options):
     """The circuit, and the default decoder for it."""
     given = Simulating(**options)
     code = diagate.load(code) if isinstance(code, str) else code
-    setup = setup_of(subject_of(code, circuit, given).gate, given)
+    setup = setup_of(checked_gadget(code, circuit, given), given)
     return stim.Circuit(CliffordExperiment(setup).text(p)), default_decoder([setup, setup.idling()]).decoder
 
 

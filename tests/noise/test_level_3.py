@@ -8,7 +8,7 @@ from diagate.experiments.non_clifford import NonCliffordExperiment
 from diagate.experiments.rounds import default_round
 from diagate.experiments.setup import setup_of
 from diagate.options.records import Rounds
-from diagate.results.exports import logical_gate
+from diagate.results.gadget import gadget_of
 from diagate.simulation.samplers import merlin_sampler
 from noisy_states import agrees, exact_rates, exact_transversal_rates
 
@@ -25,7 +25,7 @@ def assert_agrees(counts, rates):
 
 def assert_both_ways_agree(result, p, shots, rates):
     assert_agrees(diagate.simulate(result, p=p, shots=shots, workers=1).points[0], rates)
-    plain = NonCliffordExperiment(setup_of(logical_gate(result), Rounds(rounds=0)))
+    plain = NonCliffordExperiment(setup_of(gadget_of(result), Rounds(rounds=0)))
     assert_agrees(merlin_sampler(plain.text(p))(shots), rates)
 
 

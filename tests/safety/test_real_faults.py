@@ -17,8 +17,8 @@ from diagate.evidence.rechecking import saved_result
 from diagate.experiments.non_clifford import NonCliffordExperiment
 from diagate.experiments.setup import setup_of
 from diagate.options.records import Rounds
-from diagate.results.exports import logical_gate
 from diagate.results.faults import Fault
+from diagate.results.gadget import gadget_of
 from diagate.safety import confirming
 from diagate.safety.confirming import RealCircuit
 from faulting import cells_and_idle_qubits
@@ -106,7 +106,7 @@ def test_those_faults_defeat_it_in_merlin(name):
     """No check fires only in a share of the shots. For deeper circuits that share is too small to sample."""
     path = ROOT / f"instances/less-safe/{name}.json"
     bounds, result = diagate.check(path).fault_distance, saved_result(path)
-    experiment = NonCliffordExperiment(setup_of(logical_gate(result), Rounds(rounds=0)))
+    experiment = NonCliffordExperiment(setup_of(gadget_of(result), Rounds(rounds=0)))
     errors = [[] for _ in result.circuit.layers]
     for fault in bounds.faults:
         errors[fault.layer] += [f"{name}_ERROR(1) {q}" for name, own in (("X", fault.x), ("Z", fault.z)) for q in own]

@@ -12,10 +12,10 @@ from diagate.search.complete import solver
 from diagate.search.complete.matching import rounds
 from diagate.search.complete.matching.remaining import Remaining
 from diagate.search.complete.solver import probe_then_solve
-from diagate.search.steps import run_decider, run_opening, run_splitter
+from diagate.search.steps import run_decider, run_splitter
 from diagate.search.strategy import BACKENDS
 from oracle import Oracle, cell_distance, mask, random_code, random_target, shuffled, support
-from searching import assert_steps_agree, oracle_solutions, task_of
+from searching import assert_steps_agree, oracle_solutions, run_opening, task_of
 
 SYMMETRIC = "hypercube:2", "hypercube:3", "steane", "toric:2", "morphed:5", "surface:2", "rotated-surface:3"
 

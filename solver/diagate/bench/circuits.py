@@ -8,9 +8,10 @@ from pathlib import Path
 
 from diagate.codes.code import Code
 from diagate.codes.frames import copied
-from diagate.io.circuits.layering import layered
-from diagate.io.circuits.reading import load_circuit, parse_circuit
+from diagate.io.circuits.layering import read_gadget
+from diagate.io.circuits.reading import parse_circuit
 from diagate.operators.circuit import Circuit
+from diagate.options.records import Framed
 from diagate.source import decode, opened
 
 # A file with this suffix holds the circuit for the code file of the same name.
@@ -30,8 +31,8 @@ def saved_circuit(file: Path, code: Code) -> Saved:
         with opened(beside) as data:
             qubits = [qubit for gate in parse_circuit(decode(data)).gates for qubit in gate.qubits]
         file, code = beside, copied(code, math.ceil((max(qubits, default=0) + 1) / code.n))
-    written, basis = load_circuit(file, code)
-    return Saved(code, layered(written, code.n).circuit, basis)
+    (stage,) = read_gadget(code, file, Framed(), keep_logicals=False).stages
+    return Saved(code, stage.circuit, stage.basis)
 
 
 def is_circuit_of_another(file: Path, files: list[Path]) -> bool:

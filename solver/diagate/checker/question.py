@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
@@ -22,8 +23,10 @@ from diagate.operators.notation import Register, as_circuit, is_any_clifford
 from diagate.operators.polynomial import Polynomial
 from diagate.options.records import GATE_MODELS, Asked, Search
 
+LONGEST_REPR = 160
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Question:
     """The options of ``solve`` that decide the answer, with defaults filled in. Qubits are those of all blocks.
 
@@ -109,6 +112,9 @@ class Question:
         if self.min_fault_distance > 1 and self.depth > 1:
             goal += f", with fault distance at least {self.min_fault_distance}"
         return f"{goal}, in depth {self.depth}; {self.layer_text()}"
+
+    def __repr__(self) -> str:
+        return f"<Question: {textwrap.shorten(str(self), LONGEST_REPR)}>"
 
     def layer_text(self) -> str:
         """What one layer may be."""

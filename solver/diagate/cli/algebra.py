@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from diagate.backends.processes import start_early
 from diagate.cli import showing
-from diagate.cli.options import CodeNames, Json, Output, Saved, argument, option
+from diagate.cli.options import CodeNames, Full, Json, Output, Saved, argument, option
 from diagate.errors import DiagateError
 from diagate.options.records import Allowed, Canonical, Checking, Copied, Listing, Loading, Measuring
 
@@ -26,11 +25,9 @@ def gates(
     output: Output,
 ) -> None:
     """List generators of all logical gates of a width, or compile one."""
-    started = time.monotonic()
     if (listing.width or 1) > 1 or listing.target:
         start_early("diagate.search.group")
     from diagate import api
-    from diagate.backends.running import Deadline
 
     showing.prepare(output)
     if identities:
@@ -39,9 +36,9 @@ def gates(
                 raise DiagateError(f"--identities and --{name.replace('_', '-')} ask for different things. Give one")
         allowed = {name: value for name, value in listing.given() if name in Allowed.names()}
         showing.finish(api.logical_identities(_loaded(codes, loading).code, **allowed), output)
-    instance, deadline = _loaded(codes, loading), Deadline(listing.time_limit, started)
+    instance = _loaded(codes, loading)
     with showing.live_progress() as progress:
-        result = api.gates_of(instance, replace(listing, progress=progress), deadline)
+        result = api.logical_gates(instance, **listing.keywords(), progress=progress)
     showing.finish(result, output)
 
 
@@ -54,9 +51,9 @@ def check(
     loading: Loading,
     checking: Checking,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
     """Say whether a circuit is logical; or recheck a result or a proof."""
-    started = time.monotonic()
     start_early("diagate.safety.measuring")
     from diagate import api
 
@@ -65,8 +62,8 @@ def check(
     if len(words) == 1 and not loading.matrix_files:
         obeyed = ["format"] if loading.format == "instance" else []
         loading.require_only("a result or a proof", *obeyed)
-        showing.finish(api.check_with(words[0], None, checking, started), Output(as_json))
-    showing.finish(api.check_with(_loaded(words[:-1], loading).code, words[-1], checking, started), Output(as_json))
+        showing.finish(api.check(words[0], **checking.keywords()), Output(as_json, full))
+    showing.finish(api.check(_loaded(words[:-1], loading), words[-1], **checking.keywords()), Output(as_json, full))
 
 
 def canonical(codes: CodeNames = None, *, loading: Loading, wanted: Canonical, output: Output) -> None:
@@ -77,12 +74,13 @@ def canonical(codes: CodeNames = None, *, loading: Loading, wanted: Canonical, o
     showing.finish(api.canonical(_loaded(codes, loading).code, **wanted.keywords()), output)
 
 
-def info(codes: CodeNames = None, *, loading: Loading, measuring: Measuring, as_json: Json = False) -> None:
+def info(
+    codes: CodeNames = None, *, loading: Loading, measuring: Measuring, as_json: Json = False, full: Full = False
+) -> None:
     """Show a code's parameters, logical basis and distances."""
-    started = time.monotonic()
     from diagate import api
 
-    showing.finish(api.info_of(_loaded(codes, loading).code, measuring, started), Output(as_json))
+    showing.finish(api.info(_loaded(codes, loading), **measuring.keywords()), Output(as_json, full))
 
 
 def convert(

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import json
-import time
-from dataclasses import replace
 from typing import Annotated, Any
 
 from diagate.backends.processes import start_early
@@ -59,11 +57,11 @@ def export(
 def _export_experiment(
     given: Any, circuit: str | None, subjected: Subjected, options: Experimenting, output: Output
 ) -> None:
+    from diagate.evidence.gadgets import checked_gadget
     from diagate.experiments.clifford import experiment_text
     from diagate.extras import simulation_library
     from diagate.files import write_text
     from diagate.results.exports import SUFFIXES
-    from diagate.simulation.subjects import subject_of
 
     other_suffixes = (".json", *(suffix for suffix in SUFFIXES if suffix.startswith(".qasm")))
     is_misnamed = any(path.lower().endswith(other_suffixes) for path in output.output or ())
@@ -71,11 +69,11 @@ def _export_experiment(
         raise DiagateError("an experiment can only be written for stim. Give -o FILE.stim")
     if output.as_json and not output.output:
         raise DiagateError("--json and --experiment both want standard output. Give the experiment a file with -o")
-    subject = subject_of(given, circuit, subjected)
-    text = experiment_text(subject.gate, options)
+    gadget = checked_gadget(given, circuit, subjected)
+    text = experiment_text(gadget, options)
     for path in output.output or ():
         write_text(path, text)
-    for warning in subject.warnings:
+    for warning in gadget.warnings:
         showing.say(f"warning: {warning}")
     if not output.output:
         showing.show(text, end="")
@@ -95,15 +93,14 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Measure a gate's logical error rate under noise, beside idling's."""
-    started = time.monotonic()
     start_early("diagate.safety.measuring")
     from diagate import api
     from diagate.io.saving import format_for
 
     if output is not None and format_for(output, None) != "json":
         raise DiagateError("-o saves the rates as JSON. For the experiment's circuit, use export --experiment")
-    showing.prepare(wanted := Output(as_json, None if output is None else [output]))
+    showing.prepare(wanted := Output(as_json, output=None if output is None else [output]))
     given = _given(words, loading)
     with showing.live_progress() as progress:
-        rates = api.simulate_with(*given, replace(options, progress=progress), started)
+        rates = api.simulate(*given, **options.keywords(), progress=progress)
     showing.finish(rates, wanted)

@@ -11,6 +11,7 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from diagate.cli.overwriting import sparing_files
+from diagate.clock import one_run
 from diagate.options.declaring import SWITCH, Option, Options
 
 
@@ -35,6 +36,7 @@ def declared(record: type[Options], name: str) -> Any:
 
 
 Json = Annotated[bool, option("Print one JSON object.", "--json")]
+Full = Annotated[bool, option("Print everything: the gates, the faults and the logical basis.", "--full")]
 Saved = Annotated[str | None, option("Save it in this file.", "--output", "-o", metavar="FILE")]
 CodeNames = Annotated[
     list[str] | None,
@@ -45,6 +47,7 @@ CodeNames = Annotated[
 @dataclass(frozen=True)
 class Output:
     as_json: Json = False
+    full: Full = False
     output: Annotated[
         list[str] | None,
         option(
@@ -91,7 +94,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         built = {
             name: hints[name](**{part.name: values.pop(part.name) for part in own}) for name, own in groups.items()
         }
-        with sparing_files(given):
+        with one_run(), sparing_files(given):
             command(**built, **values)
 
     grouped.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import time
 from dataclasses import asdict, replace
 from typing import Annotated
 
@@ -16,29 +15,27 @@ from diagate.options.records import Asked, Compiling, Constructing, Loading, Sol
 
 def solve(codes: CodeNames = None, *, loading: Loading, options: Solving, output: Output) -> None:
     """Find a shallow logical gate, or prove that there is none."""
-    started = time.monotonic()
     start_early("diagate.search.strategy")
-    from diagate.api import solve_instance
+    from diagate import api
     from diagate.io.codes.loading import load_blocks
 
     showing.prepare(output)
     instance = load_blocks(codes, loading)
     with showing.live_progress() as progress:
-        result = solve_instance(instance, replace(options, progress=progress), started)
+        result = api.solve(instance, **options.keywords(), progress=progress)
     showing.finish(result, output)
 
 
 def clifford(codes: CodeNames = None, *, loading: Loading, options: Compiling, output: Output) -> None:
     """Compile any logical Clifford, or count those that single layers make."""
-    started = time.monotonic()
     start_early("diagate.cliffords.compiling")
-    from diagate.api import clifford_of
+    from diagate import api
     from diagate.io.codes.loading import load_blocks
 
     showing.prepare(output)
     instance = load_blocks(codes, loading)
     with showing.live_progress() as progress:
-        answer = clifford_of(instance, replace(options, progress=progress), started)
+        answer = api.clifford(instance, **options.keywords(), progress=progress)
     showing.finish(answer, output)
 
 

@@ -111,14 +111,15 @@ def exit_status(answer: Report) -> int:
 
 def finish(answer: Answer, output: Output) -> NoReturn:
     """Files come first, since whatever reads the printed answer may be gone. No failure to write one loses the rest."""
+    from diagate.results.report import brief_text
+
     with interrupts_put_off():
         problems = _write_files(answer, output)
     if output.as_json:
         show(json.dumps(with_input_warnings(answer.to_dict())))
-    elif _prints_circuit(output):
-        _print_to(sys.stderr, f"{answer}\n")
     else:
-        show(str(answer))
+        text = str(answer) if output.full else brief_text(answer)
+        _print_to(sys.stderr if _prints_circuit(output) else sys.stdout, text + "\n")
     for warning in getattr(answer, "warnings", ()):
         say(f"warning: {warning}")
     try:

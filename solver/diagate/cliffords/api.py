@@ -20,7 +20,8 @@ from diagate.errors import whole_number
 from diagate.io.circuits.cliffords import load_clifford
 from diagate.limits import MAX_CLIFFORD_QUBITS, MAX_DEPTH
 from diagate.options.records import Asked, Compiling
-from diagate.results.cliffords import CliffordGroup, Compilation, Stage, weakest
+from diagate.results.cliffords import CliffordGroup, Compilation
+from diagate.results.gadget import Stage, weakest
 from diagate.safety.fault_distance import narrowing_fault_distance
 from diagate.search.api import MEASURING_GRACE_SECONDS, result_of
 from diagate.search.problem.found import Found
@@ -113,7 +114,7 @@ def _with_stages(
             own = result_of(task, replace(found, interrupted=True), share)
         candidate = found.candidate
         stages.append(Stage(basis, candidate.circuit, found.action, candidate.cells, own.fault_distance, result.code))
-    if reason := wrong_product([(stage.basis, stage.action) for stage in stages], result.target):
+    if reason := wrong_product([(basis, found.action) for (basis, _), found in zip(actions, passed)], result.target):
         raise CheckerRefusal(f"the checker refused the stages: {reason}")
     least = weakest(stage.fault_distance for stage in stages)
     return replace(result, status="found", stages=tuple(stages), fault_distance=least)

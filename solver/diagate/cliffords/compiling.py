@@ -13,7 +13,7 @@ from diagate.cliffords import jobs
 from diagate.cliffords.choosing import worth_trying
 from diagate.cliffords.factoring import Factor, Plan
 from diagate.cliffords.prices import Prices
-from diagate.cliffords.stages import StageSearch, with_target
+from diagate.cliffords.stages import ShallowStage, with_target
 from diagate.errors import TooLargeError
 from diagate.linalg.square import Matrix
 from diagate.logs import log
@@ -21,6 +21,7 @@ from diagate.results.findings import Generator
 from diagate.search.complete.linear import on_fixed_cells
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.group import Growth
+from diagate.search.optimiser.loop import optimise
 from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -32,11 +33,6 @@ from diagate.search.strategy import Strategy
 FOR_LAYERS, FOR_FACTORING, FOR_ONE_LAYER = (8.0, 0.12), (10.0, 0.15), (3.0, 0.05)
 # The tries of factoring are this work over the matrix's size to the power 1.5, up to the most.
 FACTORING_WORK, MOST_TRIES = 2e5, 2500
-TRIAL_PATIENCE = 1.0
-# The best plan's stages are searched until so many decoders in a row gain nothing: with no time limit, and with one.
-STALE_DECODERS, STALE_DECODERS_IN_TIME = 1, 3
-# A safe circuit takes more luck than a shallow one.
-STALE_DECODERS_FOR_SAFETY = 3
 
 
 class Compiler:
@@ -56,7 +52,7 @@ class Compiler:
         self._layers: dict[str, list[Generator]] = {basis: [] for basis in tasks}
         self._has_all_layers = dict.fromkeys(tasks, False)
         self.plans: list[Plan] = []
-        self.searches: dict[Factor, StageSearch] = {}
+        self.searches: dict[Factor, ShallowStage] = {}
         self.ruled_out: RuledOut | None = None
         self.stops: list[Stop] = []
         self.has_factored = False
@@ -87,13 +83,13 @@ class Compiler:
         self.has_factored = bool(factoring.left)
         self._open(tried)
         if len(tried) > 1:
-            self._decode(tried, is_trial=True)
+            self._improve(tried, is_trial=True)
         if tried:
             self._try_single_layers(min(tried, key=self._depth_of))
-            self._decode(tried, is_trial=False)
+            self._improve(tried, is_trial=False)
 
     def _depth_of(self, plan: Plan) -> float:
-        return sum(self.searches[factor].depth for factor in plan)
+        return sum(self.searches[factor].value for factor in plan)
 
     def _standing(self, plan: Plan) -> tuple[float, ...]:
         """The least depth, then the fewest stages, and then the safest."""
@@ -152,7 +148,7 @@ class Compiler:
         search_of = {}
         for factor in dict.fromkeys(factor for plan in plans for factor in plan):
             (basis, form), prices = factor, self._prices[factor.basis]
-            search = self.searches.setdefault(factor, StageSearch(with_target(self._tasks[basis], form)))
+            search = self.searches.setdefault(factor, ShallowStage(with_target(self._tasks[basis], form)))
             layers: list[Generator] = []
             if prices.is_in_group(form):
                 cells = prices.cells_for(form)
@@ -185,45 +181,16 @@ class Compiler:
                 elif isinstance(outcome, RuledOut):
                     search.least = 2
 
-    def _decode(self, tried: list[Plan], is_trial: bool) -> None:
-        """A trial gives each stage one short decoder. Otherwise the shallowest plan's stages get them until they
-        stall."""
-        search_of: dict[Job, StageSearch] = {}
-        with self._scheduler(self._deadline) as scheduler:
-            self._add_decoders(scheduler, search_of, tried, is_trial)
-            for news in scheduler.news():
-                search = search_of[news.job]
-                if isinstance(news.value, Found):
-                    search.offer(news.value)
-                if news.has_ended:
-                    del search_of[news.job]
-                    search.note_end(has_failed=news.stop is not None)
-                if search.is_settled or (news.has_ended and not self._wants_decoder(search, is_trial)):
-                    for job in [job for job, own in search_of.items() if own is search]:
-                        scheduler.cancel(job)
-                        del search_of[job]
-                if self.best is not None:
-                    self._progress(f"best depth so far: {self._depth_of(self.best)}, in {len(self.best)} stage(s)")
-                self._add_decoders(scheduler, search_of, tried, is_trial)
+    def _improve(self, tried: list[Plan], is_trial: bool) -> None:
+        """A trial gives each stage one short run. Otherwise the shallowest plan's stages get them until they stall."""
 
-    def _add_decoders(
-        self, scheduler: Scheduler, search_of: dict[Job, StageSearch], tried: list[Plan], is_trial: bool
-    ) -> None:
-        # Among plans that still lack a circuit, the first looks cheapest.
-        plans = tried if is_trial else [min(tried, key=self._depth_of)]
-        searches = [self.searches[factor] for plan in plans for factor in plan]
-        while scheduler.idle_workers and (wanting := [one for one in searches if self._wants_decoder(one, is_trial)]):
-            busy = list(search_of.values())
-            search = min(wanting, key=lambda one: (busy.count(one), one.started, -one.depth))
-            job = search.decoder(TRIAL_PATIENCE if is_trial else search.patience)
-            search_of[job] = search
-            scheduler.add([job])
+        def current() -> list[ShallowStage]:
+            # Among plans that still lack a circuit, the first looks cheapest.
+            plans = tried if is_trial else [min(tried, key=self._depth_of)]
+            return [self.searches[factor] for plan in plans for factor in plan]
 
-    def _wants_decoder(self, search: StageSearch, is_trial: bool) -> bool:
-        if search.is_settled:
-            return False
-        if is_trial:
-            return not search.started
-        if math.isinf(search.depth):
-            return self._deadline.is_set or search.stale < STALE_DECODERS_FOR_SAFETY
-        return search.stale < (STALE_DECODERS_IN_TIME if self._deadline.is_set else STALE_DECODERS)
+        for search in self.searches.values():
+            search.is_on_trial = is_trial
+        scheduler = Scheduler(self._workers, self._deadline, self._progress)
+        optimise(scheduler, current)
+        self.stops += [stop for stop in scheduler.stops if stop.cause is not Cause.TIME_LIMIT]

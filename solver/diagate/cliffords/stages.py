@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from diagate.backends.messages import Job
 from diagate.cliffords.forms import as_disjoint_gates, gates_of
 from diagate.codes.code import assemble
 from diagate.codes.css import Css
@@ -15,63 +14,59 @@ from diagate.limits import MAX_DEPTH
 from diagate.linalg.bits import Basis, combine, pack, unpack
 from diagate.linalg.square import Matrix, identity
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, turn
-from diagate.search.decoders import MOST_DOUBLINGS
-from diagate.search.finders.decoding.goal import USUAL_PATIENCE, Aim, Goal
-from diagate.search.plan.planning import decoding
-from diagate.search.problem.found import Found
+from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.optimiser.loop import Objective
+from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.task import Task
 
+# A trial gives each stage one run, with this patience.
+TRIAL_PATIENCE = 1.0
+# A stage is searched until so many runs in a row gain nothing: with no time limit, and with one. Reaching a fault
+# distance takes more luck than a low depth.
+STALE_RUNS, STALE_RUNS_IN_TIME, STALE_RUNS_FOR_DISTANCE = 1, 3, 3
 
-@dataclass(eq=False)
-class StageSearch:
-    """``best`` may lack the fault distance that the ``task`` asks for. No circuit has fewer layers than ``least``.
 
-    ``stale`` counts the decoders that have ended since the last gain.
-    """
+class ShallowStage(Objective):
+    """No circuit has fewer layers than ``least``. While it ``is_on_trial``, it gets a single short run."""
 
-    task: Task
-    least: int = 1
-    best: Found | None = None
-    started: int = 0
-    stale: int = 0
-    has_failed: bool = False
+    def __init__(self, task: Task) -> None:
+        # Run 0 would look for a product of layers, and that is done already.
+        super().__init__(task, None, first_run=1)
+        self.least, self.is_on_trial = 1, False
 
     @property
-    def depth(self) -> float:
-        """Infinite until there is a circuit that will do."""
+    def value(self) -> float:
         if self.best is None or self.best.proved_distance < self.task.question.min_fault_distance:
             return math.inf
         return self.best.candidate.circuit.depth
 
     @property
     def is_settled(self) -> bool:
-        return self.depth <= self.least or self.has_failed
+        return self.value <= self.least or self.has_failed
 
-    def offer(self, found: Found) -> None:
-        goal, before = self._goal(0), self.depth
-        if self.best is None or goal.rank(found) < goal.rank(self.best):
-            self.best = found
-        if self.depth < before:
-            # The decoder that made this gain is not stale when it ends.
-            self.stale = -1
+    def note_gain(self) -> None:
+        """The run that made it is not stale when it ends."""
+        self.ended_since_gain = -1
 
-    def note_end(self, has_failed: bool) -> None:
-        """Of a decoder."""
-        self.stale, self.has_failed = self.stale + 1, has_failed
-
-    @property
-    def patience(self) -> float:
-        """Each decoder that gains nothing doubles it."""
-        return USUAL_PATIENCE * 2 ** min(max(0, self.stale), MOST_DOUBLINGS)
-
-    def decoder(self, patience: float) -> Job:
-        # Decoder 0 would look for a product of layers, and that is done already.
-        self.started += 1
-        return decoding(self.task, self._goal(patience), self.started)
-
-    def _goal(self, patience: float) -> Goal:
-        depth = self.least if math.isfinite(self.depth) else MAX_DEPTH
+    def goal(self) -> Goal:
+        depth = self.least if math.isfinite(self.value) else MAX_DEPTH
+        patience = TRIAL_PATIENCE if self.is_on_trial else self.patience()
         return Goal(depth, Aim.DEPTH, patience, self.best, self.task.question.min_fault_distance)
+
+    def is_over(self, scheduler: Scheduler) -> bool:
+        if self.is_settled:
+            return True
+        if self.is_on_trial:
+            return self.ended > 0
+        if math.isinf(self.value):
+            return not scheduler.deadline.is_set and self.stale_rounds >= STALE_RUNS_FOR_DISTANCE
+        return self.stale_rounds >= (STALE_RUNS_IN_TIME if scheduler.deadline.is_set else STALE_RUNS)
+
+    def wants_run(self, scheduler: Scheduler) -> bool:
+        return not (self.is_on_trial and self.started)
+
+    def progress(self) -> str:
+        return f"best depth of a stage so far: {self.value}" if math.isfinite(self.value) else ""
 
 
 def with_target(task: Task, form: Matrix) -> Task:

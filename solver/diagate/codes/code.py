@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from diagate.codes.css import Css
 from diagate.codes.foreign import arguments_of
 from diagate.codes.stabilizer import SignedCode
 from diagate.errors import DiagateError, whole_number
-from diagate.limits import MAX_QUBITS
-from diagate.linalg.bits import Support
+from diagate.limits import MAX_DENSE_ENTRIES, MAX_QUBITS
+from diagate.linalg.bits import Support, pack, to_matrix
+from diagate.linalg.jit import Array
 from diagate.operators.polynomial import Polynomial
 
 Coordinates = tuple[tuple[float, ...], ...]
@@ -24,13 +25,24 @@ Coordinates = tuple[tuple[float, ...], ...]
 class Code:
     """A stabiliser code on qubits, with a logical basis.
 
-    Give ``x_checks`` with ``z_checks`` or ``x_logicals`` or both: matrices of bits (lists, numpy or
-    scipy) or, along with ``n``, lists of supports. Or give ``stabilizers``, and any logicals, as Pauli
-    strings. The first argument may also be such a list of strings, or a code of qldpc, bposd,
-    mqt.qecc or panqec.
+    Give the X-checks with the Z-checks or the X-logicals or both; or give ``stabilizers``. Given logicals are kept.
+    Otherwise a light basis is chosen, the same one every time. For a code that is not CSS, the four matrices are those
+    of ``reduction().css``.
 
-    Given logicals are kept. Otherwise a light basis is chosen, the same one every time. For a code
-    that is not CSS, the four matrices are those of ``reduction().css``.
+    Args:
+        x_checks: A matrix of bits (lists, strings, numpy or scipy) or, along with ``n``, lists of supports. It may also
+            be a list of Pauli strings, or a code of qldpc, bposd, mqt.qecc or panqec.
+        z_checks: The same for the Z-checks. Default: all that commute with the X-checks and the X-logicals.
+        x_logicals: The same, or Pauli strings beside ``stabilizers``. Default: a light basis.
+        z_logicals: The same. Default: those that pair with the X-logicals.
+        stabilizers: Pauli strings with their signs, or a matrix of X and Z parts.
+        n: The number of qubits. Default: the width of the matrices.
+        name: For people to read. Default: none.
+        coordinates: A point for each qubit, for pictures. Default: none.
+        hx: Another name for ``x_checks``.
+        hz: Another name for ``z_checks``.
+        lx: Another name for ``x_logicals``.
+        lz: Another name for ``z_logicals``.
 
     >>> Code([[1, 1, 1, 1]], [[1, 1, 1, 1]])
     <Code [[4,2]]>
@@ -56,6 +68,10 @@ class Code:
         n: int | None = None,
         name: str = "",
         coordinates: Any = None,
+        hx: Any = None,
+        hz: Any = None,
+        lx: Any = None,
+        lz: Any = None,
     ) -> None:
         given = {
             "x_checks": x_checks,
@@ -64,10 +80,14 @@ class Code:
             "z_logicals": z_logicals,
             "stabilizers": stabilizers,
         }
+        for key, (short, matrix) in zip(given, {"hx": hx, "hz": hz, "lx": lx, "lz": lz}.items()):
+            if matrix is not None and given[key] is not None:
+                raise DiagateError(f"{short} is another name for {key}. Give only one of them")
+            given[key] = given[key] if matrix is None else matrix
         given = {key: value for key, value in given.items() if value is not None}
         given = {key: list(value) if isinstance(value, Iterator) else value for key, value in given.items()}
         n = None if n is None else whole_number("n", n, 1, MAX_QUBITS)
-        if z_checks is None and (foreign := arguments_of(given.get("x_checks"))):
+        if "z_checks" not in given and (foreign := arguments_of(given.get("x_checks"))):
             parts = build_foreign(foreign, {key: given[key] for key in given if key != "x_checks"}, n)
         else:
             parts = build(given, n)
@@ -75,10 +95,12 @@ class Code:
 
     @property
     def n(self) -> int:
+        """The number of qubits."""
         return self._css.n
 
     @property
     def k(self) -> int:
+        """The number of logical qubits."""
         return len(self.x_logicals)
 
     @property
@@ -88,19 +110,47 @@ class Code:
 
     @property
     def x_checks(self) -> tuple[Support, ...]:
+        """The qubits of each X-check."""
         return self._css.x_checks
 
     @property
     def z_checks(self) -> tuple[Support, ...]:
+        """The qubits of each Z-check."""
         return self._css.z_checks
 
     @property
     def x_logicals(self) -> tuple[Support, ...]:
+        """The qubits of each X-logical."""
         return self._css.x_logicals
 
     @property
     def z_logicals(self) -> tuple[Support, ...]:
+        """The qubits of each Z-logical."""
         return self._css.z_logicals
+
+    @property
+    def hx(self) -> Array:
+        """The X-checks as a new array of bits, with a row for each."""
+        return self._as_array(self.x_checks)
+
+    @property
+    def hz(self) -> Array:
+        """The Z-checks as a new array of bits, with a row for each."""
+        return self._as_array(self.z_checks)
+
+    @property
+    def lx(self) -> Array:
+        """The X-logicals as a new array of bits, with a row for each."""
+        return self._as_array(self.x_logicals)
+
+    @property
+    def lz(self) -> Array:
+        """The Z-logicals as a new array of bits, with a row for each."""
+        return self._as_array(self.z_logicals)
+
+    def _as_array(self, rows: Sequence[Support]) -> Array:
+        whole_number("the number of entries of the array", len(rows) * self.n, 0, MAX_DENSE_ENTRIES)
+        return to_matrix(list(map(pack, rows)), self.n)
 
     @property
     def blocks(self) -> tuple[Code, ...]:
@@ -128,7 +178,8 @@ class Code:
         return Reduction(assemble(css), self._flips, self._signed.diagonal_clifford())
 
     def copies(self, count: int) -> Code:
-        """Copy b holds the qubits from b n and the logical qubits from b k. A single block's copies are one block."""
+        """``count`` copies. Copy b holds the qubits from b n and the logical qubits from b k. A single block's copies are
+        one block."""
         if whole_number("copies", count, 1, max(1, MAX_QUBITS // self.n)) == 1:
             return self
         whole = stacked([self] * count)
@@ -165,11 +216,11 @@ class Code:
 
 @dataclass(frozen=True)
 class Reduction:
-    """A code space is D Q C': flip the qubits ``q`` of the CSS code ``css``, then apply ``d``."""
+    """A code space is D Q C': flip the qubits ``q`` of the CSS code ``css``, then apply the diagonal Clifford ``d``."""
 
     css: Code
     q: Support
-    d: Polynomial
+    d: Polynomial = field(repr=False)
 
 
 def assemble(
@@ -217,8 +268,8 @@ def _in_a_row(blocks: Sequence[Code]) -> list[list[float]] | None:
 def _fill(code: Code, parts: Parts, name: str, coordinates: Any, blocks: tuple[Code, ...] = ()) -> None:
     """The one place that sets the fields of a frozen Code."""
     fields = {"name": name, "coordinates": _points(coordinates, parts.css.n), "_blocks": blocks}
-    for field, value in (fields | {f"_{name}": part for name, part in parts._asdict().items()}).items():
-        object.__setattr__(code, field, value)
+    for own, value in (fields | {f"_{name}": part for name, part in parts._asdict().items()}).items():
+        object.__setattr__(code, own, value)
 
 
 def _points(coordinates: Any, n: int) -> Coordinates | None:

@@ -22,7 +22,7 @@ Orbits = Callable[[Rows], Array | None]
 TRIES_BETWEEN_REPORTS = 2000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Distance:
     """The distance is between ``lower`` and ``upper``. The logical operator with X on ``witness_x`` and Z
     on ``witness_z`` attains ``upper``."""
@@ -34,11 +34,19 @@ class Distance:
 
     @property
     def exact(self) -> bool:
+        """Whether the bounds meet."""
         return self.lower == self.upper
 
     def to_dict(self) -> dict[str, Any]:
         witness = {"x": list(self.witness_x), "z": list(self.witness_z)}
         return {"lower": self.lower, "upper": self.upper, "exact": self.exact, "witness": witness}
+
+    def short(self) -> str:
+        """One number, or the two bounds."""
+        return str(self.upper) if self.exact else f"{self.lower} to {self.upper}"
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.short()}>"
 
     def __str__(self) -> str:
         return str(self.upper) if self.exact else f"at least {self.lower} and at most {self.upper} (bounds)"

@@ -20,11 +20,10 @@ from diagate.evidence.certificates import CERTIFICATE, check_certificate
 from diagate.evidence.guarding import guarded
 from diagate.evidence.layers import Untrue, saved_frame, saved_group, saved_layers, saved_question
 from diagate.evidence.proofs import PROOF, RESULT, check_proof
-from diagate.evidence.safety import graded, wrongly_stated
+from diagate.evidence.safety import graded
 from diagate.evidence.stages import check_stages, saved_compilation, with_graded_stages
 from diagate.evidence.verdicts import verdict_on
 from diagate.files import PathLike
-from diagate.io.circuits.layering import Layered
 from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.codes.instances import is_clifford_group, is_layer_group, read_instance
 from diagate.io.documents import mapping, parse_json, required
@@ -32,6 +31,7 @@ from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.results.answers import Result
 from diagate.results.findings import Group, Verdict
+from diagate.results.gadget import Stage, gadget_of
 from diagate.search.problem.found import Candidate
 from diagate.source import decode, opened
 
@@ -89,10 +89,8 @@ def _graded(verdict: Verdict, document: Any, least_distance: int | None, deadlin
     # At depth one, the checker has seen to the question's own.
     asked = question.min_fault_distance if question.depth > 1 and question.min_fault_distance > 1 else None
     least = max(filter(None, [least_distance, asked]), default=None)
-    verdict = graded(verdict, frame, Layered(circuit, _cells(frame.code, fields, question, circuit)), least, deadline)
-    if verdict and (reason := wrongly_stated(fields.get("fault_distance"), verdict.fault_distance)):
-        return replace(verdict, ok=False, reason=reason)
-    return verdict
+    stage = Stage(frame.basis, circuit, None, _cells(frame.code, fields, question, circuit), None, frame.shown)
+    return graded(verdict, gadget_of(stage), least, deadline, [fields.get("fault_distance")])
 
 
 def _cells(code: Code, fields: dict[str, Any], question: Question, circuit: Circuit) -> Cells:
@@ -110,7 +108,7 @@ def _unchecked(document: Any, claim: str) -> Verdict:
 def _check_in_time(document: Any, least_distance: int | None, deadline: Deadline) -> Verdict:
     _require_circuit(fields := mapping(document, "a result"))
     _require_gradable(fields, least_distance)
-    verdict = guarded(_check_document, (document,), _unchecked(document, "the result"), deadline)
+    verdict = guarded(check_document, (document,), _unchecked(document, "the result"), deadline)
     return _graded(verdict, document, least_distance, deadline)
 
 
@@ -120,7 +118,7 @@ def _check_folder(folder: Path, document: dict[str, Any], unchecked: Verdict) ->
     if not proved or document.get("status") == "impossible":
         return proved
     with located(folder / RESULT):
-        circuits = _check_document(document)
+        circuits = check_document(document)
     return replace(circuits, claim=proved.claim, rechecked=circuits.claim) if circuits else circuits
 
 
@@ -141,7 +139,7 @@ def saved_result(path: PathLike, generator: int | None = None) -> Result:
         fields = mapping(document := parse_json(decode(data)), "a result")
         if is_clifford_group(fields):
             raise DiagateError("it is a group of both bases. For one of its gates, run clifford with a --target")
-        if not (verdict := _check_document(document)):
+        if not (verdict := check_document(document)):
             raise DiagateError(f"it fails the check: {verdict.reason}")
         if ("generators" in fields) != (generator is not None):
             raise DiagateError(
@@ -183,7 +181,7 @@ def _require_circuit(fields: dict[str, Any]) -> None:
         )
 
 
-def _check_document(document: Any) -> Verdict:
+def check_document(document: Any) -> Verdict:
     _require_circuit(fields := mapping(document, "a result"))
     frame = saved_frame(read_instance(document).code, fields)
     code = frame.code

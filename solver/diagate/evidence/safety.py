@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from diagate.backends.running import Deadline, worker_count
 from diagate.codes.distance import settles
-from diagate.codes.frames import Frame
 from diagate.errors import whole_number
-from diagate.io.circuits.layering import Layered
 from diagate.io.documents import mapping
 from diagate.results.faults import FaultDistance
 from diagate.results.findings import Verdict
+from diagate.results.gadget import Gadget, weakest
 from diagate.results.presenting import turned_distance
-from diagate.safety.assessing import MOST_SECONDS
+from diagate.safety.assessing import FAULT_DISTANCE_SECONDS, MOST_SECONDS
 from diagate.safety.fault_distance import fault_distance_within
 from diagate.safety.measuring import confirmed, measured_faults
 
@@ -27,23 +28,52 @@ MOST_INLINE_QUBITS = 40
 CLOSING_SECONDS, CLOSING_SHARE = 0.2, 0.1
 
 
-def graded(verdict: Verdict, frame: Frame, layered: Layered, least: int | None, deadline: Deadline) -> Verdict:
-    """The verdict with the circuit's depth and fault distance. It stays a yes only if that is at least ``least``."""
-    verdict = replace(verdict, depth=None if layered.is_merged else layered.circuit.depth)
+def graded(
+    verdict: Verdict, gadget: Gadget, least: int | None, deadline: Deadline, stated: Sequence[Any] = ()
+) -> Verdict:
+    """The verdict with the gadget's depth and fault distance. It stays a yes only if that is at least ``least``, and
+    agrees with any bounds that a file has ``stated`` for each stage."""
+    verdict = replace(verdict, depth=None if gadget.is_merged else gadget.depth)
     if least:
         verdict = replace(verdict, claim=f"{verdict.claim}; and that its fault distance is at least {least}")
-    is_logical = verdict.logical or verdict.correction
-    if not is_logical or not frame.code.k:
+    if not (verdict.logical or verdict.correction) or not gadget.code.k:
         return verdict
+    distances, note = [], ""
+    for number, (stage, claimed) in enumerate(zip_longest(gadget.stages, stated)):
+        # Tighter bounds would take all the time that is given, unless there is a distance to prove.
+        share = deadline if least and least > 1 else deadline.share(1 / (len(gadget.stages) - number))
+        own = _with_one_stage(verdict, gadget.with_stages([stage]), least, share)
+        if own and (reason := wrongly_stated(claimed, own.fault_distance)):
+            own = replace(own, ok=False, reason=reason)
+        if not own:
+            return replace(own, reason=f"stage {number}: {own.reason}") if len(gadget.stages) > 1 else own
+        distances.append(own.fault_distance)
+        note = own.bounds_note or note
+    faults = weakest(distances)
+    return replace(verdict, fault_distance=faults, bounds_note="" if faults and faults.exact else note)
+
+
+def with_fault_distances(gadget: Gadget, deadline: Deadline, share: float) -> Gadget:
+    """Stages that have none get a second's work each, within this ``share`` of a time limit."""
+    stages = []
+    for stage, frame in zip(gadget.stages, gadget.frames):
+        own = deadline.at_most(min(MOST_SECONDS, share * deadline.limit / len(gadget.stages)))
+        faults = stage.fault_distance
+        if faults is None:
+            faults = measured_faults(frame.code, stage.circuit, stage.cells, FAULT_DISTANCE_SECONDS, own)
+            faults = faults and _of_real_circuit(gadget.with_stages([stage]), faults, own)
+        stages.append(replace(stage, fault_distance=faults))
+    return gadget.with_stages(stages)
+
+
+def _with_one_stage(verdict: Verdict, gadget: Gadget, least: int | None, deadline: Deadline) -> Verdict:
     end = deadline.keeping_back(CLOSING_SECONDS, CLOSING_SHARE)
-    faults = _measured(frame, layered, least if verdict else None, end)
+    faults = _measured(gadget, least if verdict else None, end)
     cause = "the search for faults is too large to go on" if end.left else deadline.reason
-    verdict = replace(verdict, warnings=verdict.warnings + layered.warnings)
     if faults is not None:
-        faults = turned_distance(_of_real_circuit(frame, layered, faults, end), frame.turned)
-        verdict = replace(verdict, fault_distance=faults)
-        if not faults.exact:
-            verdict = replace(verdict, bounds_note=_why_apart(faults, least, deadline, cause))
+        faults = _of_real_circuit(gadget, faults, end)
+        note = "" if faults.exact else _why_apart(faults, least, deadline, cause)
+        verdict = replace(verdict, fault_distance=faults, bounds_note=note)
     if not verdict or (least or 1) <= (faults.lower if faults else 1):
         return verdict
     if not (faults and least and faults.upper < least):
@@ -58,11 +88,14 @@ def _why_apart(faults: FaultDistance, least: int | None, deadline: Deadline, cau
     return cause if deadline.is_set else "a --time-limit gives it more time"
 
 
-def _of_real_circuit(frame: Frame, layered: Layered, faults: FaultDistance, end: Deadline) -> FaultDistance:
-    faults = confirmed(frame.code, layered.circuit, layered.cells, faults, end)
+def _of_real_circuit(gadget: Gadget, faults: FaultDistance, end: Deadline) -> FaultDistance:
+    """In the user's basis, and marked if they may not defeat the circuit."""
+    (stage,), (frame,) = gadget.stages, gadget.frames
+    faults = confirmed(frame.code, stage.circuit, stage.cells, faults, end)
     # Merged gates may have no moment at which one fault strikes several qubits of their cell.
-    has_wide_fault = any(len({*fault.x, *fault.z}) > 1 or fault.spread for fault in faults.faults)
-    return replace(faults, cautious_only=True) if layered.is_merged and has_wide_fault else faults
+    if gadget.is_merged and any(len({*fault.x, *fault.z}) > 1 or fault.spread for fault in faults.faults):
+        faults = replace(faults, cautious_only=True)
+    return turned_distance(faults, frame.turned)
 
 
 def wrongly_stated(given: Any, measured: FaultDistance | None) -> str:
@@ -76,8 +109,9 @@ def wrongly_stated(given: Any, measured: FaultDistance | None) -> str:
     return ""
 
 
-def _measured(frame: Frame, layered: Layered, least: int | None, end: Deadline) -> FaultDistance | None:
-    code, circuit, cells, workers = frame.code, layered.circuit, layered.cells, worker_count(None)
+def _measured(gadget: Gadget, least: int | None, end: Deadline) -> FaultDistance | None:
+    (stage,), (frame,) = gadget.stages, gadget.frames
+    code, circuit, cells, workers = frame.code, stage.circuit, stage.cells, worker_count(None)
     if not end.is_set and not least and code.n <= MOST_INLINE_QUBITS:
         return fault_distance_within(code, circuit, cells, USUAL_SECONDS)
     if least and least > 1:

@@ -10,23 +10,24 @@ from diagate.checker.question import pose
 from diagate.checker.rules import judge
 from diagate.checker.stages import wrong_product
 from diagate.codes.code import Code
-from diagate.codes.frames import both_frames, framed
+from diagate.codes.frames import both_frames
 from diagate.codes.parts import with_logicals
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, one_of
 from diagate.evidence.layers import Untrue
 from diagate.evidence.safety import graded, wrongly_stated
 from diagate.io.circuits.cliffords import clifford_named
-from diagate.io.circuits.layering import Layered
 from diagate.io.circuits.reading import circuit_of, polynomial_of
 from diagate.io.codes.instances import read_instance
 from diagate.io.documents import mapping, required
 from diagate.limits import MAX_DEPTH
 from diagate.operators.clifford import Clifford
 from diagate.operators.pauli import parse_pauli
+from diagate.operators.polynomial import Polynomial
 from diagate.options.records import Asked
-from diagate.results.cliffords import Compilation, Stage, weakest
+from diagate.results.cliffords import Compilation
 from diagate.results.findings import Verdict
+from diagate.results.gadget import Stage, gadget_of
 
 
 def saved_compilation(fields: dict[str, Any]) -> Compilation:
@@ -38,7 +39,7 @@ def saved_compilation(fields: dict[str, Any]) -> Compilation:
     )
     question, code = pose(frames["z"].code, asked), frames["z"].shown
     with located("target"):
-        target, text = _target(mapping(required(fields, "target", "the result"), "it"), code.k)
+        target, text = saved_target(mapping(required(fields, "target", "the result"), "it"), code.k)
     stages = []
     for number, entry in enumerate(listed(fields["stages"], "a list of stages")):
         with located(f"stage {number}"):
@@ -47,7 +48,7 @@ def saved_compilation(fields: dict[str, Any]) -> Compilation:
             if isinstance(action, str):
                 raise Untrue(action)
         stages.append(stage)
-    if reason := wrong_product([(stage.basis, stage.action) for stage in stages], target):
+    if reason := wrong_product([(stage.basis, stage.action or Polynomial()) for stage in stages], target):
         raise Untrue(reason)
     result = Compilation(
         status="found", code=code, search=question, target=target, target_text=text, stages=tuple(stages)
@@ -57,7 +58,7 @@ def saved_compilation(fields: dict[str, Any]) -> Compilation:
     return result
 
 
-def _target(fields: dict[str, Any], k: int) -> tuple[Clifford, str]:
+def saved_target(fields: dict[str, Any], k: int) -> tuple[Clifford, str]:
     """The images are what is claimed. Words that are gates must agree with them."""
     images = []
     for letter in "xz":
@@ -100,22 +101,8 @@ def with_graded_stages(verdict: Verdict, fields: dict[str, Any], least: int | No
     """Each stage's fault distance is measured afresh. The verdict has the weakest."""
     result = saved_compilation(fields)
     least = max(least or 1, result.search.min_fault_distance)
-    distances, bounds_note = [], ""
-    for number, (stage, entry) in enumerate(zip(result.stages, fields["stages"])):
-        # Tighter bounds would take all the time that is given, unless there is a distance to prove.
-        share = deadline if least > 1 else deadline.share(1 / (len(result.stages) - number))
-        frame, layered = framed(result.code, basis=stage.basis), Layered(stage.circuit, stage.cells)
-        own = graded(verdict, frame, layered, least if least > 1 else None, share)
-        if own and (reason := wrongly_stated(entry.get("fault_distance"), own.fault_distance)):
-            own = replace(own, ok=False, reason=reason)
-        if not own:
-            return replace(own, reason=f"stage {number}: {own.reason}", depth=result.depth)
-        distances.append(own.fault_distance)
-        bounds_note = own.bounds_note or bounds_note
-    if reason := wrongly_stated(fields.get("fault_distance"), weakest(distances)):
+    stated = [entry.get("fault_distance") for entry in fields["stages"]]
+    verdict = graded(verdict, gadget_of(result), least if least > 1 else None, deadline, stated)
+    if verdict and (reason := wrongly_stated(fields.get("fault_distance"), verdict.fault_distance)):
         return replace(verdict, ok=False, reason=reason)
-    claim = f"{verdict.claim}; and that each has a fault distance of at least {least}" if least > 1 else verdict.claim
-    faults = weakest(distances)
-    return replace(
-        verdict, claim=claim, fault_distance=faults, bounds_note="" if faults and faults.exact else bounds_note
-    )
+    return verdict

@@ -3,26 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 from diagate.backends.running import Deadline
 from diagate.checker.action import ActionChecker, ActionTooLong
 from diagate.checker.question import level_and_target, logical_register
 from diagate.codes.code import Code
-from diagate.codes.frames import Frame, copied, framed, plain_basis
+from diagate.codes.frames import Frame
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import has_z_checks, sparse_z_checks, words_of
 from diagate.evidence.guarding import guarded
-from diagate.evidence.safety import graded
-from diagate.io.circuits.layering import layered
-from diagate.io.circuits.reading import load_circuit
-from diagate.io.circuits.written import Written
 from diagate.linalg import gf2
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
-from diagate.options.records import Checking, Framed
+from diagate.options.records import Checking
 from diagate.results.findings import Verdict
+from diagate.results.gadget import Gadget
 from diagate.results.report import Speller
 from diagate.transversal.signs import wrong_signs
 
@@ -48,19 +44,9 @@ def verdict_on(
     return replace(refused, ok=not reason, logical=True, action=action, reason=reason, correction=())
 
 
-def framed_circuit(code: Code, circuit: Any, options: Framed, keep_logicals: bool) -> tuple[Frame, Written]:
-    """A user's circuit, and the code in the basis in which that is diagonal."""
-    whole = copied(code, options.copies)
-    written, basis = load_circuit(circuit, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
-    return framed(whole, basis=basis, keep_logicals=keep_logicals), written
-
-
-def check_circuit(frame: Frame, written: Written, options: Checking, deadline: Deadline) -> Verdict:
-    verdict = check_action(frame, written, options, deadline)
-    return graded(verdict, frame, layered(written, frame.code.n), options.min_fault_distance, deadline)
-
-
-def check_action(frame: Frame, written: Written, options: Checking, deadline: Deadline) -> Verdict:
+def check_action(gadget: Gadget, options: Checking, deadline: Deadline) -> Verdict:
+    """Of a single stage."""
+    (stage,), (frame,) = gadget.stages, gadget.frames
     wanted, claim = None, "that the circuit is logical"
     if options.target is not None:
         _, wanted = level_and_target(logical_register(frame.code, frame.basis), None, options.target)
@@ -68,9 +54,9 @@ def check_action(frame: Frame, written: Written, options: Checking, deadline: De
     if options.up_to_paulis:
         claim += ", up to Paulis"
     unchecked = Verdict(ok=None, code=frame.shown, claim=claim, basis=frame.basis)
-    arguments = frame, written.circuit, wanted, claim, options.up_to_paulis
+    arguments = frame, stage.circuit, wanted, claim, options.up_to_paulis
     verdict = guarded(_with_corrections, arguments, unchecked, deadline)
-    return replace(verdict, warnings=written.warnings + verdict.warnings)
+    return replace(verdict, warnings=gadget.warnings + verdict.warnings)
 
 
 def _with_corrections(

@@ -14,7 +14,6 @@ from typing import Any
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import paulis_of
 from diagate.errors import DiagateError
-from diagate.experiments.gates import Layer, LogicalGate
 from diagate.experiments.noise import MODEL, depolarising, line, noisy_step
 from diagate.experiments.paulis import from_stim, product_text, to_stim, unsigned_word
 from diagate.experiments.setup import Setup, setup_of
@@ -23,28 +22,29 @@ from diagate.linalg.bits import Support, dependencies, express, unpack
 from diagate.operators.pauli import Pauli
 from diagate.operators.stim_names import stim_lines
 from diagate.options.records import DEFAULT_RATE, Experimenting
+from diagate.results.gadget import Gadget, Layer
 
 HEADER_WIDTH = 110
 
 
-def experiment_text(gate: LogicalGate, options: Experimenting) -> str:
+def experiment_text(gadget: Gadget, options: Experimenting) -> str:
     """With a header that states the noise."""
     simulation_library("stim")
-    if gate.level > 2 and not options.idle:
+    if gadget.level > 2 and not options.idle:
         raise DiagateError(
             "stim has only Clifford gates, so it cannot hold this experiment. simulate runs a circuit of level 3"
         )
-    setup = setup_of(gate.idling() if options.idle else gate, options)
+    setup = setup_of(gadget.taking_time().idling() if options.idle else gadget, options)
     p = DEFAULT_RATE if options.p is None else options.p
     return "\n".join([*_header(setup, p, options.idle), CliffordExperiment(setup).text(p)])
 
 
 def _header(setup: Setup, p: float, is_idle: bool) -> Iterator[str]:
-    gate, code = setup.gate, setup.gate.code
-    between = ", and between its stages" if len(gate.stages) > 1 else ""
-    what = "idling" if is_idle else f"the logical gate {gate.action}"
+    gadget, code = setup.gadget, setup.gadget.code
+    between = ", and between its stages" if len(gadget.layers) > 1 else ""
+    what = "idling" if is_idle else f"the logical gate {gadget.action_text()}"
     facts = [
-        f"{code.name} [[{code.n},{code.k}]]: {what}, in {len(gate.layers)} step(s).".strip(),
+        f"{code.name} [[{code.n},{code.k}]]: {what}, in {len(gadget.steps)} step(s).".strip(),
         f"Noise: p = {p}, {MODEL}.",
         f"Rounds: {setup.rounds} noisy on each side of the gate{between}. Noiseless ones come first and last.",
         f"A round has {len(setup.round.steps)} steps, and is {setup.round.description}." if setup.rounds else "",
@@ -73,12 +73,12 @@ class CliffordExperiment:
     """What does not depend on p is worked out once."""
 
     def __init__(self, setup: Setup) -> None:
-        self._setup, self._n = setup, setup.gate.code.n
+        self._setup, self._n = setup, setup.gadget.code.n
         # For each measurement, those of the round before that predict it. A flag needs none.
         self._unchanged = [(index,) if check.x | check.z else () for index, check in enumerate(setup.round.measured)]
-        self._crossings = [self._predictors(stage) for stage in self._setup.gate.stages]
-        _, x_logicals, z_logicals = paulis_of(setup.gate.code)
-        undo = undoing(setup.gate.layers, self._n)
+        self._crossings = [self._predictors(stage) for stage in self._setup.gadget.layers]
+        _, x_logicals, z_logicals = paulis_of(setup.gadget.code)
+        undo = undoing(setup.gadget.steps, self._n)
         self._logicals_after = [*x_logicals, *z_logicals]
         self._logicals_before = [from_stim(undo(to_stim(logical, self._n))) for logical in self._logicals_after]
 
@@ -91,7 +91,7 @@ class CliffordExperiment:
         lines = list(self._observables(self._logicals_before))
         lines += [*self._perfect_round(), "TICK"]
         lines += self._noisy_rounds(rounds, self._unchanged, p)
-        for stage, crossing in zip(self._setup.gate.stages, self._crossings):
+        for stage, crossing in zip(self._setup.gadget.layers, self._crossings):
             for layer in stage:
                 lines += stim_lines(layer.terms, layer.turned)
                 lines += [*depolarising(layer.cells, self._setup.round.qubits, p), "TICK"]
@@ -119,7 +119,7 @@ class CliffordExperiment:
         return [tuple(sorted(set(own) ^ set(more))) for own, more in zip(self._unchanged, gained)]
 
     def _observables(self, logicals: Sequence[Pauli]) -> Iterator[str]:
-        k, first_reference = self._setup.gate.code.k, self._setup.round.qubits
+        k, first_reference = self._setup.gadget.code.k, self._setup.round.qubits
         references = [f"{letter}{first_reference + index}" for letter in "XZ" for index in range(k)]
         yield line("MPP", (f"{product_text(logical)}*{own}" for logical, own in zip(logicals, references)))
         for index in range(2 * k):

@@ -29,7 +29,7 @@ ROUND_OPERATIONS = {"R", "RX", "M", "MX", "MR", "MRX", "CX", "CY", "CZ", "SWAP",
 
 def require_exact(setup: Setup) -> None:
     """Refuse what merlin cannot simulate."""
-    for layer in setup.gate.layers:
+    for layer in setup.gadget.steps:
         if higher := [term for term in layer.terms if term.level > 3]:
             raise DiagateError(
                 f"{spell(higher[:1])} is of level {higher[0].level}. Only levels up to 3 can be simulated exactly"
@@ -53,17 +53,17 @@ class NonCliffordExperiment:
 
     def __init__(self, setup: Setup, pauli_frame: Pauli = NO_PAULI) -> None:
         self.setup, self._pauli_frame = setup, pauli_frame
-        reduction = setup.gate.code.reduction()
+        reduction = setup.gadget.code.reduction()
         self.css = reduction.css
         encoder = _encoder([*self.css.x_checks, *self.css.x_logicals])
         self._opening = [*encoder, line("X", reduction.q), *gate_lines(reduction.d)]
-        self._layers = [list(gate_lines(layer.terms)) for layer in setup.gate.layers]
-        applied = Polynomial.of([*reduction.d, *(term for layer in setup.gate.layers for term in layer.terms)])
+        self._layers = [list(gate_lines(layer.terms)) for layer in setup.gadget.steps]
+        applied = Polynomial.of([*reduction.d, *(term for layer in setup.gadget.steps for term in layer.terms)])
         self._closing = [*gate_lines(applied**-1), *self._readout()]
 
     def text(self, p: float) -> str:
         qubits, rounds = self.setup.round.qubits, list(self._noisy_round(p)) * self.setup.rounds
-        noise = [depolarising(layer.cells, qubits, p, MERLIN_WIDEST_CHANNEL) for layer in self.setup.gate.layers]
+        noise = [depolarising(layer.cells, qubits, p, MERLIN_WIDEST_CHANNEL) for layer in self.setup.gadget.steps]
         return self.with_errors(noise, rounds)
 
     def with_errors(self, after_each_layer: Iterable[Iterable[str]], on_each_side: Sequence[str] = ()) -> str:

@@ -10,7 +10,8 @@ from diagate.codes.code import Code
 from diagate.errors import DiagateError, brief, one_of
 from diagate.files import PathLike, write_text
 from diagate.io.codes.instances import Instance
-from diagate.results.exports import CIRCUIT_FORMATS, MOST_NAMED_GATES, SUFFIXES, action_text, export, stages_of
+from diagate.results.exports import CIRCUIT_FORMATS, SUFFIXES, export
+from diagate.results.gadget import MOST_NAMED_GATES, gadget_of
 from diagate.results.report import Speller
 
 SAVE_FORMATS = "json", *CIRCUIT_FORMATS
@@ -26,16 +27,15 @@ def as_text(result: Any, kind: str, barriers: bool = True) -> str:
         if not hasattr(saved, "to_dict"):
             raise DiagateError(f"only a code or a result can be saved, not {brief(result)}")
         return json_text(saved.to_dict())
-    stages = stages_of(result)
-    code, action = result.code, action_text(result)
-    basis = stages[0].basis if len(stages) == 1 else "z"
-    if kind == "text" and len(stages) == 1:
+    gadget = gadget_of(result)
+    code, action = gadget.code, gadget.action_text()
+    if kind == "text" and len(gadget.stages) == 1:
         # There the gates have their names in the Z basis.
-        action = Speller(code, "z").action(stages[0].action, MOST_NAMED_GATES)
+        action = Speller(code, "z").action(gadget.stages[0].action or (), MOST_NAMED_GATES)
     comments = [f"{code.name} [[{code.n},{code.k}]]".strip(), f"logical action: {action}"]
-    if basis != "z":
-        comments.append(f"basis: {basis}")
-    return export(result, kind, comments, barriers)
+    if gadget.basis != "z":
+        comments.append(f"basis: {gadget.basis}")
+    return export(gadget, kind, comments, barriers)
 
 
 def json_text(data: dict[str, Any]) -> str:

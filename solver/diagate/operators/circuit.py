@@ -11,9 +11,10 @@ from diagate.linalg.bits import Support
 from diagate.operators.polynomial import Gate, Polynomial, spell
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Circuit:
-    """Layers of gates. All of them commute, so the layers matter only for depth."""
+    """``layers`` of diagonal gates. All of them commute, so the layers do not change the operator. They do decide the
+    depth, and how faults spread."""
 
     layers: tuple[tuple[Gate, ...], ...] = ()
 
@@ -57,6 +58,9 @@ class Circuit:
 
     def __str__(self) -> str:
         return "\n".join(map(spell, self.layers)) or "I"
+
+    def __repr__(self) -> str:
+        return f"<Circuit of {len(self.gates)} gate(s) in {self.depth} layer(s)>"
 
 
 def joined_groups(supports: Iterable[Support]) -> tuple[Support, ...]:

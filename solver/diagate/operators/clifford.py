@@ -12,7 +12,7 @@ from diagate.operators.pauli import Pauli
 from diagate.operators.polynomial import Gate, spell
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Clifford:
     """U, by its ``images`` UPU†: first of X on each qubit, and then of Z on each."""
 
@@ -26,6 +26,9 @@ class Clifford:
     def matrix(self) -> Matrix:
         """The symplectic matrix, with X parts in the low bits of a row. It leaves out the signs."""
         return tuple(image.x | image.z << self.size for image in self.images)
+
+    def __repr__(self) -> str:
+        return f"<Clifford on {self.size} qubit(s)>"
 
     def to_dict(self) -> dict[str, list[str]]:
         texts = [image.text(self.size) for image in self.images]

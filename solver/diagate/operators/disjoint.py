@@ -27,7 +27,7 @@ Form = frozenset[int]
 Groups = list[tuple[int, ...]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Disjoint:
     """Take ``x_logicals``, each a sum of the code's, as logical qubits 0, 1, ... and set the others to 0. The action
     then has the top-level ``gates``, up to odd powers. No basis gives more than ``most``."""
@@ -50,6 +50,9 @@ class Disjoint:
 
     def __str__(self) -> str:
         return self.text(())
+
+    def __repr__(self) -> str:
+        return f"<Disjoint: {self}>"
 
     def text(self, turned: Collection[int]) -> str:
         names = [real_name(gate, turned) for gate in self.gates]

@@ -15,6 +15,7 @@ from diagate.limits import MAX_LEVEL, MAX_QUBITS, MAX_TERMS
 from diagate.linalg.bits import Support
 
 HALF_TURN = Fraction(1, 2)
+MOST_REPR_TERMS = 6
 
 
 @lru_cache(maxsize=4096)
@@ -82,7 +83,7 @@ def _summed(gates: Iterable[Gate]) -> tuple[Gate, ...]:
     return tuple(gate for qubits in sorted(sorted(merged), key=len) if (gate := merged[qubits]).phase)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Polynomial:
     """A diagonal operator as its unique product of controlled-phase ``terms``. Build one with ``of``."""
 
@@ -151,6 +152,10 @@ class Polynomial:
 
     def __str__(self) -> str:
         return spell(self.terms)
+
+    def __repr__(self) -> str:
+        more = f" ... and {len(self) - MOST_REPR_TERMS} more" if len(self) > MOST_REPR_TERMS else ""
+        return f"<Polynomial {spell(self.terms[:MOST_REPR_TERMS])}{more}>"
 
 
 def spell(gates: Iterable[Gate]) -> str:

@@ -1,31 +1,31 @@
-"""How an option is declared, and how a record of options becomes a function's keywords."""
+"""How an option is declared."""
 
 from __future__ import annotations
 
-import functools
-import inspect
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import MISSING, dataclass, field, fields, replace
 from numbers import Real
-from typing import Any, Concatenate, NamedTuple, ParamSpec, Self, TypeVar, cast
+from typing import Any, NamedTuple, Self, TypeVar, cast
 
 from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
 
-Keywords = ParamSpec("Keywords")
 Record = TypeVar("Record", bound="Options")
-Returned = TypeVar("Returned")
 # An outcome that is flipped so often says nothing.
 HIGHEST_RATE = 0.5
 
 
 class Kind(NamedTuple):
-    """``typed`` is what the command line parses. ``check`` takes the option's name and value, and returns the value."""
+    """``typed`` is what the command line parses. ``check`` takes the option's name and value, and returns the value.
+
+    ``in_python`` says what else the library takes.
+    """
 
     typed: type
     check: Callable[[str, Any], Any]
+    in_python: str = ""
 
 
 def whole(least: int = 1, most: int | None = None) -> Kind:
@@ -91,7 +91,18 @@ SWITCH = Kind(bool, lambda name, value: bool(value))
 TEXT = _instance_of(str, "text")
 PATH = _instance_of(str | os.PathLike, "the path of a file")
 # These are checked where they are used, against a code or by another library.
-GATES, QUBIT_LISTS, ADDRESS, CODE, CIRCUIT, DECODER = (Kind(str, lambda name, value: value) for _ in range(6))
+GATES, QUBIT_LISTS, ADDRESS, CODE, CIRCUIT, DECODER, MATRIX = (
+    Kind(str, lambda name, value: value, in_python)
+    for in_python in (
+        "A Polynomial or a Circuit will do too.",
+        "It is a file, or lists of qubits.",
+        "",
+        "A Code or a result will do too.",
+        "It is a file, or a ``stim.Circuit``.",
+        "The decoder itself will do too.",
+        "It is a file, or a matrix as for Code.",
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -142,25 +153,3 @@ class Options:
 
     def with_qubit_lists(self, change: Callable[[Any], Any]) -> Self:
         return replace(self, **{name: change(value) for name, value in self.given() if name in self.names(QUBIT_LISTS)})
-
-
-def with_keywords(
-    record: Callable[Keywords, Record],
-) -> Callable[[Callable[..., Returned]], Callable[Concatenate[Any, Keywords], Returned]]:
-    """Callers of the function give keywords, and its last parameter, ``options``, gets them as a record."""
-
-    def decorate(function: Callable[..., Returned]) -> Callable[Concatenate[Any, Keywords], Returned]:
-        *leading, _ = (own := inspect.signature(function)).parameters.values()
-        signature = own.replace(parameters=[*leading, *inspect.signature(record).parameters.values()])
-
-        @functools.wraps(function)
-        def call(*arguments: Any, **keywords: Any) -> Returned:
-            bound = signature.bind(*arguments, **keywords)
-            bound.apply_defaults()
-            first = [bound.arguments.pop(parameter.name) for parameter in leading]
-            return function(*first, options=cast(Any, record)(**bound.arguments))
-
-        call.__signature__ = signature  # type: ignore[attr-defined]
-        return call
-
-    return decorate

@@ -16,6 +16,7 @@ from diagate.options.declaring import (
     DECODER,
     GATES,
     LETTERS,
+    MATRIX,
     PATH,
     QUBIT_LISTS,
     RATE,
@@ -45,22 +46,28 @@ MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz", "mat"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 _CONNECTIVITY = "Edges, one a line, through which cells must be connected."
 _SCHEDULER = "Run on the Dask cluster at this address."
-_CELL_DISTANCE = "No logical operator may fit inside fewer cells."
+_CELL_DISTANCE = "No logical operator may fit inside fewer cells. Default: 1."
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading(Options):
     """What settles whatever a file leaves open."""
 
-    format: str | None = option(choice(FORMATS), f"Read as {', '.join(FORMATS[:-1])} or {FORMATS[-1]}.", "NAME")
+    format: str | None = option(
+        choice(FORMATS), f"Read as {', '.join(FORMATS[:-1])} or {FORMATS[-1]}. Default: by content.", "NAME"
+    )
     layout: str | None = option(
         choice(("xz", "zx", "interleaved", "both", "triorthogonal")),
         "What a lone matrix is: xz, zx, interleaved, both (H_X = H_Z), or triorthogonal (odd rows are X-logicals).",
         "NAME",
     )
-    transpose: bool | None = option(SWITCH, "Whether the files have a row for each qubit.")
+    transpose: bool | None = option(
+        SWITCH, "Whether the files have a row for each qubit. Default: no, but an alist is tried both ways."
+    )
     qubit_order: str | None = option(
-        choice(("left-to-right", "right-to-left")), "right-to-left for Qiskit's Pauli strings.", "ORDER"
+        choice(("left-to-right", "right-to-left")),
+        "right-to-left for Qiskit's Pauli strings. Default: left-to-right.",
+        "ORDER",
     )
     ignore_logicals: bool = option(SWITCH, "Choose a logical basis even if the file has one.", default=False)
 
@@ -74,13 +81,14 @@ class Reading(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class Loading(Reading):
-    hx: PathLike | None = option(PATH, "The X-checks, in place of CODE.", "FILE")
-    hz: PathLike | None = option(PATH, "The Z-checks.", "FILE")
-    lx: PathLike | None = option(PATH, "The X-logicals.", "FILE")
+    hx: Any = option(MATRIX, "The X-checks, in place of a whole code.", "FILE")
+    hz: Any = option(MATRIX, "The Z-checks.", "FILE")
+    lx: Any = option(MATRIX, "The X-logicals.", "FILE")
+    lz: Any = option(MATRIX, "The Z-logicals. They are used only if there are no X-logicals.", "FILE")
 
     @property
-    def matrix_files(self) -> dict[str, PathLike]:
-        roles = {"x_checks": self.hx, "z_checks": self.hz, "x_logicals": self.lx}
+    def matrix_files(self) -> dict[str, Any]:
+        roles = {"x_checks": self.hx, "z_checks": self.hz, "x_logicals": self.lx, "z_logicals": self.lz}
         return {role: path for role, path in roles.items() if path is not None}
 
 
@@ -98,7 +106,7 @@ class Targeted(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class Copied(Options):
-    copies: int | None = option(whole(), "Work on this many copies of the code.", "B")
+    copies: int | None = option(whole(), "Work on this many copies of the code. Default: 1.", "B")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,12 +138,14 @@ class Subjected(OwnCircuit):
 @dataclass(frozen=True, kw_only=True)
 class Checking(Explaining, OwnCircuit, Targeted):
     min_fault_distance: int | None = option(whole(), "Say yes only if no fewer faults make a logical error.", "F")
-    time_limit: float | None = option(SECONDS, "Seconds for the whole check. More gives tighter bounds.", "S")
+    time_limit: float | None = option(
+        SECONDS, "Seconds for the whole check. More gives tighter bounds. Default: 2 s of work on those.", "S"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Working(Options):
-    time_limit: float | None = option(SECONDS, "Seconds for the whole run.", "S")
+    time_limit: float | None = option(SECONDS, "Seconds for the whole run. Default: no limit.", "S")
     workers: int | None = option(whole(1, MAX_WORKERS), "Processes to use. Default: all cores.", "N")
 
 
@@ -167,11 +177,15 @@ class Asked(Framed, Targeted, Levelled):
     width: int | None = option(whole(), "Most qubits in a cell. Default: the level.", "W")
     partition: QubitLists | None = option(QUBIT_LISTS, "The cells, one a line.", "FILE")
     connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
-    depth: int | None = option(whole(1, MAX_DEPTH), "Most layers. Default: 1.", "D")
+    depth: int | None = option(
+        whole(1, MAX_DEPTH), "Most layers. Default: 1, or any number with --minimize depth.", "D"
+    )
     min_cell_distance: int | None = option(whole(), _CELL_DISTANCE, "D")
-    min_fault_distance: int | None = option(whole(), "No fewer faults may make a logical error. At any depth.", "F")
+    min_fault_distance: int | None = option(
+        whole(), "No fewer faults may make a logical error, at any depth. Default: 1.", "F"
+    )
     min_disjoint: int | None = option(
-        whole(), "With no target: the action holds this many disjoint top-level gates.", "M"
+        whole(), "With no target: the action holds this many disjoint top-level gates. Default: 1.", "M"
     )
 
 
@@ -198,7 +212,9 @@ class Proving(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class Solving(Reporting, Proving, Search):
-    cubes: int | None = option(whole(1, MAX_WORKERS), "Split the complete search into this many parts.", "N")
+    cubes: int | None = option(
+        whole(1, MAX_WORKERS), "Split the complete search into this many parts. Default: 1, or 16 on a cluster.", "N"
+    )
     scheduler: str | None = option(ADDRESS, _SCHEDULER, "ADDRESS")
 
 
@@ -223,6 +239,7 @@ class Listing(Reporting, Proving, Running, Allowed, Targeted):
 class Compiling(Reporting, Running, Copied):
     """The options of ``clifford``."""
 
+    time_limit: float | None = option(SECONDS, "Seconds for the whole run. Default: none, or 50 with no target.", "S")
     target: Any = option(GATES, "Any Clifford, such as 'H[0] CX[0,1]', or a stim or OpenQASM file of one.", "G")
     connectivity: QubitLists | None = option(
         QUBIT_LISTS, "Edges, one a line, that two-qubit gates must keep to.", "FILE"
@@ -258,7 +275,10 @@ class Constructing(Reporting, Running, Levelled):
         choice(("cpsat", "sat")), "The solver of the complete search. Default: cpsat.", "cpsat|sat"
     )
     powers: str = option(
-        choice(("any", "unit")), "With unit, each qubit gets the phase gate or its inverse.", "any|unit", "any"
+        choice(("any", "unit")),
+        "With unit, each qubit gets the phase gate or its inverse. Default: any.",
+        "any|unit",
+        "any",
     )
     start: Any = option(CODE, "Start from this code, which may be one for another gate.", "CODE")
     stop_at: int | None = option(whole(), "Stop once the code has at most this many qubits.", "N")
@@ -274,7 +294,11 @@ class Rounds(Options):
     rounds: int | None = option(
         whole(0), "Noisy rounds of syndrome extraction on each side of the gate. Default: 1, or 0 at level 3.", "R"
     )
-    schedule: Any = option(CIRCUIT, "Your own round of syndrome extraction, as a noiseless stim circuit.", "FILE")
+    schedule: Any = option(
+        CIRCUIT,
+        "Your own round of syndrome extraction, as a noiseless stim circuit. Default: from an edge colouring.",
+        "FILE",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -285,6 +309,9 @@ class Experimenting(Rounds):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulating(Reporting, Working, Subjected, Rounds):
+    time_limit: float | None = option(
+        SECONDS, "Seconds for the whole run. Default: 60, if no other limit is given.", "S"
+    )
     p: float | Iterable[float] | str | None = option(
         RATES, f"The probabilities of a fault to try. Default: {DEFAULT_RATE}.", "A,B,..."
     )
@@ -292,7 +319,11 @@ class Simulating(Reporting, Working, Subjected, Rounds):
         DECODER, "A sinter decoder, or module:function for your own. Default: the best that suits.", "NAME"
     )
     postselect: bool = option(SWITCH, "Discard each shot in which a check fires, and decode nothing.", default=False)
-    shots: float | None = option(count(MAX_SHOTS), "Stop each point at so many shots, such as 1e6.", "N")
-    max_errors: float | None = option(count(MAX_SHOTS), "Stop each point at so many logical errors.", "N")
+    shots: float | None = option(
+        count(MAX_SHOTS), "Stop each point at so many shots. Default: 1e6, if no other limit is given.", "N"
+    )
+    max_errors: float | None = option(
+        count(MAX_SHOTS), "Stop each point at so many logical errors. Default: 100, if no other limit is given.", "N"
+    )
     csv: PathLike | None = option(PATH, "Keep the counts here, in sinter's format, and resume from them.", "FILE")
     plot: PathLike | None = option(PATH, "Draw the rates, and any others in the CSV, as SVG, PNG or PDF.", "FILE")

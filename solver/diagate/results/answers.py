@@ -14,8 +14,9 @@ from diagate.operators.circuit import Circuit
 from diagate.operators.disjoint import Disjoint
 from diagate.operators.polynomial import Polynomial
 from diagate.results.advice import CONSTRUCTING, advice_on_search
-from diagate.results.exports import Exportable
+from diagate.results.exportable import Exportable
 from diagate.results.faults import FaultDistance
+from diagate.results.gadget import Gadget, Stage
 from diagate.results.report import (
     FORMAT,
     Ending,
@@ -34,7 +35,7 @@ from diagate.results.report import (
 )
 
 Status = Literal["found", "impossible", "unknown"]
-MOST_SHOWN_GATES = 30
+MOST_SHOWN_GATES, MOST_HEADLINE_GATES = 30, 3
 
 
 @dataclass(frozen=True)
@@ -111,10 +112,26 @@ class Result(Report, Exportable):
         return {"found": Ending.YES, "impossible": Ending.NO, "unknown": Ending.OPEN}[self.status]
 
     @property
-    def _stated_cells(self) -> Cells | None:
-        if self.cells is None and self.circuit is not None and self.search.partition is not None:
-            return (self.search.partition,) * self.circuit.depth
-        return self.cells
+    def _gadget(self) -> Gadget | None:
+        if self.circuit is None:
+            return None
+        cells = self.cells
+        if cells is None and self.search.partition is not None:
+            cells = (self.search.partition,) * self.circuit.depth
+        stage = Stage(
+            self.basis, self.circuit, self.action, cells or self.circuit.cells(), self.fault_distance, self.code
+        )
+        return Gadget(self.code, (stage,))
+
+    @property
+    def found(self) -> bool:
+        """Whether the status is ``found``."""
+        return self.status == "found"
+
+    @property
+    def depth(self) -> int | None:
+        """The number of layers, or None if nothing was found."""
+        return None if self._gadget is None else self._gadget.depth
 
     @property
     def basis(self) -> str:
@@ -170,6 +187,12 @@ class Result(Report, Exportable):
         }
         data |= {"backend": self.backend, "method": self.method, "seconds": round(self.seconds, 4)}
         return data | {key: value for key, value in notes.items() if value}
+
+    def _headline(self) -> str:
+        if (gadget := self._gadget) is None:
+            return "; ".join(filter(None, [self.status, self.reason]))
+        distance = f", fault distance {self.fault_distance.short()}" if self.fault_distance else ""
+        return f"found, depth {gadget.depth}{distance}, {gadget.action_text(MOST_HEADLINE_GATES)}"
 
     def _rows(self) -> Iterable[Row]:
         speller = Speller(self.code, self.basis)

@@ -4,86 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance, least_of
-from diagate.operators.circuit import Circuit
 from diagate.operators.clifford import Clifford
-from diagate.operators.polynomial import Polynomial
 from diagate.results.advice import MORE_EFFORT
 from diagate.results.answers import Result
-from diagate.results.exports import Exportable
-from diagate.results.faults import SAFE, FaultDistance
+from diagate.results.faults import SAFE
+from diagate.results.gadget import Gadget, Stage
 from diagate.results.layers import LayerGroup
 from diagate.results.report import (
     FORMAT,
     Ending,
     Report,
     Row,
-    Speller,
-    circuit_data,
     code_data,
     code_rows,
     coordinates_data,
     logical_rows,
     numbered,
-    terms_data,
 )
 
-MOST_SHOWN_TERMS = 5
 # A longer order is shown as a power of 2. The JSON has it whole.
 MOST_SHOWN_BITS = 200
 LEFT_OUT = "layers of CNOTs or Hadamards, permutations of the qubits, and gates in different bases on different blocks"
-
-
-@dataclass(frozen=True)
-class Stage(Exportable):
-    """A circuit that is diagonal in one ``basis``, and logical by itself."""
-
-    basis: str
-    circuit: Circuit
-    action: Polynomial
-    cells: Cells
-    fault_distance: FaultDistance | None
-    code: Code = field(compare=False, repr=False)
-
-    @property
-    def depth(self) -> int:
-        return self.circuit.depth
-
-    @property
-    def _stated_cells(self) -> Cells:
-        return self.cells
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "basis": self.basis,
-            "depth": self.depth,
-            **circuit_data(self.circuit),
-            "action": terms_data(self.action),
-            "cells": [[list(cell) for cell in layer] for layer in self.cells],
-            "fault_distance": self.fault_distance and self.fault_distance.to_dict(),
-        }
-
-    def __str__(self) -> str:
-        speller = Speller(self.code, self.basis)
-        figures = f"depth {self.depth}, fault distance {self.fault_distance or 'not measured'}"
-        gates = f"{speller.action(self.action, MOST_SHOWN_TERMS)}  by  {speller.counts(self.circuit.gates)}"
-        return f"{self.basis.upper()} basis, {figures}: {gates}"
-
-
-def weakest(distances: Iterable[FaultDistance | None]) -> FaultDistance | None:
-    """The fault distance of stages with error correction between them. Its faults' layers count within their stage."""
-    listed = list(distances)
-    known = [distance for distance in listed if distance]
-    if not known or len(known) < len(listed):
-        return None
-    least = min(known, key=lambda distance: distance.upper)
-    return replace(least, lower=min(distance.lower for distance in known))
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -98,10 +45,6 @@ class Compilation(Result):
     stages: tuple[Stage, ...] = ()
 
     @property
-    def depth(self) -> int | None:
-        return sum(stage.depth for stage in self.stages) if self.status == "found" else None
-
-    @property
     def warnings(self) -> tuple[str, ...]:
         if self.fault_distance is None or self.fault_distance.upper >= SAFE:
             return ()
@@ -109,11 +52,8 @@ class Compilation(Result):
         return (f"{weak}. Ask for --min-fault-distance {self.fault_distance.upper + 1}",)
 
     @property
-    def _stages(self) -> tuple[Stage, ...] | None:
-        return self.stages if self.status == "found" else None
-
-    def _action_text(self, most: int) -> str:
-        return self.target_text
+    def _gadget(self) -> Gadget | None:
+        return Gadget(self.code, self.stages, self.target_text) if self.found else None
 
     def _advice(self) -> str:
         steps = [] if self.needs_no_time else [MORE_EFFORT]

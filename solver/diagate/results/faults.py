@@ -34,7 +34,7 @@ class Fault:
         return f"{text}, which later gates spread to {' '.join(map(str, self.spread))}" if self.spread else text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FaultDistance(Distance):
     """The witness is the logical error that the ``faults`` end as.
 

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 from diagate.checker.question import logical_register
-from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
 from diagate.codes.frames import turned_qubits
@@ -18,8 +17,9 @@ from diagate.operators.notation import Register, as_circuit
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 from diagate.operators.span import Span
 from diagate.results.advice import CHECKING
-from diagate.results.exports import Exportable
+from diagate.results.exportable import Exportable
 from diagate.results.faults import CAUTIOUS_ONLY, FaultDistance
+from diagate.results.gadget import Gadget, Stage
 from diagate.results.report import (
     FORMAT,
     MOST_SHOWN_ROWS,
@@ -38,10 +38,10 @@ from diagate.results.report import (
     terms_data,
 )
 
-MOST_SHOWN_FAULTS = 12
+MOST_SHOWN_FAULTS, MOST_REPR_GATES = 12, 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Generator(Exportable):
     """One that is a single layer from a search has its ``cells`` of two or more qubits, and its ``cell_distance``."""
 
@@ -52,9 +52,15 @@ class Generator(Exportable):
     code: Code | None = field(default=None, compare=False, repr=False)
     basis: str = "z"
 
+    def __repr__(self) -> str:
+        return f"<Generator: {gates_text(self.action, MOST_REPR_GATES)}, by {len(self.circuit.gates)} gate(s)>"
+
     @property
-    def _stated_cells(self) -> Cells | None:
-        return (self.cells,) if self.cells else None
+    def _gadget(self) -> Gadget | None:
+        if self.code is None:
+            return None
+        cells = (self.cells,) if self.cells else self.circuit.cells()
+        return Gadget(self.code, (Stage(self.basis, self.circuit, self.action, cells, None, self.code),))
 
     def to_dict(self) -> dict[str, Any]:
         data = circuit_data(self.circuit) | {"action": terms_data(self.action)}
@@ -221,6 +227,9 @@ class Info(Report):
     distance: Distance | None = None
     distance_x: Distance | None = None
     distance_z: Distance | None = None
+
+    def _headline(self) -> str:
+        return f"distance {self.distance.short()}" if self.distance else "no logical qubit"
 
     def _distances(self) -> Sequence[tuple[str, str, Distance]]:
         named = (

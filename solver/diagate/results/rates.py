@@ -130,6 +130,9 @@ class Simulation(Report):
             "sampling_seconds": round(self.sampling_seconds, 3),
         }
 
+    def _headline(self) -> str:
+        return f"{self.status}, {len(self.points)} point(s), {sum(point.shots for point in self.points):,} shots"
+
     def _rows(self) -> Iterable[Row]:
         if not self.points:
             yield "Stopped", self.reason

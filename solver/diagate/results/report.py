@@ -23,6 +23,11 @@ LINE_WIDTH = 100
 MOST_SHOWN_ROWS, MOST_SHOWN_BLOCKS, MOST_SHOWN_LOGICALS = 64, 8, 18
 MOST_SHOWN_ITEMS = 2000
 
+# A report of so many lines is short. A longer one has, by default, none of its details and little of its lists.
+MOST_WHOLE_LINES, MOST_BRIEF_ROWS = 14, 8
+_DETAILS = "Circuit", "Layer", "Logical", "Shows as", "Fault", "X-check", "D", "Q", "Reduction"
+_LISTS = "Action", "Gate", "Step", "Stage", "Block", "Single gates", "X-distance", "Z-distance", "Distance"
+
 Row = tuple[str, str]
 
 
@@ -45,19 +50,17 @@ class Report:
     def _rows(self) -> Iterable[Row]:
         raise NotImplementedError
 
+    def _headline(self) -> str:
+        """For the repr."""
+        return next(iter(self._rows()))[1]
+
     def __str__(self) -> str:
-        rows = [(label, text) for label, text in self._rows() if text]
-        margin = max(len(label) for label, _ in rows) + 2
-        lines = []
-        for label, text in rows:
-            wrapped = textwrap.wrap(
-                printable(text), LINE_WIDTH - margin, break_long_words=False, break_on_hyphens=False
-            )
-            lines += [(" " * margin if index else label.ljust(margin)) + line for index, line in enumerate(wrapped)]
-        return "\n".join(lines)
+        return _laid_out(self._rows())
 
     def __repr__(self) -> str:
-        return str(self)
+        code, headline = getattr(self, "code", None), textwrap.shorten(printable(self._headline()), LINE_WIDTH)
+        size = f" on [[{code.n},{code.k}]]" if code and has_logicals(code) else ""
+        return f"<{type(self).__name__}{size}: {headline}>"
 
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left;vertical-align:top">{1}</{0}>'
@@ -68,6 +71,45 @@ class Report:
             if text
         )
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+
+def _laid_out(given: Iterable[Row], most_lines: int | None = None) -> str:
+    """With ``most_lines``, a longer list of gates or qubits is cut short."""
+    rows = [(label, text) for label, text in given if text]
+    margin, lines = max(len(label) for label, _ in rows) + 2, []
+    for label, text in rows:
+        is_list = label.rstrip("0123456789 ") in _LISTS
+        wrapped = textwrap.wrap(
+            printable(text),
+            LINE_WIDTH - margin,
+            break_long_words=False,
+            break_on_hyphens=False,
+            max_lines=most_lines if is_list else None,
+            placeholder=" ...",
+        )
+        lines += [(" " * margin if index else label.ljust(margin)) + line for index, line in enumerate(wrapped)]
+    return "\n".join(lines)
+
+
+def brief_text(report: Report) -> str:
+    """What fits on one screen, and how to get the rest. A report that is short is shown whole."""
+    rows = [(label, text) for label, text in report._rows() if text]
+    if (whole := _laid_out(rows)).count("\n") < MOST_WHOLE_LINES:
+        return whole
+    kept, counts, name = [], Counter[str](), ""
+    for label, text in rows:
+        # A row with no label goes on from the one before it.
+        name = label.rstrip("0123456789 ") or name
+        counts[name] += 1
+        if name in _DETAILS:
+            continue
+        if name not in _LISTS or counts[name] <= MOST_BRIEF_ROWS:
+            kept.append((label, text))
+        elif counts[name] == MOST_BRIEF_ROWS + 1:
+            kept.append(("", "..."))
+    if _laid_out(kept, 1) == whole:
+        return whole
+    return _laid_out([*kept, ("More", "--full prints everything, and --json gives it to a program")], 1)
 
 
 def ending_of(report: Report) -> Ending:

@@ -17,9 +17,8 @@ from diagate.results.answers import Result
 from diagate.results.presenting import presented
 from diagate.safety.assessing import assessed
 from diagate.search.certificates import certify_result, require_certifiable
-from diagate.search.objectives import at_any_depth, minimize
+from diagate.search.optima import after_short_try, at_any_depth, maximize_distance, minimize
 from diagate.search.problem.task import Task, make_task
-from diagate.search.safest import after_short_try, maximize_distance
 from diagate.search.steps import Checked, Outcome, Unknown
 from diagate.search.strategy import BACKENDS, Strategy
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,17 +15,10 @@ from diagate.errors import TooLargeError, Undecided
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
 from diagate.safety.fault_distance import fault_distance_within, narrowing_fault_distance
-from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.ruling import RuledOut
 from diagate.search.complete.solver import OutOfEffort, first_cube
-from diagate.search.finders.aligned import find_aligned
-from diagate.search.finders.canonical import find_canonical
-from diagate.search.finders.decoding.decoder import decode
 from diagate.search.finders.decoding.goal import Aim, Goal
-from diagate.search.finders.dualities import find_by_duality
-from diagate.search.finders.layers.compiling import find_as_product
-from diagate.search.finders.safer.decoder import decode_safely
-from diagate.search.problem.cells import all_cells, allows_every_gate
+from diagate.search.problem.cells import all_cells
 from diagate.search.problem.circuits import needs_proof, proved_safe
 from diagate.search.problem.found import Account, Candidate, Finder, Found
 from diagate.search.problem.task import Cube, Task
@@ -67,6 +60,15 @@ class Unknown(Account):
 Outcome = Checked | RuledOut | Unknown
 # A complete search, or one that is complete for only some questions and gives None for the others.
 Decider = Callable[[Task], Found | RuledOut | None]
+Improver = Callable[[Task, Goal], Iterator[Found]]
+
+
+class Opener(NamedTuple):
+    """One that ``is_optional`` is passed over on a question that is too large for it."""
+
+    settle: Decider
+    needs_presolve: bool = False
+    is_optional: bool = True
 
 
 class Certifier(NamedTuple):
@@ -117,17 +119,16 @@ def _plain(task: Task, candidate: Candidate) -> Candidate:
     return Candidate(circuit, candidate.cells[: circuit.depth])
 
 
-def run_opening(task: Task) -> Outcome:
-    """The steps that need no search."""
+def run_opening(task: Task, openers: Sequence[Opener]) -> Outcome:
+    """Until one settles the question."""
     started = time.perf_counter()
-    answer: Found | RuledOut | None = None
-    with suppress(Undecided):
-        answer = on_fixed_cells(task)
-    if answer is None and task.question.partition is None:
-        with suppress(TooLargeError, Undecided):
-            answer = find_aligned(task) or find_by_duality(task) or find_by_duality(task := task.presolved())
-            answer = answer or (find_canonical if allows_every_gate(task) else on_overlapping_cells)(task)
-    return _outcome(task, answer or Unknown(task=task), started)
+    for opener in openers:
+        with suppress(Undecided, *([TooLargeError] if opener.is_optional else [])):
+            if opener.needs_presolve:
+                task = task.presolved()
+            if answer := opener.settle(task):
+                return _outcome(task, answer, started)
+    return _outcome(task, Unknown(task=task), started)
 
 
 def run_finder(finder: Finder, task: Task) -> Outcome:
@@ -165,28 +166,18 @@ def run_splitter(task: Task, count: int, probing: bool) -> Outcome:
     return _outcome(task, Unknown(task=replace(task, cube=answer)) if isinstance(answer, Cube) else answer, started)
 
 
-def run_decoder(task: Task, goal: Goal, first: bool) -> Outcome:
+def run_improvers(task: Task, goal: Goal, improvers: Sequence[Improver]) -> Outcome:
     """It reports each better circuit as it comes, whatever its depth and its fault distance, and so has nothing left
     to return."""
     started, task = time.perf_counter(), task.presolved()
-
-    def announce(found: Found) -> None:
-        own = task.unguarded().at_depth(max(1, found.candidate.circuit.depth))
-        report(_outcome(own, found, started))
-
-    with suppress(TooLargeError):
-        product = find_as_product(task.unguarded()) if first else None
-        if product and goal.distance > 1:
-            faults = proved_safe(task, product.candidate) if product.candidate.circuit.depth <= goal.depth else None
-            product = replace(product, faults=faults) if faults else None
-        if product:
-            announce(product)
-            if goal.aim is Aim.DEPTH and product.candidate.circuit.depth <= goal.depth:
-                return Unknown(task=task)
-    is_steered = goal.aim is not Aim.GATES and goal.distance > 1
-    decoder = decode_safely if is_steered else decode
-    for found in decoder(task, goal):
-        announce(found)
+    for improver in improvers:
+        is_reached = False
+        for found in improver(task, goal):
+            depth = found.candidate.circuit.depth
+            report(_outcome(task.unguarded().at_depth(max(1, depth)), found, started))
+            is_reached = goal.aim is Aim.DEPTH and depth <= goal.depth and found.proved_distance >= goal.distance
+        if is_reached:
+            break
     return Unknown(task=task)
 
 

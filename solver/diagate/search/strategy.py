@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
 from diagate.backends.messages import Job
 from diagate.backends.running import Deadline
@@ -15,14 +16,24 @@ from diagate.operators.circuit import Circuit
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.ruling import CompleteSearch
 from diagate.search.complete.solver import SolverSearch
-from diagate.search.descent import Descent
+from diagate.search.optimiser.loop import Objective, optimise
+from diagate.search.optimiser.objectives import Fewest
 from diagate.search.plan.method import Purpose, Situation
 from diagate.search.plan.planning import opening, plan, searching
 from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.cells import cell_count
 from diagate.search.problem.task import Task
-from diagate.search.steps import Certifier, Drafting, Outcome, Unknown, run_certifier, run_decider, run_splitter
-from diagate.search.stops import Cause, first_of
+from diagate.search.steps import (
+    Certifier,
+    Checked,
+    Drafting,
+    Outcome,
+    Unknown,
+    run_certifier,
+    run_decider,
+    run_splitter,
+)
+from diagate.search.stops import STALL, Cause, Stop, first_of
 
 # What a user can name in place of auto. Any other name is a solver's.
 BACKENDS: dict[str, CompleteSearch] = {
@@ -54,7 +65,7 @@ class Strategy:
     def scheduler(self, cluster: str | None = None) -> Scheduler:
         return Scheduler(self.workers, self.deadline, self.progress, cluster)
 
-    def can_decode(self, task: Task) -> bool:
+    def can_search_locally(self, task: Task) -> bool:
         has_free_cells = task.question.partition is None and task.most_gates is None
         return self.backend == "auto" and not self._is_split and has_free_cells
 
@@ -86,11 +97,38 @@ class Strategy:
             return self._race([Job("linear algebra", run_certifier, (Certifier("linear"), task, drafting))])
         return self._race(self._jobs(task, Purpose.CERTIFY, drafting))
 
+    def improve(self, objective: Objective) -> list[Stop]:
+        """Returns why it ended, in case that was short of its bound. Ctrl-C is raised only if there is no circuit."""
+        scheduler = self.scheduler()
+        try:
+            optimise(scheduler, lambda: [objective])
+        except KeyboardInterrupt:
+            if objective.best is None:
+                raise
+        was_cut_short = any(
+            stop.cause in (Cause.INTERRUPTED, Cause.TIME_LIMIT, Cause.TOO_LARGE) for stop in scheduler.stops
+        )
+        return scheduler.stops if was_cut_short else [*scheduler.stops, STALL]
+
+    def _searched_locally(self, task: Task) -> Outcome:
+        first = Fewest(task, None, self.workers)
+        stops, best = self.improve(first), cast(Checked | None, first.best)
+        if best and first.value <= task.question.depth:
+            return best
+        if first.ruled_out:
+            return first.ruled_out
+        if best:
+            depth, distance = best.candidate.circuit.depth, best.proved_distance
+            words = f"the shallowest circuit found has depth {depth}"
+            if task.question.min_fault_distance > 1:
+                words = f"the closest circuit found has depth {depth} and a proved fault distance of {distance}"
+            stops.append(Stop(Cause.CLOSEST, words))
+        return Unknown(stops=tuple(stops), closest=best)
+
     def _searched(self, task: Task) -> Outcome:
         is_too_large = cell_count(task) > MAX_CELLS and not task.is_matching
-        if self.can_decode(task) and (task.question.depth > 1 or is_too_large):
-            log.info("decoding: chosen, as it finds circuits of any depth on codes of any size")
-            return Descent(task, None, self.scheduler()).settled()
+        if self.can_search_locally(task) and (task.question.depth > 1 or is_too_large):
+            return self._searched_locally(task)
         if self.drafts:
             return self._race(self._jobs(task, Purpose.SETTLE_WITH_PROOF, Drafting(self.drafts)))
         outcome = self._cubed(task) if self._is_split else self._race(self._jobs(task, Purpose.SETTLE))

@@ -14,18 +14,21 @@ from diagate.backends.messages import Job
 from diagate.backends.running import Deadline, final_value, worker_count
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, Undecided
+from diagate.evidence.gadgets import checked_gadget
+from diagate.evidence.safety import with_fault_distances
+from diagate.experiments.setup import require_small_code
 from diagate.extras import reveal_plotting_libraries
 from diagate.files import PathLike, require_distinct
 from diagate.io.codes.loading import load_instance
 from diagate.io.pictures import figures
 from diagate.options.records import DEFAULT_RATE, Simulating
+from diagate.results.gadget import Gadget
 from diagate.results.rates import Simulation
 from diagate.simulation.counts import read_entries, totals
 from diagate.simulation.curves import draw_curves
 from diagate.simulation.ledger import Ledger
 from diagate.simulation.planning import Plan, plan_of
 from diagate.simulation.sharing import Quota, sample_all
-from diagate.simulation.subjects import Subject, subject_of
 
 # For a run that is given no shots, errors or time limit. A hundred errors fix a rate to about a fifth.
 DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
@@ -33,6 +36,8 @@ DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
 CLOSING_SECONDS, DRAWING_SECONDS, CLOSING_SHARE = 0.3, 1.5, 0.2
 # On more qubits, building the experiments may pass a time limit, so a child process does it.
 MOST_INLINE_QUBITS = 100
+# The fault distance may take this share of a time limit.
+GRADING_SHARE = 0.2
 
 
 def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
@@ -45,13 +50,15 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         code = _code_of(given) if options.time_limit is not None and can_send else None
         arguments = given, circuit, replace(options, progress=None), Path(scratch)
         if code is None or code.n * (options.copies or 1) <= MOST_INLINE_QUBITS:
-            subject, plan = _prepared(*arguments)
+            gadget, plan = _prepared(*arguments)
         elif prepared := final_value(Job("building the experiments", _prepared, arguments), deadline):
-            subject, plan = prepared
+            gadget, plan = prepared
         else:
             return _without_experiments(code, deadline)
         options.say("measuring the fault distance")
-        ledger = Ledger(plan, subject.measured(deadline), earlier, quota, options)
+        ledger = Ledger(
+            plan, with_fault_distances(gadget, deadline, GRADING_SHARE).fault_distance, earlier, quota, options
+        )
         end = deadline.keeping_back(DRAWING_SECONDS if options.plot else CLOSING_SECONDS, CLOSING_SHARE)
         reason, interrupted, failed = "", False, False
         try:
@@ -66,19 +73,19 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
             ledger.save()
     notes = () if options.plot is None else _drawn(ledger, options.plot)
     return Simulation(
-        code=subject.frame.shown,
-        basis=subject.frame.basis if len(subject.parts) == 1 else "z",
-        action=subject.action,
-        depth=len(plan.setup.gate.layers),
+        code=gadget.code,
+        basis=gadget.basis,
+        action=gadget.action_text(),
+        depth=len(plan.setup.gadget.steps),
         fault_distance=ledger.fault_distance,
         rounds=plan.setup.rounds,
         round=plan.setup.round.description,
         decoder="none" if plan.postselect else plan.decoder.name,
         postselect=plan.postselect,
-        non_clifford=plan.setup.gate.level > 2,
+        non_clifford=plan.setup.gadget.level > 2,
         points=ledger.points(),
         reason=reason,
-        warnings=subject.warnings + plan.warnings + notes,
+        warnings=gadget.warnings + plan.warnings + notes,
         seconds=deadline.elapsed,
         sampling_seconds=sum(tally.busy_seconds for tally in ledger.tasks),
         interrupted=interrupted,
@@ -101,10 +108,12 @@ def _drawn(ledger: Ledger, path: PathLike) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _prepared(given: Any, circuit: Any, options: Simulating, scratch: Path) -> tuple[Subject, Plan]:
+def _prepared(given: Any, circuit: Any, options: Simulating, scratch: Path) -> tuple[Gadget, Plan]:
     reveal_plotting_libraries()
-    subject = subject_of(given, circuit, options)
-    return subject, plan_of(subject, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, scratch)
+    if circuit is not None:
+        require_small_code(given.n * (options.copies or 1))
+    gadget = checked_gadget(given, circuit, options)
+    return gadget, plan_of(gadget, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, scratch)
 
 
 def _without_experiments(code: Code, deadline: Deadline) -> Simulation:

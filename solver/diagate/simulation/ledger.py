@@ -61,16 +61,19 @@ class Ledger:
 
     def _metadata(self, task: Task) -> dict[str, Any]:
         setup = self._plan.setup
-        code = setup.gate.code
+        code = setup.gadget.code
         facts = {
             "experiment": task.experiment,
             "p": task.p,
             "curve": task.curve,
             "code": f"{code.name} [[{code.n},{code.k}]]".strip(),
-            "depth": len(setup.gate.layers),
+            "depth": len(setup.gadget.steps),
             "rounds": setup.rounds,
             "postselect": self._plan.postselect,
         }
         if task.experiment == "gate":
-            facts |= {"action": setup.gate.action, "fault_distance": str(self.fault_distance or "not measured")}
+            facts |= {
+                "action": setup.gadget.action_text(),
+                "fault_distance": str(self.fault_distance or "not measured"),
+            }
         return facts

@@ -16,11 +16,11 @@ from diagate.experiments.setup import Setup, setup_of
 from diagate.extras import require_simulation_libraries
 from diagate.operators.pauli import NO_PAULI, Pauli
 from diagate.options.records import Simulating
+from diagate.results.gadget import Gadget
 from diagate.simulation.decoders.choice import ANY_RATE, default_decoder, revision_of, warnings_about
 from diagate.simulation.decoders.naming import NO_DECODER, Decoder, decoder_of
 from diagate.simulation.samplers import Sampler, merlin_sampler, sinter_sampler, undecoded_sampler
 from diagate.simulation.sifting import SiftingSampler
-from diagate.simulation.subjects import Subject
 
 # A curve's name only has to tell a few curves apart.
 CURVE_NAME_LENGTH = 12
@@ -49,11 +49,11 @@ class Plan(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def plan_of(subject: Subject, rates: tuple[float, ...], options: Simulating, scratch: Path) -> Plan:
+def plan_of(gadget: Gadget, rates: tuple[float, ...], options: Simulating, scratch: Path) -> Plan:
     """Decoders that work through files keep them in ``scratch``."""
-    if subject.gate.level > 2:
-        return _non_clifford_plan(subject, rates, options, scratch)
-    setup = setup_of(subject.gate, options)
+    if gadget.level > 2:
+        return _non_clifford_plan(gadget, rates, options, scratch)
+    setup = setup_of(gadget, options)
     setups: dict[Name, Setup] = {"gate": setup, "idle": setup.idling()}
     experiments = {name: CliffordExperiment(own) for name, own in setups.items()}
     for name, experiment in experiments.items():
@@ -74,16 +74,16 @@ def plan_of(subject: Subject, rates: tuple[float, ...], options: Simulating, scr
     return Plan(setup, decoder, options.postselect, tasks, warnings)
 
 
-def _non_clifford_plan(subject: Subject, rates: tuple[float, ...], options: Simulating, scratch: Path) -> Plan:
+def _non_clifford_plan(gadget: Gadget, rates: tuple[float, ...], options: Simulating, scratch: Path) -> Plan:
     require_simulation_libraries("merlin_sim")
     if options.decoder is not None and not options.postselect:
         raise DiagateError("a circuit that is not Clifford cannot be decoded, only postselected. Leave --decoder out")
-    if options.schedule is not None and subject.frame.turned:
+    if options.schedule is not None and gadget.basis != "z":
         raise DiagateError("at level 3, a schedule of your own can be simulated only for gates in the Z basis")
     # Merlin is slow, and noisy rounds leave few shots with no check fired.
-    setup, decoder = setup_of(subject.gate_in_z_basis, options, default_rounds=0), Decoder(NO_DECODER)
+    setup, decoder = setup_of(gadget.in_z_basis(), options, default_rounds=0), Decoder(NO_DECODER)
     require_exact(setup)
-    frame = NO_PAULI if options.schedule is None else pauli_applied(setup.round, setup.gate.code)
+    frame = NO_PAULI if options.schedule is None else pauli_applied(setup.round, setup.gadget.code)
     gate, idle = NonCliffordExperiment(setup, frame), NonCliffordExperiment(setup.idling(), frame)
     _require_no_failure_without_noise("gate", merlin_sampler(gate.text(0)))
     _require_no_failure_without_noise("idle", undecoded_sampler(idle.text(0)))

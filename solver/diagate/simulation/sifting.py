@@ -26,7 +26,7 @@ class SiftingSampler:
     """Each qubit is paired with a noiseless one, and measuring the pair after a layer shows its error so far."""
 
     def __init__(self, experiment: NonCliffordExperiment, p: float) -> None:
-        self._experiment, self._layers, self._n = experiment, experiment.setup.gate.layers, experiment.css.n
+        self._experiment, self._layers, self._n = experiment, experiment.setup.gadget.steps, experiment.css.n
         n, css = self._n, experiment.css
         pairs = [f"{qubit} {n + qubit}" for qubit in range(n)]
         # After the pairs' measurements, the latest records show X errors, and those before them Z errors.

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any
 
 from diagate.checker.rules import Cells
-from diagate.io.circuits.written import Piece, Written
+from diagate.codes.code import Code
+from diagate.codes.frames import copied, framed, plain_basis
+from diagate.errors import DiagateError
+from diagate.io.circuits.reading import load_circuit
+from diagate.io.circuits.written import Piece
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit, joined_groups
+from diagate.options.records import Framed
+from diagate.results.gadget import Gadget, Stage
 
 # A cell of up to so many qubits is no surprise, whatever gates it holds.
 NARROW = 3
@@ -18,26 +24,25 @@ MERGED = (
 )
 
 
-class Layered(NamedTuple):
-    circuit: Circuit
-    cells: Cells
-    warnings: tuple[str, ...] = ()
-    # If so, these are not the author's layers, and their number is not the circuit's depth.
-    is_merged: bool = False
-
-
-def layered(written: Written, n: int) -> Layered:
-    """The layers are the author's. If none are marked, each gate goes as early as it can."""
-    stages: Sequence[Sequence[Piece]] = [_on_code(stage, n) for stage in written.stages]
-    if len(stages) == 1 and not written.has_layers and not _is_one_layer(stages[0]):
-        stages = _as_early_as_possible(stages[0])
-    circuit = Circuit(tuple(tuple(gate for piece in stage for gate in piece.gates) for stage in stages))
-    cells = tuple(joined_groups(piece.qubits for piece in stage) for stage in stages)
+def read_gadget(code: Code, given: Any, options: Framed, keep_logicals: bool) -> Gadget:
+    """A user's circuit, not yet checked. Its layers are the author's. If none are marked, each gate goes as early as it
+    can."""
+    whole = copied(code, options.copies)
+    written, basis = load_circuit(given, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
+    if (count := written.circuit.polynomial.qubit_count) > whole.n:
+        raise DiagateError(f"the circuit acts on qubit {count - 1}, but qubits run from 0 to {whole.n - 1}")
+    layers: Sequence[Sequence[Piece]] = [_on_code(pieces, whole.n) for pieces in written.stages]
+    if len(layers) == 1 and not written.has_layers and not _is_one_layer(layers[0]):
+        layers = _as_early_as_possible(layers[0])
+    circuit = Circuit(tuple(tuple(gate for piece in layer for gate in piece.gates) for layer in layers))
+    cells = tuple(joined_groups(piece.qubits for piece in layer) for layer in layers)
     if written.is_merged:
-        return Layered(
-            circuit, cells, (f"{MERGED}. So no depth is given, and the fault distance may be too low",), True
-        )
-    return Layered(circuit, cells, _warnings(circuit, cells))
+        warnings: tuple[str, ...] = (f"{MERGED}. So no depth is given, and the fault distance may be too low",)
+    else:
+        warnings = _warnings(circuit, cells)
+    shown = framed(whole, basis=basis, keep_logicals=keep_logicals).shown
+    stage = Stage(basis, circuit, None, cells, None, shown)
+    return Gadget(shown, (stage,), warnings=written.warnings + warnings, is_merged=written.is_merged)
 
 
 def _on_code(pieces: Sequence[Piece], n: int) -> list[Piece]:

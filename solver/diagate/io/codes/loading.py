@@ -14,9 +14,8 @@ from diagate.codes import families
 from diagate.codes.code import Code, stacked
 from diagate.codes.css import ShapesDiffer
 from diagate.codes.parts import renamed
-from diagate.codes.rows import Matrix
+from diagate.codes.rows import Matrix, as_matrix
 from diagate.errors import DiagateError, brief, located, warn
-from diagate.files import PathLike
 from diagate.io.codes import (
     alist,
     arrays,
@@ -54,7 +53,7 @@ def load_instance(source: Any, reading: Loading = PLAIN) -> Instance:
         raise DiagateError("give one code: a file, a family such as toric:5, or --hx FILE with --hz FILE or --lx FILE")
     if given:
         code = _from_files(given, reading)
-        _warn_of(oddities(code), " and ".join(map(label_of, given.values())))
+        _warn_of(oddities(code), _names_of(given))
         return Instance(code)
     if not _is_file(source):
         reading.require_only("a built-in family" if isinstance(source, str) else "a code object", "ignore_logicals")
@@ -184,11 +183,15 @@ def _matrices(data: bytes, kind: str) -> dict[str, Matrix]:
     return reader(decode(data))
 
 
-def _from_files(files: dict[str, PathLike], reading: Reading) -> Code:
+def _from_files(files: dict[str, Any], reading: Reading) -> Code:
     if "x_checks" not in files:
         raise DiagateError("the X-checks are missing: pass --hx FILE")
     matrices, kinds = {}, {}
     for role, path in files.items():
+        if not isinstance(path, str | os.PathLike):
+            with located(role):
+                kinds[role], matrices[role] = "array", as_matrix(path)
+            continue
         with opened(path) as data:
             kinds[role] = reading.format or detect(data)
             found = _matrices(data, kinds[role])
@@ -196,8 +199,12 @@ def _from_files(files: dict[str, PathLike], reading: Reading) -> Code:
                 held = "X|Z rows, a whole code. Pass it alone" if "xz" in found else " and ".join(found)
                 raise DiagateError(f"it should hold the {role}, but holds {held}")
             matrices[role] = matrix
-    with located(" and ".join(map(label_of, files.values()))):
+    with located(_names_of(files)):
         return _from_matrices(matrices, reading, either_way=[role for role in kinds if kinds[role] == "alist"])
+
+
+def _names_of(files: dict[str, Any]) -> str:
+    return " and ".join(label_of(one) if isinstance(one, str | os.PathLike) else role for role, one in files.items())
 
 
 def _from_matrices(matrices: dict[str, Matrix], reading: Reading, *, either_way: Collection[str]) -> Code:

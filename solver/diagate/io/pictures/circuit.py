@@ -17,8 +17,9 @@ from diagate.codes.parts import sparse_x_checks, sparse_z_checks
 from diagate.errors import whole_number
 from diagate.io.pictures.figures import new_figure
 from diagate.linalg.jit import Array
-from diagate.operators.circuit import Circuit, joined_groups
+from diagate.operators.circuit import joined_groups
 from diagate.operators.polynomial import Gate, Polynomial, gate_name
+from diagate.results.gadget import Gadget, Stage
 from diagate.results.report import printable
 from diagate.symmetry.tanner import tanner_graph
 
@@ -31,16 +32,16 @@ FILLS = "#E69F00", "#56B4E9", "#F0E442", "#CC79A7", "#009E73", "#D55E00", "#9999
 STROKES = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"
 
 
-def draw(code: Code, stages: Sequence[tuple[Circuit, str]], action: str, copies: int = 1) -> Any:
+def draw(gadget: Gadget, copies: int = 1) -> Any:
     """A matplotlib figure with a panel for each layer, or for each run of layers if they are many.
 
-    Each stage is a circuit and its basis. A code of a single block may be so many ``copies``.
+    A code of a single block may be so many ``copies``.
     """
+    code, basis, action = gadget.code, gadget.basis, gadget.action_text(MOST_NAMED_GATES)
     whole_number("the number of qubits in a picture", code.n, 1, MOST_DRAWN_QUBITS)
     figure = new_figure(1, 1)
-    basis = stages[0][1] if len(stages) == 1 else "z"
     points, labels = _in_a_row(code, basis, copies)
-    titles, layers = zip(*_panels(stages or [(Circuit(), basis)]))
+    titles, layers = zip(*_panels(gadget.taking_time().stages))
     width, height = np.maximum(np.ptp(points, axis=0) + np.array([1.5, 1.5 + bool(labels)]), 3)
     across = min(len(layers), max(1, round(math.sqrt(len(layers) * height / width))))
     down = math.ceil(len(layers) / across)
@@ -69,10 +70,11 @@ def draw(code: Code, stages: Sequence[tuple[Circuit, str]], action: str, copies:
     return figure
 
 
-def _panels(stages: Sequence[tuple[Circuit, str]]) -> Iterator[tuple[str, tuple[Gate, ...]]]:
+def _panels(stages: Sequence[Stage]) -> Iterator[tuple[str, tuple[Gate, ...]]]:
     """Each one's title and gates. No panel has gates of two stages."""
-    per_panel = max(1, math.ceil(sum(circuit.depth for circuit, _ in stages) / MOST_PANELS))
-    for number, (circuit, basis) in enumerate(stages):
+    per_panel = max(1, math.ceil(sum(stage.depth for stage in stages) / MOST_PANELS))
+    for number, own in enumerate(stages):
+        circuit, basis = own.circuit, own.basis
         stage = f"stage {number}, {basis.upper()} basis: " if len(stages) > 1 else ""
         for first in range(0, max(circuit.depth, 1), per_panel):
             layers = circuit.layers[first : first + per_panel]

@@ -1,25 +1,31 @@
-"""Every method of the back end auto, once. Of methods with the same gain, the one that is listed first starts first.
-
-Linear algebra comes before all of these, and decoders run beside them. See planning.py.
-"""
+"""Every method of the back end auto, once. Of methods with the same gain, the one that is listed first starts first."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from diagate.search import growing
 from diagate.search.complete.checkwise.searching import HEAVIEST_CHECK, search_check_by_check
 from diagate.search.complete.forms.searching import BriefForms, search_forms, suits_forms
+from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.solver import BriefSat, SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.finders.aligned import find_aligned
+from diagate.search.finders.canonical import find_canonical
+from diagate.search.finders.decoding.decoder import decode
+from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.finders.dualities import find_by_duality
 from diagate.search.finders.flats import find_on_flats
 from diagate.search.finders.involutions import find_by_involution
+from diagate.search.finders.layers.compiling import improve_as_product
 from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.finders.safer.decoder import decode_safely
 from diagate.search.plan.method import Cost, Gain, LeftOut, Method, Prospect, Purpose, Situation, Spare
-from diagate.search.problem.cells import cell_count, is_one_narrow_layer
+from diagate.search.problem.cells import allows_every_gate, cell_count, is_one_narrow_layer
 from diagate.search.problem.circuits import needs_proof
 from diagate.search.problem.task import Task
-from diagate.search.steps import Certifier
+from diagate.search.steps import Certifier, Opener
 
 # These were chosen by trial, on the suites hard, deep and groups.
 # A solver settles a search over so few cells in a moment, and one over ten times as many in some seconds.
@@ -189,7 +195,81 @@ def _residue(situation: Situation) -> Prospect | LeftOut:
     return Prospect(Gain.SLIM, _cost_of_cells(situation.task), "it is complete, and needs no solver")
 
 
+def _always(why: str) -> Callable[[Situation], Prospect]:
+    return lambda situation: Prospect(Gain.LIKELY, Cost.TINY, why)
+
+
+def _with_free_cells(why: str) -> Callable[[Situation], Prospect | LeftOut]:
+    def prospect(situation: Situation) -> Prospect | LeftOut:
+        if situation.task.question.partition is not None:
+            return LeftOut("the cells are given")
+        return Prospect(Gain.LIKELY, Cost.TINY, why)
+
+    return prospect
+
+
+def _canonical(situation: Situation) -> Prospect | LeftOut:
+    if not allows_every_gate(situation.task):
+        return LeftOut("it may need gates that are not allowed")
+    return _with_free_cells("it gives any action, at some depth")(situation)
+
+
+def _overlapping_cells(situation: Situation) -> Prospect | LeftOut:
+    if allows_every_gate(situation.task):
+        return LeftOut("every gate is allowed")
+    return _with_free_cells("it may rule out every depth")(situation)
+
+
+def _products(situation: Situation) -> Prospect | LeftOut:
+    if not situation.is_first_run:
+        return LeftOut("it gives the same in every run")
+    return Prospect(Gain.LIKELY, Cost.SMALL, "a few logical layers may make the target")
+
+
+def _is_steered_by_faults(goal: Goal | None) -> bool:
+    return goal is not None and goal.aim is not Aim.GATES and goal.distance > 1
+
+
+def _fewer_layers(situation: Situation) -> Prospect | LeftOut:
+    if _is_steered_by_faults(situation.goal):
+        return LeftOut("it knows nothing of faults")
+    return Prospect(Gain.GOOD, Cost.SMALL, "it finds circuits of any depth on codes of any size")
+
+
+def _larger_distance(situation: Situation) -> Prospect | LeftOut:
+    if not _is_steered_by_faults(situation.goal):
+        return LeftOut("no fault distance is aimed at")
+    return Prospect(Gain.GOOD, Cost.SMALL, "it is steered by the faults that defeat each circuit")
+
+
 METHODS = [
+    Method(
+        name="fixed cells",
+        prospect=_always("single qubits, or the given cells, take one linear solve"),
+        opener=Opener(on_fixed_cells, is_optional=False),
+    ),
+    Method(
+        name="blockwise gates",
+        prospect=_with_free_cells("the same qubits of each block may do"),
+        opener=Opener(find_aligned),
+    ),
+    Method(
+        name="ZX-dualities",
+        prospect=_with_free_cells("a fold-transversal gate takes one linear solve"),
+        opener=Opener(find_by_duality),
+    ),
+    Method(
+        name="ZX-dualities of the lightest checks",
+        prospect=_with_free_cells("the given checks may hide the code's symmetry"),
+        opener=Opener(find_by_duality, needs_presolve=True),
+    ),
+    Method(name="canonical circuit", prospect=_canonical, opener=Opener(find_canonical, needs_presolve=True)),
+    Method(
+        name="overlapping cells", prospect=_overlapping_cells, opener=Opener(on_overlapping_cells, needs_presolve=True)
+    ),
+    Method(name="products of layers", prospect=_products, improver=improve_as_product),
+    Method(name="depth minimisation", prospect=_fewer_layers, improver=decode),
+    Method(name="fault distance maximisation", prospect=_larger_distance, improver=decode_safely),
     Method(name="involutions", prospect=_involutions, finder=find_by_involution, grower=growing.by_involutions),
     Method(
         name="probing",

@@ -6,13 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 
+from diagate.search.finders.decoding.goal import Goal
 from diagate.search.growing import Grower
 from diagate.search.problem.found import Finder
 from diagate.search.problem.task import Task
-from diagate.search.steps import Certifier, Decider
+from diagate.search.steps import Certifier, Decider, Improver, Opener
 
 
 class Purpose(Enum):
+    OPEN = "that need no search"
+    IMPROVE = "of local search"
     SETTLE = "to find a circuit or rule it out"
     CERTIFY = "to certify a no"
     SETTLE_WITH_PROOF = "to find a circuit, or rule it out with a certificate"
@@ -24,12 +27,17 @@ class Purpose(Enum):
 
 @dataclass(frozen=True)
 class Situation:
-    """With ``decoders_wait``, a long search would keep a decoder from its turn."""
+    """With ``decoders_wait``, a long search would keep a decoder from its turn.
+
+    A local search has a ``goal``, and may be the first of its objective's runs.
+    """
 
     task: Task
     purpose: Purpose
     workers: int
     decoders_wait: bool = False
+    goal: Goal | None = None
+    is_first_run: bool = False
 
     @property
     def is_beside_decoders(self) -> bool:
@@ -85,10 +93,15 @@ class Method:
 
     A ``finder`` can only find a circuit. A ``decider`` can also rule one out, and ``brief`` makes one that gives up
     after some effort. A ``certifier`` writes a certificate of its "no", and a ``grower`` adds layers to a group.
+
+    An ``opener`` needs no search. All openers run in one job, in order, before anything else. An ``improver`` is a
+    local search, which yields ever better circuits towards a goal.
     """
 
     name: str
     prospect: Callable[[Situation], Prospect | LeftOut]
+    opener: Opener | None = None
+    improver: Improver | None = None
     finder: Finder | None = None
     decider: Decider | None = None
     brief: Callable[[int], Decider] | None = None
@@ -101,6 +114,10 @@ class Method:
     spare: Spare = Spare.NOTHING
 
     def serves(self, purpose: Purpose) -> bool:
+        if purpose is Purpose.OPEN:
+            return self.opener is not None
+        if purpose is Purpose.IMPROVE:
+            return self.improver is not None
         if purpose is Purpose.GROW:
             return self.grower is not None
         if purpose is Purpose.CERTIFY:

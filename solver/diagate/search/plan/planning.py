@@ -13,7 +13,7 @@ from diagate.search.finders.decoding.goal import Goal
 from diagate.search.plan import catalogue
 from diagate.search.plan.method import Cost, LeftOut, Method, Prospect, Purpose, Situation, Spare
 from diagate.search.problem.task import Task
-from diagate.search.steps import Drafting, run_certifier, run_decider, run_decoder, run_finder, run_opening
+from diagate.search.steps import Drafting, run_certifier, run_decider, run_finder, run_improvers, run_opening
 
 # More copies of one solver than this seldom help, so further workers go to CP-SAT.
 MOST_EXTRA_SEEDS = 8
@@ -91,14 +91,16 @@ def growing_from(layers: Sequence[Generator], choice: Choice) -> Job:
 
 def opening(task: Task) -> Job:
     """What needs no search. It comes before every plan, and presolves the task for the methods after it."""
-    return Job("linear algebra", run_opening, (task,))
+    openers = [choice.method.opener for choice in plan(Situation(task, Purpose.OPEN, 1))]
+    return Job("linear algebra", run_opening, (task, openers))
 
 
 def opening_of_group(task: Task) -> Job:
     return Job("linear algebra and dualities", growing.run_grower, (growing.without_search, task, ()))
 
 
-def decoding(task: Task, goal: Goal, number: int) -> Job:
-    """Decoders are numbered from 0 as they start. The first also tries a product of logical layers."""
+def local_search(task: Task, goal: Goal, number: int) -> Job:
+    """Runs are numbered from 0 as they start."""
+    choices = plan(Situation(task, Purpose.IMPROVE, 1, goal=goal, is_first_run=number == 0))
     seeded = replace(task, seed=task.seed + SEED_SPACING * number)
-    return Job("decoding", run_decoder, (seeded, goal, number == 0))
+    return Job("local search", run_improvers, (seeded, goal, [choice.method.improver for choice in choices]))

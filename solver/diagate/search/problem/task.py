@@ -84,6 +84,9 @@ class Task:
     def as_matching(self) -> Task:
         return replace(self, question=replace(self.question, level=2, width=2))
 
+    def with_presolve_of(self, other: Task) -> Task:
+        return replace(self, presolve=other.presolve)
+
     def at_depth(self, depth: int) -> Task:
         return replace(self, question=self.question.at_depth(depth))
 

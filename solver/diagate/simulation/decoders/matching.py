@@ -42,13 +42,13 @@ class CompiledMatching:
 def why_no_graph(setup: Setup) -> str:
     """Empty if the model is a graph. Stim splits many a model into edges that matching then decodes badly, so that
     alone is not enough."""
-    n, experiment = setup.gate.code.n, CliffordExperiment(setup)
+    n, experiment = setup.gadget.code.n, CliffordExperiment(setup)
     checks = [to_stim(check, n) for check in setup.round.measured]
     if not _each_error_is_an_edge(checks):
         return "an error on one qubit can fire over two checks"
     if setup.rounds and not experiment.keeps_each_check:
         return "the gate mixes the checks, so that one wrong outcome can fire over two detectors"
-    for layer in reversed(setup.gate.layers[1:]):
+    for layer in reversed(setup.gadget.steps[1:]):
         if layer.terms:
             circuit = layer_circuit(layer)
             checks = [check.before(circuit) for check in checks]

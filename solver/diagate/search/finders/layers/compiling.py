@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from diagate.checker.rules import wrong_shape
+from diagate.errors import TooLargeError
 from diagate.linalg.bits import Support
 from diagate.linalg.chain import Chain
 from diagate.linalg.jit import Array
@@ -14,9 +16,10 @@ from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.polynomial import Polynomial
 from diagate.operators.span import Span
 from diagate.results.findings import Generator
+from diagate.search.finders.decoding.goal import Goal
 from diagate.search.finders.layers.collecting import Collection
 from diagate.search.finders.layers.shaping import Shaper, as_circuit, used_cells
-from diagate.search.problem.circuits import too_close
+from diagate.search.problem.circuits import proved_safe, too_close
 from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
 
@@ -26,6 +29,18 @@ MOST_SAMPLES, MOST_MERGED = 60, 4
 MOST_QUBITS = 1000
 
 Cells = tuple[Support, ...]
+
+
+def improve_as_product(task: Task, goal: Goal) -> Iterator[Found]:
+    """The product of logical layers, if there is one with any fault distance that the goal asks for."""
+    with suppress(TooLargeError):
+        product = find_as_product(task.unguarded())
+        if product and goal.distance <= 1:
+            yield product
+        elif product and product.candidate.circuit.depth <= goal.depth:
+            faults = proved_safe(task, product.candidate)
+            if faults:
+                yield replace(product, faults=faults)
 
 
 def find_as_product(task: Task) -> Found | None:

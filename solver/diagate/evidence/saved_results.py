@@ -1,0 +1,181 @@
+"""Any saved result as the object that was saved. Its circuits pass the checker again, and the rest is as it states."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import fields as fields_of
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from diagate.checker.question import Question
+from diagate.codes.code import Code
+from diagate.codes.distance import Distance
+from diagate.codes.rows import listed, supports
+from diagate.errors import DiagateError, located, one_of
+from diagate.evidence.layers import saved_frame, saved_group, saved_layers, saved_question
+from diagate.evidence.rechecking import check_document
+from diagate.evidence.stages import saved_compilation, saved_target
+from diagate.files import PathLike
+from diagate.io.circuits.reading import basis_of, circuit_of, polynomial_of
+from diagate.io.codes.instances import is_clifford_group, is_layer_group, is_result, read_instance
+from diagate.io.documents import mapping, parse_json, required
+from diagate.operators import notation
+from diagate.operators.circuit import Circuit
+from diagate.operators.disjoint import Disjoint
+from diagate.results.answers import Construction, Maximum, Minimum, Result
+from diagate.results.cliffords import CliffordGroup, Compilation
+from diagate.results.faults import Fault, FaultDistance
+from diagate.results.findings import Generator, Group, Info, Verdict
+from diagate.results.layers import LayerGroup, Product
+from diagate.results.rates import Point, Simulation
+from diagate.source import decode, opened
+
+Saved = Result | Group | CliffordGroup | Verdict | Info | Simulation
+Fields = dict[str, Any]
+Part = TypeVar("Part")
+
+
+def read_saved(path: PathLike) -> Saved:
+    with opened(path) as data:
+        fields = mapping(parse_json(decode(data)), "a result")
+        if not is_result(fields):
+            raise DiagateError("it holds a code, and no result. load reads it")
+        try:
+            return _saved(fields)
+        except DiagateError:
+            raise
+        except KeyError as error:
+            raise DiagateError(f"it lacks the field {error}") from None
+        except (TypeError, ValueError, AttributeError, ArithmeticError) as error:
+            raise DiagateError(f"a field is not as diagate writes it: {error}") from None
+
+
+def _saved(fields: Fields) -> Saved:
+    if fields.get("code") is None and "minimal" in fields:
+        return _result(fields, Code([], [], n=notation.parse(fields["search"]["target"]).polynomial.qubit_count))
+    code = read_instance(fields).code
+    if is_clifford_group(fields):
+        layers = {f"{basis}_layers": _saved(fields["groups"][basis]) for basis in "zx"}
+        return _filled(CliffordGroup, fields, code=code, order=int(Decimal(fields["order"])), **layers)
+    if "generators" in fields:
+        return _group(fields, code)
+    if "points" in fields:
+        points = tuple(_filled(Point, point) for point in fields["points"])
+        has_failed = fields["status"] != "done" and bool(points) and all(point.shots for point in points)
+        faults = _part(fields, "fault_distance", _faults)
+        return _filled(Simulation, fields, code=code, points=points, fault_distance=faults, failed=has_failed)
+    if "claim" in fields:
+        parts = {
+            "action": _part(fields, "action", polynomial_of),
+            "fault_distance": _part(fields, "fault_distance", _faults),
+        }
+        return _filled(Verdict, fields, code=code, **parts)
+    if "css" in fields:
+        return Info(code, *(_part(fields["distances"], name, _distance) for name in ("overall", "x", "z")))
+    return _result(fields, code)
+
+
+def _group(fields: Fields, code: Code) -> Group:
+    _require_true(fields)
+    frame = saved_frame(code, fields)
+    if is_layer_group(fields):
+        group: LayerGroup = saved_group(frame, fields)
+        return replace(group, method=fields.get("method", ""), seconds=fields.get("seconds", 0.0))
+    generators = tuple(
+        Generator(_circuit(one), polynomial_of(one["action"]), code=frame.shown, basis=frame.basis)
+        for one in fields["generators"]
+    )
+    order: int = fields["log2_identities" if "log2_identities" in fields else "log2_order"]
+    # The only warning of such a group is that the other basis has more.
+    richer = {"z": "x", "x": "z"}.get(frame.basis, "") if fields.get("warnings") else ""
+    is_complete = fields.get("complete", True)
+    return Group(
+        frame.shown, fields["level"], generators, order, "log2_identities" in fields, is_complete, frame.basis, richer
+    )
+
+
+def _result(fields: Fields, code: Code) -> Result:
+    status = one_of("status", required(fields, "status", "the result"), ("found", "impossible", "unknown"))
+    if status == "found":
+        _require_true(fields)
+    frame = saved_frame(code, fields)
+    parts: Fields = {
+        "code": frame.shown,
+        "search": _question(frame.code, fields),
+        "circuit": _circuit(fields) if fields.get("circuit") is not None else None,
+        "action": _part(fields, "action", polynomial_of),
+        "cells": _part(fields, "cells", lambda cells: tuple(supports(layer, code.n, "cell") for layer in cells)),
+        "cell_distance": _part(fields, "cell_distance", _distance),
+        "fault_distance": _part(fields, "fault_distance", _faults),
+        "disjoint": _part(fields, "disjoint", lambda stated: _disjoint(stated, code.k)),
+        "minimize": _part(fields, "minimize", lambda stated: _filled(Minimum, stated)),
+        "maximize": _part(fields, "maximize", lambda stated: _filled(Maximum, stated)),
+        "closest": _part(fields, "closest", _saved),
+        "statistics": tuple(fields.get("statistics", {}).items()),
+        "needs_no_time": status == "unknown" and "--time-limit" not in fields.get("advice", "--time-limit"),
+    }
+    if "stages" in fields:
+        stages = saved_compilation(fields).stages if status == "found" else ()
+        distances = (_part(entry, "fault_distance", _faults) for entry in fields["stages"])
+        parts["stages"] = tuple(replace(stage, fault_distance=own) for stage, own in zip(stages, distances))
+        parts["target"], parts["target_text"] = saved_target(fields["target"], code.k)
+        return _filled(Compilation, fields, **parts)
+    if "layers" in fields:
+        return _filled(Product, fields, **parts, layers=saved_layers(frame, fields) if status == "found" else ())
+    if "minimal" in fields:
+        parts |= {f"distance_{kind}": _part(fields.get("distances", {}), kind, _distance) for kind in "xz"}
+        return _filled(Construction, fields, **parts, started_from=fields.get("started_from") or "")
+    return _filled(Result, fields, **parts)
+
+
+def _require_true(fields: Fields) -> None:
+    if not (verdict := check_document(fields)):
+        raise DiagateError(f"it fails the check: {verdict.reason}")
+
+
+def _question(code: Code, fields: Fields) -> Question:
+    question, stated = saved_question(code, fields), fields["search"].get("supports")
+    return replace(question, supports=None if stated is None else supports(stated, code.n), basis=basis_of(fields))
+
+
+def _filled(kind: Callable[..., Part], stated: Any, **parts: Any) -> Part:
+    """A dataclass with these parts, and with whichever of its other fields the file has."""
+    plain = mapping(stated, "it")
+    for field in fields_of(kind):  # type: ignore[arg-type]
+        if field.name in plain and field.name not in parts:
+            value = plain[field.name]
+            parts[field.name] = tuple(value) if isinstance(value, list) else value
+    return kind(**parts)
+
+
+def _part(fields: Fields, name: str, read: Callable[[Any], Part]) -> Part | None:
+    with located(name):
+        return None if fields.get(name) is None else read(fields[name])
+
+
+def _circuit(fields: Fields) -> Circuit:
+    """Rotations are in the notation, and the checker has seen only their terms."""
+    circuit = circuit_of(fields["circuit"])
+    written = _part(fields, "notation", notation.parse)
+    return (
+        written if written and written.polynomial == circuit.polynomial and written.depth == circuit.depth else circuit
+    )
+
+
+def _distance(stated: Fields) -> Distance:
+    return Distance(stated["lower"], stated["upper"], tuple(stated["witness"]["x"]), tuple(stated["witness"]["z"]))
+
+
+def _faults(stated: Fields) -> FaultDistance:
+    witness = stated["witness"]
+    faults = tuple(_filled(Fault, fault) for fault in listed(witness["faults"], "a list of faults"))
+    return FaultDistance(**vars(_distance(stated)), faults=faults, cautious_only=witness.get("cautious_only", False))
+
+
+def _disjoint(stated: Fields, k: int) -> Disjoint:
+    """A file has no bound on a count that is not exact, and k is one."""
+    gates = notation.parse(stated["gates"]).polynomial
+    return Disjoint(
+        gates, tuple(map(tuple, stated["x_logicals"])), len(gates) if stated["exact"] else max(k, len(gates) + 1)
+    )

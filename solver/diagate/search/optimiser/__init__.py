@@ -1,0 +1,1 @@
+"""Improving a circuit towards an objective: fewer layers, fewer gates, or a larger fault distance."""
