@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 from diagate.backends import processes
-from diagate.backends.running import worker_count
+from diagate.backends.pool import worker_count
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -52,5 +52,5 @@ class Clock:
 
 @pytest.fixture
 def clock(monkeypatch):
-    monkeypatch.setattr("diagate.backends.running.time", own := Clock())
+    monkeypatch.setattr("diagate.backends.pool.time", own := Clock())
     return own

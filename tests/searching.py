@@ -5,7 +5,7 @@ from diagate import Code
 from diagate.options.records import Asked
 from diagate.search.complete.solver import probe_then_solve, rule_out_any_gates
 from diagate.search.finders.orbits import find_on_orbits
-from diagate.search.plan.planning import opening
+from diagate.search.plan.jobs import opening
 from diagate.search.problem.task import make_task
 from diagate.search.steps import run_decider, run_finder
 from diagate.search.strategy import BACKENDS

@@ -27,7 +27,7 @@ LAYERS = [
     search
     search.finders search.complete
     search.problem
-    safety
+    distances
     io transversal backends
     results
     checker
@@ -78,7 +78,7 @@ def test_imports_run_one_way():
         (r"\b(RuledOut|ruling)\(", ("search.complete.",)),
         (r"\._(css|signed|flips|stated|parts)\b", ("codes.",)),
         (r"\bfcntl\b|killpg|SIGKILL|socketpair|pass_fds|start_new_session|/dev/fd|\bfork\(", ("backends.system",)),
-        (r"\bPool\(", ("backends.running", "search.plan.scheduler")),
+        (r"\bPool\(", ("backends.pool", "search.plan.scheduler")),
         (r"job\.name\s*(==|!=|in\b)|job\.arguments\[|\bin \w+\.reason\b", ()),
         (r"\blocals\(|\bvars\(\w+(\._css)?\)(\[|\.update)", ()),
     ],

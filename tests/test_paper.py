@@ -155,7 +155,7 @@ TABLE = {
 @pytest.mark.parametrize("target", TABLE)
 def test_table_of_constructions(target, monkeypatch):
     # The verdict is wanted here, and not the bounds on the fault distance that come with it.
-    monkeypatch.setattr("diagate.evidence.safety.USUAL_SECONDS", 0.01)
+    monkeypatch.setattr("diagate.evidence.fault_distance.USUAL_SECONDS", 0.01)
     for distance, entry in enumerate(TABLE[target].split(), 2):
         built = diagate.construct(target, distance=distance, method="toric")
         n, x, z = map(int, entry.split(","))

@@ -20,9 +20,9 @@ Place = tuple[int, int]
 
 @dataclass(frozen=True)
 class MatchingProblem:
-    """The cells of ``layers`` are the allowed pairs. A row's table, if it has one, lists all its possible images.
+    """The cells of ``layers`` are the allowed pairs. A row's domain, if it has one, lists all its possible images.
 
-    ``tables`` has the checks', then the logicals'.
+    ``domains`` has the checks', then the logicals'.
     ``action`` maps pairs a <= b of logicals to the wanted entry of the logical matrix. If not ``exact``,
     it is enough for any listed entry to be 1, once the entries that ``offsets`` names for it are added.
     """
@@ -31,7 +31,7 @@ class MatchingProblem:
     layers: Layers
     checks: Rows
     logicals: Rows
-    tables: Sequence[Rows | None]
+    domains: Sequence[Rows | None]
     action: Mapping[Place, int]
     exact: bool
     offsets: Mapping[Place, Sequence[Place]] = field(default_factory=dict)
@@ -58,18 +58,18 @@ def encode_matching(model: Model, problem: MatchingProblem) -> list[list[int]]:
     def overlap(image: Mapping[int, int], row: Sequence[int]) -> list[int]:
         return [image[qubit] for qubit in row if qubit in image]
 
-    for check, table in zip(problem.checks, problem.tables):
+    for check, domain in zip(problem.checks, problem.domains):
         image = image_of(check)
-        if table is None:
+        if domain is None:
             for row in (*problem.checks, *problem.logicals):
                 model.parity(overlap(image, row), 0)
             model.at_most([literal for qubit, literal in image.items() if qubit not in check], len(check))
         else:
-            _select_one(model, image, table)
+            _select_one(model, image, domain)
     images = [image_of(logical) for logical in problem.logicals]
-    for image, table in zip(images, problem.tables[len(problem.checks) :]):
-        if table is not None:
-            _select_one(model, image, table)
+    for image, domain in zip(images, problem.domains[len(problem.checks) :]):
+        if domain is not None:
+            _select_one(model, image, domain)
     places = dict.fromkeys(chain(problem.action, *problem.offsets.values()))
     entries = {(a, b): model.xor_of(overlap(images[a], problem.logicals[b])) for a, b in places}
     for place, others in problem.offsets.items():
@@ -82,10 +82,10 @@ def encode_matching(model: Model, problem: MatchingProblem) -> list[list[int]]:
     return chosen
 
 
-def _select_one(model: Model, image: Mapping[int, int], table: Rows) -> None:
+def _select_one(model: Model, image: Mapping[int, int], domain: Rows) -> None:
     selectors = []
     users: dict[int, list[int]] = {qubit: [] for qubit in image}
-    for pattern in table:
+    for pattern in domain:
         if all(qubit in image for qubit in pattern):
             selectors.append(selector := model.variable())
             for qubit in pattern:

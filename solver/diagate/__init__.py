@@ -1,4 +1,12 @@
-"""Diagonal logical gates of stabiliser codes. Only the names in ``__all__`` are public."""
+"""Diagonal logical gates of stabiliser codes. Only the names in ``__all__`` are public.
+
+The functions mirror the commands. They raise DiagateError on bad input, and work from a notebook, a thread, or a script
+with no ``__main__`` guard. Once a search has a best answer so far, Ctrl-C returns it. Results are frozen. They print as
+text and show as tables in a notebook, and ``to_dict()`` gives their JSON.
+
+Nothing is printed, except for one note at a terminal or in a notebook when there is compiling to do. Decisions go to
+the logger ``diagate`` at level INFO.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -6,28 +6,30 @@ import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from diagate.backends.running import Deadline
+from diagate.backends.pool import Deadline
 from diagate.cliffords import api as cliffords
-from diagate.cliffords.rechecking import check_clifford_group
+from diagate.cliffords.saved_group import check_clifford_group
 from diagate.clock import start_of_run
+from diagate.codes.basis_change import BasisChange, basis_change, copied
 from diagate.codes.code import Code
 from diagate.codes.embedding import embedded
-from diagate.codes.frames import Frame, copied, framed
 from diagate.codes.parts import with_logicals
 from diagate.construct import api as construction
+from diagate.distances import deadlines as distances
+from diagate.distances.of_results import with_figures
 from diagate.errors import DiagateError, located
-from diagate.evidence import rechecking
+from diagate.evidence import saved_claims
 from diagate.evidence.certificates import drafts_in, keep_certificate
-from diagate.evidence.layers import saved_frame, saved_group
-from diagate.evidence.safety import graded
+from diagate.evidence.fault_distance import with_fault_distance
+from diagate.evidence.layers import saved_basis_change, saved_group
 from diagate.evidence.saved_results import Saved, read_saved
 from diagate.evidence.verdicts import check_action
 from diagate.extras import require_simulation_libraries
 from diagate.files import PathLike, require_distinct
-from diagate.io import saving
-from diagate.io.circuits.layering import read_gadget
+from diagate.io import writers
+from diagate.io.circuits.layers import read_gadget
 from diagate.io.codes.instances import Instance
-from diagate.io.codes.loading import load_blocks, load_instance
+from diagate.io.codes.loader import load_blocks, load_instance
 from diagate.io.pictures import circuit as picture
 from diagate.io.pictures import figures
 from diagate.io.qubit_lists import qubit_lists
@@ -42,7 +44,7 @@ from diagate.options.records import (
     Checking,
     Compiling,
     Constructing,
-    Framed,
+    InBasis,
     Listing,
     Loading,
     Measuring,
@@ -54,12 +56,10 @@ from diagate.results.cliffords import CliffordGroup, Compilation
 from diagate.results.findings import Generator, Group, Info, Verdict
 from diagate.results.gadget import gadget_of
 from diagate.results.layers import LayerGroup
-from diagate.results.presenting import presented
 from diagate.results.rates import Simulation
-from diagate.safety import measuring as distances
-from diagate.safety.assessing import assessed
+from diagate.results.user_basis import presented
 from diagate.search import api as search
-from diagate.search import listing
+from diagate.search import logical_gates as gate_lists
 from diagate.simulation import api as simulation
 from diagate.transversal import api as transversal
 
@@ -73,8 +73,8 @@ def _code(source: Any) -> Code:
     return with_logicals(_read(source).code)
 
 
-def _frame(source: Any, options: Framed, target: Gates | None = None) -> Frame:
-    return framed(_code(source), options.copies, options.basis, keep_logicals=target is not None)
+def _basis_change(source: Any, options: InBasis, target: Gates | None = None) -> BasisChange:
+    return basis_change(_code(source), options.copies, options.basis, keep_logicals=target is not None)
 
 
 @with_keywords(Loading)
@@ -173,12 +173,14 @@ def logical_gates(code: Any, *, options: Listing) -> Group | Result:
     source = code if isinstance(code, LayerGroup) else _read(code)
     if isinstance(source, Instance) and source.group is not None:
         with located("the saved group"):
-            source = saved_group(saved_frame(source.code, source.group), source.group)
+            source = saved_group(saved_basis_change(source.code, source.group), source.group)
     with showing_decisions(options.verbose), drafts_in(options.proof) as drafts:
         if isinstance(source, LayerGroup):
-            answer = listing.from_saved(source, options, deadline, drafts)
+            answer = gate_lists.from_saved(source, options, deadline, drafts)
         else:
-            answer = listing.list_gates(_frame(source.code, options, options.target), options, deadline, drafts)
+            answer = gate_lists.list_gates(
+                _basis_change(source.code, options, options.target), options, deadline, drafts
+            )
         if isinstance(answer, Result):
             return keep_certificate(drafts, answer)
         # A group that is to have a certificate is always one of layers.
@@ -212,8 +214,8 @@ def logical_identities(code: Any, *, options: Allowed) -> Group:
     Args:
         code: A Code, a file or a family's name.
     """
-    frame = _frame(code, options)
-    return presented(transversal.logical_identities(frame.code, options.with_qubit_lists(qubit_lists)), frame)
+    change = _basis_change(code, options)
+    return presented(transversal.logical_identities(change.code, options.with_qubit_lists(qubit_lists)), change)
 
 
 @with_keywords(Checking)
@@ -232,11 +234,13 @@ def check(code: Any, circuit: Any = None, *, options: Checking) -> Verdict:
     with showing_decisions(options.verbose):
         if circuit is not None:
             gadget = read_gadget(_code(code), circuit, options, keep_logicals=options.target is not None)
-            return graded(check_action(gadget, options, deadline), gadget, options.min_fault_distance, deadline)
+            return with_fault_distance(
+                check_action(gadget, options, deadline), gadget, options.min_fault_distance, deadline
+            )
         for name, value in options.given():
             if value is not False and name not in ("time_limit", "min_fault_distance", "verbose"):
                 raise DiagateError(f"{name} goes with a code and a circuit; a result states its own question")
-        return rechecking.check_saved(code, options.min_fault_distance, deadline, check_clifford_group)
+        return saved_claims.check_saved(code, options.min_fault_distance, deadline, check_clifford_group)
 
 
 @with_keywords(Simulating)
@@ -265,8 +269,8 @@ def canonical(code: Any, *, options: Canonical) -> Result:
     Args:
         code: A Code, a file or a family's name.
     """
-    frame = _frame(code, options, options.target)
-    return presented(assessed(transversal.canonical(frame.code, options), Deadline()), frame)
+    change = _basis_change(code, options, options.target)
+    return presented(with_figures(transversal.canonical(change.code, options), Deadline()), change)
 
 
 @with_keywords(Constructing)
@@ -303,7 +307,7 @@ def export(result: Result | Generator | PathLike, *, format: str, barriers: bool
         format: ``stim``, ``qasm2``, ``qasm3`` or ``text`` for the circuit, or ``json`` for all. It must be given.
         barriers: Whether OpenQASM has a barrier between layers, which Cirq cannot read. Default: True.
     """
-    return saving.as_text(_result(result), format, barriers)
+    return writers.as_text(_result(result), format, barriers)
 
 
 def save(
@@ -319,7 +323,7 @@ def save(
     """
     if isinstance(result, str | os.PathLike):
         require_distinct({"the result": result, "the file to write": path})
-    saving.save(_result(result), path, format, barriers)
+    writers.save(_result(result), path, format, barriers)
 
 
 def plot(result: Result | Generator | PathLike, path: PathLike | None = None) -> Figure:

@@ -24,8 +24,8 @@ def stim_tableau(result: Any) -> Any:
     gadget, stim = gadget_of(result), _library("stim")
     circuit = stim.Circuit(f"I {gadget.code.k - 1}" if gadget.code.k else "")
     for stage in gadget.stages:
-        turned = logical_register(gadget.code, stage.basis).turned
-        circuit += stim.Circuit("\n".join(stim_lines(stage.action or Polynomial(), turned)))
+        in_x_basis = logical_register(gadget.code, stage.basis).in_x_basis
+        circuit += stim.Circuit("\n".join(stim_lines(stage.action or Polynomial(), in_x_basis)))
     return circuit.to_tableau()
 
 

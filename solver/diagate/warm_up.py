@@ -12,26 +12,26 @@ import numpy as np
 
 import diagate
 from diagate.backends.messages import DONE, PROGRESS, Job
-from diagate.backends.running import Deadline, run_jobs
+from diagate.backends.pool import Deadline, run_jobs
 from diagate.codes.distance import distance_within
-from diagate.construct.blueprint import Wish
 from diagate.construct.neighbours import walk_from
+from diagate.construct.specification import Specification
 from diagate.construct.symmetric import symmetric_search
+from diagate.distances.fault_distance import fault_distance_within
 from diagate.errors import DiagateError
 from diagate.evidence.refutation import fault_in_proof
 from diagate.linalg.colouring import few_colours
-from diagate.linalg.halves import light_sums
+from diagate.linalg.stern_dumer import light_sums
 from diagate.options.records import Asked
-from diagate.safety.fault_distance import fault_distance_within
-from diagate.search.complete.checkwise.searching import search_check_by_check
-from diagate.search.complete.forms.packing import Packing
+from diagate.search.complete.checkwise.search import search_check_by_check
 from diagate.search.complete.solver import probe_then_solve
-from diagate.search.finders.decoding.decoder import decode
-from diagate.search.finders.decoding.goal import Goal
+from diagate.search.complete.trilinear.packing import Packing
+from diagate.search.finders.local_search.goal import Goal
+from diagate.search.finders.local_search.portfolio import minimise_depth
 from diagate.search.problem.task import make_task
 from diagate.simulation.decoders.search import SearchDecoder
 from diagate.simulation.decoders.table import TableDecoder
-from diagate_verifier.matching.tables import Lister
+from diagate_verifier.matching.domains import Lister
 
 
 def _warm_certifying() -> None:
@@ -55,10 +55,12 @@ def _warm_finding() -> None:
     distance_within(diagate.load("bicycle:144"), rounds=3)
     diagate.clifford("toric:3", workers=1)
     few_colours([(0, 1), (2, 3), (3, 4), (1, 2), (4, 5), (5, 6), (0, 6)], 1e6)
-    for _ in decode(make_task(diagate.load("toric:3,3"), Asked(copies=3, level=3)).presolved(), Goal(1, patience=0.5)):
+    for _ in minimise_depth(
+        make_task(diagate.load("toric:3,3"), Asked(copies=3, level=3)).presolved(), Goal(1, patience=0.5)
+    ):
         pass
-    symmetric_search(wish := Wish(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 5e7)
-    walk_from(wish, tuple(range(3, 16, 2)), 7, 0)
+    symmetric_search(spec := Specification(diagate.parse("S[0]"), 2, 3, 3), 7, 0, 5e7)
+    walk_from(spec, tuple(range(3, 16, 2)), 7, 0)
 
 
 def _warm_decoding() -> None:

@@ -10,7 +10,7 @@ import sinter
 
 import diagate
 from diagate import DiagateError
-from diagate.simulation import sharing
+from diagate.simulation import time_shares
 from diagate.simulation.counts import Counts
 from running import ROOT, run, run_json, start, wait_for_line
 
@@ -103,19 +103,19 @@ def test_a_plot_with_nothing_to_show_loses_no_rates(p, words, tmp_path):
 
 def test_one_worker_reaches_every_point_before_it_returns_to_any(monkeypatch):
     """The turns are recorded, and not taken. Getting ready takes far longer than a batch."""
-    tallies, turns = [sharing.Tally(str(number), print, ()) for number in range(4)], []
+    tallies, turns = [time_shares.PointCounts(str(number), print, ()) for number in range(4)], []
 
     def events(waiting, workers, deadline):
         while len(turns) < 12:
             turns.append(((job := waiting.popleft()).name, seconds := job.arguments[-1]))
-            yield job, sharing.PROGRESS, Counts(seconds=5)
-            yield job, sharing.PROGRESS, Counts(shots=1, seconds=seconds)
+            yield job, time_shares.PROGRESS, Counts(seconds=5)
+            yield job, time_shares.PROGRESS, Counts(shots=1, seconds=seconds)
             yield job, "done", None
 
-    monkeypatch.setattr(sharing, "run_jobs", events)
-    sharing.sample_all(tallies, sharing.Quota(shots=10**9), 1, sharing.Deadline(), lambda *_: None)
-    assert turns[:4] == [(name, sharing.BATCH_SECONDS) for name in "0123"]
-    assert turns[3][1] < turns[4][1] < turns[8][1] < 10 * sharing.BATCH_SECONDS
+    monkeypatch.setattr(time_shares, "run_jobs", events)
+    time_shares.sample_all(tallies, time_shares.Quota(shots=10**9), 1, time_shares.Deadline(), lambda *_: None)
+    assert turns[:4] == [(name, time_shares.BATCH_SECONDS) for name in "0123"]
+    assert turns[3][1] < turns[4][1] < turns[8][1] < 10 * time_shares.BATCH_SECONDS
 
 
 def test_sinter_combines_counts_whose_code_was_renamed(tmp_path):

@@ -10,7 +10,7 @@ import typer
 
 import diagate
 from diagate.backends.messages import Job, report
-from diagate.backends.running import Deadline, final_value
+from diagate.backends.pool import Deadline, final_value
 from diagate.bench import overtime
 from diagate.checker.rules import _clifford_gates_in_basis
 from diagate.cli.main import app

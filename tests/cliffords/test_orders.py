@@ -8,7 +8,7 @@ import stim
 import diagate
 from diagate.cliffords.forms import crossed, square, symplectic
 from diagate.cliffords.order import chain
-from diagate.cliffords.order.counting import counts
+from diagate.cliffords.order.bounds import counts
 from diagate.cliffords.order.series import Block
 from diagate.cliffords.order.transvections import clifford_count, order_if_large
 from diagate.linalg.square import identity, inverse, times
@@ -29,7 +29,7 @@ def enumerated(generators, size):
 def counted(generators):
     *bounds, last = counts(generators, 0)
     assert all(bound.order <= last.order for bound in bounds)
-    assert last.doubt == 0
+    assert last.chance_short == 0
     return last.order
 
 
@@ -83,7 +83,7 @@ def test_the_theorem_agrees_with_the_chain(kind, monkeypatch):
         paulis = [1 << k + q for q in range(k)] + [3 << q for q in range(k - 1)] + [1, 1 << k - 1]
     generators = [transvection(pauli, k) for pauli in paulis]
     by_theorem = order_if_large(generators, chance)
-    monkeypatch.setattr("diagate.cliffords.order.counting.order_if_large", lambda *_: None)
+    monkeypatch.setattr("diagate.cliffords.order.bounds.order_if_large", lambda *_: None)
     known = {"symplectic": 24815256521932800, "plus": 46998591897600, "minus": 50030759116800, "symmetric": 479001600}
     assert counted(generators) == known[kind]
     assert by_theorem == (None if kind == "symmetric" else known[kind])
@@ -103,7 +103,7 @@ def test_a_group_over_a_large_field_needs_no_large_orbit(monkeypatch):
 def test_an_orbit_that_is_too_large_gives_a_bound(monkeypatch):
     monkeypatch.setattr(chain, "MOST_BYTES", 4000)
     *_, last = counts([transvection(pauli, 4) for pauli in range(1, 256, 7)], 0)
-    assert last.doubt == 1
+    assert last.chance_short == 1
     assert last.order < clifford_count(4)
 
 

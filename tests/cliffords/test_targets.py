@@ -12,12 +12,12 @@ from qiskit.quantum_info import Clifford
 
 import diagate
 from diagate import DiagateError
-from diagate.backends.running import Deadline
+from diagate.backends.pool import Deadline
 from diagate.checker.stages import wrong_product
 from diagate.cliffords.api import LEAST_MEASURING_SECONDS, share_for_measuring
-from diagate.cliffords.factoring import factorisations
+from diagate.cliffords.depth_estimates import DepthEstimates
+from diagate.cliffords.factorisation import factorisations
 from diagate.cliffords.forms import as_disjoint_gates, crossed, form_through, square
-from diagate.cliffords.prices import Prices
 from diagate.cliffords.signs import signed_actions
 from diagate.io.circuits.cliffords import load_clifford
 from diagate.linalg.bits import combine
@@ -79,10 +79,10 @@ def assert_is_right(result, tableau):
 
 @pytest.mark.parametrize("batch", range(10))
 def test_stim_confirms_small_codes_and_targets(batch, monkeypatch):
-    """The decoders only lower the depth, and are left to the tests below."""
-    monkeypatch.setattr("diagate.cliffords.compiling.Compiler._decode", lambda *_, is_trial: None)
-    monkeypatch.setattr("diagate.cliffords.compiling.Compiler._try_single_layers", lambda *_: None)
-    monkeypatch.setattr("diagate.cliffords.compiling.MOST_TRIES", 40)
+    """The local search only lowers the depth, and is left to the tests below."""
+    monkeypatch.setattr("diagate.cliffords.compiler.Compiler._improve", lambda *_, is_trial: None)
+    monkeypatch.setattr("diagate.cliffords.compiler.Compiler._try_single_layers", lambda *_: None)
+    monkeypatch.setattr("diagate.cliffords.compiler.MOST_TRIES", 40)
     for seed in range(20 * batch, 20 * batch + 20):
         code = random_code(seed, most=8)
         text, tableau = random_gates(seed, code.k, [1, 3, 30][seed % 3])
@@ -94,8 +94,8 @@ def test_factorisations_multiply_to_the_target_with_its_signs(seed):
     k = 1 + seed % 13
     text, tableau = random_gates(seed, k, [2, 8, 40 * k][seed % 3])
     target, _ = load_clifford(text, k)
-    prices = Prices(diagate.Code([], [], n=k))
-    for plan in factorisations(target.matrix, {"z": prices, "x": prices}, 8, seed)[:3]:
+    estimates = DepthEstimates(diagate.Code([], [], n=k))
+    for plan in factorisations(target.matrix, {"z": estimates, "x": estimates}, 8, seed)[:3]:
         circuit = stim.Circuit(f"I {k - 1}")
         actions = signed_actions(plan, target)
         for basis, action in actions:

@@ -13,12 +13,12 @@ from qiskit.quantum_info import Pauli, Statevector
 
 import diagate
 from diagate import Code, DiagateError
-from diagate.search.finders.decoding.decoder import decode
-from diagate.search.finders.decoding.groups import tying_groups
-from diagate.search.finders.decoding.record import Goal
-from diagate.search.finders.decoding.sampling import Sampler
-from diagate.search.finders.dualities import find_by_duality
+from diagate.search.finders.local_search.column_samples import Sampler
+from diagate.search.finders.local_search.groups import tying_groups
+from diagate.search.finders.local_search.portfolio import minimise_depth
+from diagate.search.finders.local_search.record import Goal
 from diagate.search.finders.orbits import find_on_orbits
+from diagate.search.finders.zx_dualities import find_by_duality
 from diagate.search.steps import checked
 from oracle import Oracle, random_code, random_stabilizer_code, shuffled
 from running import run, run_json
@@ -27,8 +27,8 @@ from searching import assert_steps_agree, task_of
 
 def conjugate_by_hand(code, letters):
     """From the stabilisers alone."""
-    turned = "".join(letter * block.n for block, letter in zip(code.blocks, letters))
-    hadamards = stim.Circuit(f"I {code.n - 1}\nH " + " ".join(str(q) for q in range(code.n) if turned[q] == "x"))
+    in_x_basis = "".join(letter * block.n for block, letter in zip(code.blocks, letters))
+    hadamards = stim.Circuit(f"I {code.n - 1}\nH " + " ".join(str(q) for q in range(code.n) if in_x_basis[q] == "x"))
     return Code([stim.PauliString(text).after(hadamards) for text in code.pauli_strings()["stabilizers"]])
 
 
@@ -97,12 +97,12 @@ def assert_stim_agrees(result):
     strings = {name: list(map(stim.PauliString, texts)) for name, texts in result.code.pauli_strings().items()}
     kinds = "".join(letter * block.k for block, letter in zip(result.code.blocks, result.basis))
     action = stim.Circuit(f"I {result.code.k - 1}")
-    turned = [index for index, kind in enumerate(kinds) if kind == "x"]
-    action.append("H", turned)
+    in_x_basis = [index for index, kind in enumerate(kinds) if kind == "x"]
+    action.append("H", in_x_basis)
     action += stim.Circuit(
         "\n".join(str(result.action).replace("dg", "_DAG").translate({91: " ", 44: " ", 93: "\n"}).split("\n"))
     )
-    action.append("H", turned)
+    action.append("H", in_x_basis)
     logicals = strings["x_logicals"], strings["z_logicals"]
 
     def encoded(pauli):
@@ -148,7 +148,7 @@ def test_finders_use_what_unlike_blocks_share():
     task = task_of(diagate.stack(shuffled(solid), shuffled(toric)), {"basis": "zx"}).presolved()
     assert "order 9" in checked(task, find_on_orbits(task)).method
     task = task_of(diagate.stack(*(shuffled(solid, seed) for seed in range(3))), {"level": 3, "depth": 2}).presolved()
-    found = next(found for found in decode(task, Goal(2, patience=30)) if found.candidate.circuit.depth == 2)
+    found = next(found for found in minimise_depth(task, Goal(2, patience=30)) if found.candidate.circuit.depth == 2)
     assert "under a group" in checked(task, found).method
 
 

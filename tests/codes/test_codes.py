@@ -11,8 +11,8 @@ from diagate import Code, DiagateError
 from diagate.codes.distance import distance_within
 from diagate.codes.presolve import presolve
 from diagate.linalg.bits import pack
-from diagate.linalg.information_sets import Enumeration
-from diagate.search.complete.matching.tables import Tabulator
+from diagate.linalg.brouwer_zimmermann import Enumeration
+from diagate.search.complete.matching.domains import DomainLister
 from diagate.symmetry import tanner
 from diagate.symmetry.groups import moved
 from oracle import cell_distance, logical_operators, mask, random_code, shuffled, xor_span
@@ -69,14 +69,16 @@ def test_both_ways_to_make_a_table_list_every_image(seed):
     expected = {word for word in stabilizers if (word & reach).bit_count() <= outside}
     assert Enumeration([pack(row) for row in code.z_checks], code.n, reach, outside).words(10**5) == expected
     within = sorted(word for word in expected if not word & ~reach & ~mask(check))
-    tabulator = Tabulator(code.x_checks, code.x_logicals, code.n)
+    tabulator = DomainLister(code.x_checks, code.x_logicals, code.n)
     assert tabulator.images(check, reach, outside, work=1e9, most=10**5).images == within
     assert tabulator.images(check, reach, outside, work=1e9, most=len(within) - 1) is None
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_matching_halves_lists_every_light_word(seed, monkeypatch):
-    monkeypatch.setattr("diagate.linalg.information_sets.matching_work", lambda rows, size, *_: 0 if size > 1 else 1e9)
+    monkeypatch.setattr(
+        "diagate.linalg.brouwer_zimmermann.matching_work", lambda rows, size, *_: 0 if size > 1 else 1e9
+    )
     chance = random.Random(seed)
     n, weight = chance.choice([22, 30, 70, 140]), chance.randint(4, 12)
     rows = [mask(chance.sample(range(n), chance.randint(2, 6))) for _ in range(12)]
@@ -93,7 +95,9 @@ def test_a_table_is_the_same_with_symmetries(family):
     symmetries = tanner.automorphisms(code.n, [code.x_checks, code.z_checks])
     check, stabilizers = code.x_checks[0], xor_span(map(mask, code.z_checks))
     reach = 2**code.n - 1 - mask(check)
-    table = Tabulator(code.x_checks, code.x_logicals, code.n, symmetries).images(check, reach, 8, work=1e6, most=10**5)
+    table = DomainLister(code.x_checks, code.x_logicals, code.n, symmetries).images(
+        check, reach, 8, work=1e6, most=10**5
+    )
     assert symmetries and not table.by_sums
     assert table.images == sorted(word for word in stabilizers if (word & reach).bit_count() <= 8)
 

@@ -6,11 +6,11 @@ import pytest
 
 import diagate
 from diagate.codes.distance import distance_within
-from diagate.construct.blueprint import Built, Wish, code_of, columns_of_code, with_circuit
 from diagate.construct.exact import exact_search
 from diagate.construct.groups import as_permutation, first_map, next_map
 from diagate.construct.neighbours import odd_columns, walk_from
 from diagate.construct.smallest import SmallestSearch
+from diagate.construct.specification import CandidateCode, Specification, code_of, columns_of_code, with_circuit
 from diagate.construct.starts import starting_code
 from diagate.construct.symmetric import symmetric_search
 from diagate.options.records import Constructing
@@ -24,15 +24,15 @@ def assert_sound(code, circuit, target, distance):
     assert cell_distance(code, []) >= distance
 
 
-def exists(wish, checks, n):
+def exists(spec, checks, n):
     """Try every list of columns."""
-    for columns in combinations_with_replacement(range(1, 2 ** (wish.k + checks)), n):
-        rows = [sum((column >> bit & 1) << at for at, column in enumerate(columns)) for bit in range(wish.k + checks)]
+    for columns in combinations_with_replacement(range(1, 2 ** (spec.k + checks)), n):
+        rows = [sum((column >> bit & 1) << at for at, column in enumerate(columns)) for bit in range(spec.k + checks)]
         if len(xor_span(rows)) == 2 ** len(rows):
-            code = diagate.Code(list(map(support, rows[wish.k :])), x_logicals=list(map(support, rows[: wish.k])), n=n)
-            oracle = Oracle(code, wish.level)
-            if oracle.meets(oracle.span([qubit] for qubit in range(n)), wish.target) and (
-                cell_distance(code, [], "X") >= wish.distance_x and cell_distance(code, [], "Z") >= wish.distance_z
+            code = diagate.Code(list(map(support, rows[spec.k :])), x_logicals=list(map(support, rows[: spec.k])), n=n)
+            oracle = Oracle(code, spec.level)
+            if oracle.meets(oracle.span([qubit] for qubit in range(n)), spec.target) and (
+                cell_distance(code, [], "X") >= spec.distance_x and cell_distance(code, [], "Z") >= spec.distance_z
             ):
                 return True
     return False
@@ -51,11 +51,11 @@ def exists(wish, checks, n):
 )
 def test_both_solvers_agree_with_trying_every_code(target, x, z, checks):
     action = diagate.parse(target)
-    wish = Wish(action, action.level, x, z)
-    least = next((n for n in range(1, 7) if exists(wish, checks, n)), 7)
+    spec = Specification(action, action.level, x, z)
+    least = next((n for n in range(1, 7) if exists(spec, checks, n)), 7)
     for backend in "sat", "cpsat":
-        assert exact_search(wish, checks, least - 1, backend, 0, 10**6) is True
-        assert least == 7 or exact_search(wish, checks, least, backend, 0, 10**6).code.n == least
+        assert exact_search(spec, checks, least - 1, backend, 0, 10**6) is True
+        assert least == 7 or exact_search(spec, checks, least, backend, 0, 10**6).code.n == least
 
 
 @pytest.mark.parametrize(("target", "distance", "n"), [("S[0]", 3, 7), ("CZ[0,1]", 2, 4), ("CZ[0,2]", 2, 6)])
@@ -67,7 +67,7 @@ def test_small_codes_are_proved_least(target, distance, n):
 
 
 def test_no_code_yet_is_never_a_proof():
-    assert not SmallestSearch(Wish(diagate.parse("Z[900]"), 1), Constructing(), print).complete
+    assert not SmallestSearch(Specification(diagate.parse("Z[900]"), 1), Constructing(), print).complete
 
 
 def test_a_bound_on_checks_can_make_it_impossible():
@@ -77,15 +77,17 @@ def test_a_bound_on_checks_can_make_it_impossible():
 @pytest.mark.parametrize(("target", "distance"), [("T[0] S[1]", 2), ("Z[0]", 3), ("CZ[0,1] CZ[0,2]", 2), ("S[0]", 5)])
 def test_there_is_always_a_code_to_start_from(target, distance):
     action = diagate.parse(target)
-    built = starting_code(Wish(action, action.level, distance, distance))
-    assert logical_phases(built.code, built.circuit.gates) == phase_table(action, built.code.k)
-    assert distance_within(built.code, rounds=9).lower >= distance
+    candidate = starting_code(Specification(action, action.level, distance, distance))
+    assert logical_phases(candidate.code, candidate.circuit.gates) == phase_table(action, candidate.code.k)
+    assert distance_within(candidate.code, rounds=9).lower >= distance
 
 
 def test_the_symmetric_search_finds_the_reed_muller_code():
-    wish = Wish(diagate.parse("T[0]"), 3, 3, 3)
-    built = next(found for seed in range(200) if isinstance(found := symmetric_search(wish, 15, seed, 1e8), Built))
-    assert_sound(built.code, built.circuit, "T[0]", 3)
+    spec = Specification(diagate.parse("T[0]"), 3, 3, 3)
+    candidate = next(
+        found for seed in range(200) if isinstance(found := symmetric_search(spec, 15, seed, 1e8), CandidateCode)
+    )
+    assert_sound(candidate.code, candidate.circuit, "T[0]", 3)
 
 
 def test_an_interrupt_keeps_the_best_code():
@@ -109,21 +111,21 @@ def z_distance(code, below):
     return below
 
 
-def assert_built(built, target, distance, unit=False):
-    code, action = built.code, diagate.parse(target)
-    assert logical_phases(code, built.circuit.gates) == phase_table(action, code.k)
+def assert_built(candidate, target, distance, unit=False):
+    code, action = candidate.code, diagate.parse(target)
+    assert logical_phases(code, candidate.circuit.gates) == phase_table(action, code.k)
     assert z_distance(code, distance) == distance
     if unit:
-        assert sorted(gate.qubits for gate in built.circuit.gates) == [(qubit,) for qubit in range(code.n)]
-        assert {gate.phase * 2**action.level for gate in built.circuit.gates} <= {1, 2**action.level - 1}
+        assert sorted(gate.qubits for gate in candidate.circuit.gates) == [(qubit,) for qubit in range(code.n)]
+        assert {gate.phase * 2**action.level for gate in candidate.circuit.gates} <= {1, 2**action.level - 1}
 
 
 @pytest.mark.parametrize(("target", "distance", "n"), [("T[0] T[1] T[2]", 3, 36), ("CZ[0,1]", 3, 15), ("T[0]", 4, 48)])
 def test_moves_lead_to_smaller_codes(target, distance, n):
-    wish = Wish(action := diagate.parse(target), action.level, distance, distance)
-    start = odd_columns(starting_code(wish), wish.level)
-    built = next(filter(None, (walk_from(wish, start, n, seed).built for seed in range(20))))
-    assert_built(built, target, distance)
+    spec = Specification(action := diagate.parse(target), action.level, distance, distance)
+    start = odd_columns(starting_code(spec), spec.level)
+    candidate = next(filter(None, (walk_from(spec, start, n, seed).candidate for seed in range(20))))
+    assert_built(candidate, target, distance)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -139,8 +141,8 @@ def test_unit_powers_are_found_just_when_they_exist(seed):
     for target in (
         ["S[0] S[1]", "Sdg[0] S[1]", "CZ[0,1]"] if level == 2 else ["T[0] T[1]", "T^3[0] T[1]", "Tdg[0] T[1]"]
     ):
-        built = with_circuit(Wish(action := diagate.parse(target), level, unit=True), columns, "")
-        assert (built is not None) == (phase_table(action, 2) in tables)
+        candidate = with_circuit(Specification(action := diagate.parse(target), level, unit=True), columns, "")
+        assert (candidate is not None) == (phase_table(action, 2) in tables)
 
 
 def test_unit_powers_of_a_code_that_needs_others():
@@ -207,8 +209,8 @@ def test_a_start_that_leads_nowhere_is_refused(start, cause):
 def test_each_saved_code_has_the_gate_distance_and_size_in_its_name(path):
     *_, distance, n = path.stem.split("-")
     code, target = diagate.load(path), json.loads(path.read_text())["search"]["target"]
-    wish = Wish(action := diagate.parse(target), action.level, unit="unit" in path.stem)
-    built = with_circuit(wish, columns_of_code(code), "")
+    spec = Specification(action := diagate.parse(target), action.level, unit="unit" in path.stem)
+    candidate = with_circuit(spec, columns_of_code(code), "")
     assert code.n == int(n[1:]) and distance_within(code, rounds=0, decide=int(distance[1:])).lower >= int(distance[1:])
     if code.k + len(code.x_checks) <= 13 and int(distance[1:]) < 5:
-        assert_built(built, target, int(distance[1:]), wish.unit)
+        assert_built(candidate, target, int(distance[1:]), spec.unit)

@@ -14,12 +14,12 @@ import pytest
 
 import diagate
 from diagate.search.complete.certifying.methods import certify
-from diagate.search.complete.forms.searching import suits_forms
 from diagate.search.complete.matching import rounds
-from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.complete.trilinear.search import suits_forms
 from diagate_verifier.algebra import Rejected
 from diagate_verifier.folder import verify
-from diagate_verifier.matching.tables import Lister
+from diagate_verifier.matching.domains import Lister
 from oracle import random_code, random_stabilizer_code, random_target, shuffled
 from running import run, run_json
 from searching import SYMMETRIC, oracle_solutions, run_opening, task_of
@@ -35,8 +35,8 @@ def probe_to_the_end(monkeypatch):
 
 
 def state(task, folder):
-    code = task.frame.shown.to_dict()
-    code |= {"z_logicals": list(map(list, task.frame.shown.z_logicals))} if "x_checks" in code else {}
+    code = task.change.shown.to_dict()
+    code |= {"z_logicals": list(map(list, task.change.shown.z_logicals))} if "x_checks" in code else {}
     (folder / "result.json").write_text(
         json.dumps({"format": 1, "status": "impossible", "code": code, "search": task.question.to_dict()})
     )
@@ -101,12 +101,12 @@ def certified_or_not(task, tmp_path):
                     task.question.to_dict()
                     | [{"target": None}, {"gates": "any", "min_cell_distance": 1}, {"width": 3}][other]
                 )
-                state(wider := task_of(task.frame.given, asked), answer.evidence)
+                state(wider := task_of(task.change.given, asked), answer.evidence)
                 assert not (passes(answer.evidence) and next(oracle_solutions(wider), None) is not None)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_both_listings_of_a_table_agree_with_brute_force(seed):
+def test_both_listings_of_a_domain_agree_with_brute_force(seed):
     chance, n = random.Random(seed), 12
     checks, others = (
         [chance.randrange(1, 2**n) & chance.randrange(2**n) | 1 << i for i in range(count)] for count in (5, 1)

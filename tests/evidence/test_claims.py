@@ -17,8 +17,8 @@ import pytest
 
 import diagate
 import diagate_verifier
-from diagate.evidence.layers import saved_frame, saved_question
-from diagate.io.circuits.reading import circuit_of
+from diagate.evidence.layers import saved_basis_change, saved_question
+from diagate.io.circuits.reader import circuit_of
 from diagate.io.codes.instances import read_instance
 from diagate.search.complete.certifying.methods import certify
 from diagate_verifier.algebra import Rejected, Unchecked
@@ -238,7 +238,7 @@ def whole_group(code, question):
 def assert_true_by_brute_force(files):
     """Of the claim as diagate reads it, so the two readings must agree too."""
     result = files["result.json"]
-    code = saved_frame(read_instance(result).code, result).code
+    code = saved_basis_change(read_instance(result).code, result).code
     question = saved_question(code, result)
     if "supports" in result["search"]:
         question = replace(question, supports=tuple(map(tuple, result["search"]["supports"])))

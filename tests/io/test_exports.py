@@ -10,7 +10,7 @@ from qiskit.quantum_info import Statevector
 
 import diagate
 from diagate import Code, DiagateError
-from diagate.io.circuits.reading import parse_circuit
+from diagate.io.circuits.reader import parse_circuit
 from oracle import code_words, phase, shuffled
 
 SIGNED = Code(["-XXXX", "-ZZZZ"])

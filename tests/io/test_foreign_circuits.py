@@ -11,8 +11,7 @@ from qiskit.quantum_info import Operator, Pauli
 
 import diagate
 from diagate import Circuit, Code, DiagateError, parse
-from diagate.io.circuits.reading import parse_circuit
-from diagate.results.exports import export
+from diagate.io.circuits.reader import parse_circuit
 from diagate.results.findings import Generator
 from oracle import phase_table
 
@@ -154,7 +153,9 @@ def test_our_export_survives_a_trip_through_qiskit(form, loads, size):
     qubits = ",".join(map(str, range(size)))
     for letter in "ZST":
         operator = parse(f"{'C' * (size - 1)}{letter}[{qubits}] T[0]")
-        loaded = loads(export(Generator(Circuit.of([operator]), operator, code=Code([], [], n=size)), form))
+        loaded = loads(
+            diagate.export(Generator(Circuit.of([operator]), operator, code=Code([], [], n=size)), format=form)
+        )
         for again in qasm2.dumps(loaded), qasm3.dumps(loaded), loaded:
             assert operator_of(again, size) == operator
 

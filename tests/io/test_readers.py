@@ -16,8 +16,8 @@ from ldpc.alist import save_alist
 
 import diagate
 from diagate import DiagateError
-from diagate.io.circuits.reading import parse_circuit
-from diagate.io.codes.loading import read_content
+from diagate.io.circuits.reader import parse_circuit
+from diagate.io.codes.loader import read_content
 from diagate.io.documents import parse_json
 from diagate.io.qubit_lists import parse_qubit_lists
 from diagate.options.records import Reading

@@ -16,7 +16,7 @@ from diagate.options.records import Simulating
 from diagate.simulation.decoders import search
 from diagate.simulation.decoders.choice import default_decoder, model_for
 from diagate.simulation.decoders.matching import CorrelatedMatching
-from diagate.simulation.decoders.naming import Decoder, decoder_of
+from diagate.simulation.decoders.registry import Decoder, decoder_of
 from likelihood import decoded, errors_of, exact_rate, joint_distribution, least_rate
 from noisy_states import agrees
 from oracle import shuffled

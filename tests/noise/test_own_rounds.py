@@ -58,7 +58,7 @@ def test_an_echo_pulse_is_no_error_beside_a_clifford(pulse):
 
 def test_an_experiment_that_fails_with_no_noise_is_not_sampled(monkeypatch):
     """Each is broken on purpose: the frame is left on, and a round that applies a logical gate is let through."""
-    monkeypatch.setattr("diagate.simulation.planning.pauli_applied", lambda *_: NO_PAULI)
+    monkeypatch.setattr("diagate.simulation.plan.pauli_applied", lambda *_: NO_PAULI)
     with pytest.raises(DiagateError, match="with no noise at all, the gate experiment"):
         diagate.simulate(CUBE, rounds=1, schedule=stim.Circuit(ECHOES[0]), shots=1)
     monkeypatch.setattr("diagate.experiments.own_round._require_no_disturbance", lambda *_: None)

@@ -10,7 +10,7 @@ import diagate
 from diagate.codes.families import build
 from diagate.search.complete import solver
 from diagate.search.complete.matching import rounds
-from diagate.search.complete.matching.remaining import Remaining
+from diagate.search.complete.matching.network import Network
 from diagate.search.complete.solver import probe_then_solve
 from diagate.search.steps import run_decider, run_splitter
 from diagate.search.strategy import BACKENDS
@@ -80,8 +80,8 @@ def test_given_partition(seed):
 
 
 @pytest.mark.parametrize("most", [1, 3, 10])
-def test_probing_where_tables_are_too_large(most, monkeypatch):
-    monkeypatch.setattr(rounds, "FIRST_TABLE_SIZE", most)
+def test_probing_where_domains_are_too_large(most, monkeypatch):
+    monkeypatch.setattr(rounds, "FIRST_DOMAIN_SIZE", most)
     for seed in range(40):
         code = random_code(seed, 6, 9)
         task = task_of(code, {"level": 2, "target": random_target(seed, code.k, 2) if seed % 2 else None})
@@ -95,11 +95,11 @@ def test_probing_keeps_every_circuit_with_the_fewest_gates(seed):
     code = random_code(seed, 7, 9)
     task = task_of(code, {"level": 2, "target": random_target(seed, code.k, 2)})
     counts = {tuple(c for c in cells if len(c) > 1) for cells in oracle_solutions(task)}
-    remaining = Remaining(task.presolved(), symmetric=True)
-    remaining.tabulate(work=1e6, most=1000)
-    for orbit in remaining.orbits:
-        remaining.probe_orbit(orbit, 700, 1000)
-    kept = [pairs for pairs in counts if set(remaining.pairs()).issuperset(pairs)]
+    network = Network(task.presolved(), symmetric=True)
+    network.list_domains(work=1e6, most=1000)
+    for orbit in network.orbits:
+        network.probe_orbit(orbit, 700, 1000)
+    kept = [pairs for pairs in counts if set(network.pairs()).issuperset(pairs)]
     assert min(map(len, kept), default=None) == min(map(len, counts), default=None)
 
 
@@ -118,20 +118,20 @@ def test_leaving_out_needless_pairs_loses_no_target(seed):
     counts = {tuple(cell for cell in cells if len(cell) > 1) for cells in oracle_solutions(task)}
     assert (run_decider(probe_then_solve, task).status == "found") == bool(counts)
     # On so few qubits that left all to SAT, so the probes are run by hand too.
-    remaining = Remaining(task.presolved(), symmetric=True, shortcuts=True)
-    remaining.tabulate(work=1e6, most=1000)
-    for orbit in remaining.orbits:
-        remaining.probe_orbit(orbit, 10**6, 1000)
-    kept = [pairs for pairs in counts if set(remaining.pairs()).issuperset(pairs)]
+    network = Network(task.presolved(), symmetric=True, shortcuts=True)
+    network.list_domains(work=1e6, most=1000)
+    for orbit in network.orbits:
+        network.probe_orbit(orbit, 10**6, 1000)
+    kept = [pairs for pairs in counts if set(network.pairs()).issuperset(pairs)]
     assert min(map(len, kept), default=None) == min(map(len, counts), default=None)
 
 
 def test_an_image_with_more_qubits_than_a_machine_word_survives_pruning():
     block = diagate.Code([range(70)], [range(70)], n=70)
-    remaining = Remaining(task_of(block, {"copies": 2}), symmetric=False)
-    remaining.tabulate(work=1e9, most=100)
-    assert remaining.has_table(0)
-    assert (0, 70) in remaining.pairs()
+    network = Network(task_of(block, {"copies": 2}), symmetric=False)
+    network.list_domains(work=1e9, most=100)
+    assert network.has_domain(0)
+    assert (0, 70) in network.pairs()
 
 
 @pytest.mark.parametrize("gates", ["cp", "rp"])

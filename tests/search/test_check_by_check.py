@@ -9,8 +9,8 @@ import pytest
 import diagate
 from diagate.codes.light_logicals import light_logical_supports
 from diagate.linalg.bits import dependencies
-from diagate.search.complete.checkwise.clumps import Budget, Clumps
-from diagate.search.complete.checkwise.searching import all_knots, has_joined_knots, search_check_by_check
+from diagate.search.complete.checkwise.covered_supports import Budget, CoveredSupports
+from diagate.search.complete.checkwise.search import has_joined_solutions, local_solutions, search_check_by_check
 from diagate.search.complete.checkwise.shapes import Shape
 from diagate.search.complete.checkwise.stabilizers import light_stabilizers
 from diagate.symmetry.groups import moved
@@ -42,7 +42,7 @@ def test_the_list_of_light_stabilizers_is_complete(code):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_list_of_clumps_is_complete(seed):
+def test_the_list_of_supports_is_complete(seed):
     code, shape = random_code(seed, 11, 13), Shape(2 + seed % 3, 7 + seed % 4)
     every, wanted = z_stabilizers(code), set()
     for qubits in range(2**code.n):
@@ -51,7 +51,7 @@ def test_the_list_of_clumps_is_complete(seed):
             is_covered = mask({qubit for word in inside for qubit in support(word)}) == qubits
             if is_covered and len(inside) + 1 >= 2**shape.stabilizers:
                 wanted.add(qubits)
-    assert set(Clumps(presolved(code).light.whole, [], Budget(PLENTY)).of_shape(shape)) == wanted
+    assert set(CoveredSupports(presolved(code).light.whole, [], Budget(PLENTY)).of_shape(shape)) == wanted
 
 
 def partitions(qubits):
@@ -64,7 +64,7 @@ def partitions(qubits):
                 yield [mask([qubits[0], *others]), *rest]
 
 
-def knots_by_brute_force(code, checks):
+def solutions_by_brute_force(code, checks):
     """For each partition and check: the sets of odd parities, in distinct classes, whose squares sum to 0."""
     rows = list(map(mask, [*checks, *code.x_logicals]))
     classes = [mask(at for at, row in enumerate(rows) if (row & word).bit_count() % 2) for word in range(2**code.n)]
@@ -74,62 +74,68 @@ def knots_by_brute_force(code, checks):
         for cell in range(2**code.n)
         if cell.bit_count() <= 3
     }
-    knots = set()
+    solutions = set()
     for cells, check in product(partitions(list(range(code.n))), range(len(checks))):
         odd = [word for cell in cells for word in parities[cell] if classes[word] >> check & 1]
         for choice in xor_span(dependencies(squares[word] for word in odd)) - {0}:
             chosen = frozenset(odd[at] for at in support(choice))
             if len({classes[word] for word in chosen}) == len(chosen):
-                knots.add((mask(checks[check]), chosen))
-    return knots
+                solutions.add((mask(checks[check]), chosen))
+    return solutions
 
 
-def listed_knots(task):
+def listed_solutions(task):
     """With their images under the symmetries."""
     checks = task.light.whole.x_checks
-    found = [(checks[check], *knot) for check, knots in all_knots(task, Budget(PLENTY)) for knot in knots]
+    found = [
+        (checks[check], *solution)
+        for check, solutions in local_solutions(task, Budget(PLENTY))
+        for solution in solutions
+    ]
     seen = set()
-    for check, *knot in found:
-        if (key := (mask(check), frozenset(map(mask, knot)))) not in seen:
+    for check, *solution in found:
+        if (key := (mask(check), frozenset(map(mask, solution)))) not in seen:
             seen.add(key)
-            found += ([moved(qubits, symmetry) for qubits in (check, *knot)] for symmetry in task.symmetries)
+            found += ([moved(qubits, symmetry) for qubits in (check, *solution)] for symmetry in task.symmetries)
     return seen
 
 
-def joined(knots, checks):
-    """Those whose every parity is in such a knot at each check that it is odd on."""
+def joined(solutions, checks):
+    """Those whose every parity is in such a local solution at each check that it is odd on."""
     while True:
-        places = {(check, parity) for check, knot in knots for parity in knot}
+        places = {(check, parity) for check, solution in solutions for parity in solution}
         loose = {
             parity
             for _, parity in places
             if any((check & parity).bit_count() % 2 and (check, parity) not in places for check in map(mask, checks))
         }
         if not loose:
-            return knots
-        knots = {(check, knot) for check, knot in knots if loose.isdisjoint(knot)}
+            return solutions
+        solutions = {(check, solution) for check, solution in solutions if loose.isdisjoint(solution)}
 
 
-def test_the_knots_and_those_that_can_be_joined_are_as_brute_force_says():
+def test_the_solutions_and_those_that_can_be_joined_are_as_brute_force_says():
     kinds = Counter()
     for seed in range(120):
         task = presolved(random_code(seed, 7, 8 + (seed % 4 == 0)))
         checks = task.light.whole.x_checks
-        knots = knots_by_brute_force(task.code, checks)
-        assert listed_knots(task) == knots, seed
-        are_joined = has_joined_knots(task, Budget(PLENTY))
-        assert are_joined == bool(joined(knots, checks)), seed
-        kinds[bool(knots), are_joined] += 1
+        solutions = solutions_by_brute_force(task.code, checks)
+        assert listed_solutions(task) == solutions, seed
+        are_joined = has_joined_solutions(task, Budget(PLENTY))
+        assert are_joined == bool(joined(solutions, checks)), seed
+        kinds[bool(solutions), are_joined] += 1
     assert len(kinds) == 3 and min(kinds.values()) >= 3, kinds
 
 
 @pytest.mark.parametrize("code", ["toric:3", "toric:4", "steane", "hypercube:3", "reed-muller:4", "bicycle:72"])
-def test_symmetry_loses_no_clump(code):
+def test_symmetry_loses_no_support(code):
     task, shape = presolved(diagate.load(code)), Shape(3, 15 if code == "bicycle:72" else 9)
-    every, few = (set(Clumps(task.light.whole, own, Budget(PLENTY)).of_shape(shape)) for own in ([], task.symmetries))
+    every, few = (
+        set(CoveredSupports(task.light.whole, own, Budget(PLENTY)).of_shape(shape)) for own in ([], task.symmetries)
+    )
     waiting = list(few)
-    for clump in waiting:
-        images = {mask(symmetry[support(clump)].tolist()) for symmetry in task.symmetries} - few
+    for covered in waiting:
+        images = {mask(symmetry[support(covered)].tolist()) for symmetry in task.symmetries} - few
         few |= images
         waiting += images
     assert few == every
@@ -149,24 +155,25 @@ def test_no_is_never_said_of_a_gate_that_exists(batch):
 
 @pytest.mark.parametrize("outer", ["hypercube:3", "reed-muller:4", "morphed:10"])
 @pytest.mark.parametrize("seed", range(6))
-def test_a_planted_gate_shows_as_a_knot(outer, seed):
+def test_a_planted_gate_shows_as_a_solution(outer, seed):
     """Each qubit of a code with a gate of level 3 becomes a parity. No check is added, so the checks stay light."""
     code = diagate.load(outer)
     if outer != "morphed:10":
         code = encoded_in_parities(code, seed, spare=0, mixing=False)
     task = presolved(shuffled(code, seed))
-    assert any(knots for _, knots in all_knots(task, Budget(PLENTY)))
+    assert any(solutions for _, solutions in local_solutions(task, Budget(PLENTY)))
     assert search_check_by_check(task, PLENTY) is None
 
 
 @pytest.mark.parametrize("code", ["hypercube:3", "reed-muller:4", "morphed:10"])
-def test_the_knots_of_a_known_gate_can_be_joined(code):
-    assert has_joined_knots(presolved(shuffled(diagate.load(code))), Budget(PLENTY))
+def test_the_solutions_of_a_known_gate_can_be_joined(code):
+    assert has_joined_solutions(presolved(shuffled(diagate.load(code))), Budget(PLENTY))
 
 
 @pytest.mark.parametrize("size", [10, 12, 14, 16])
 def test_what_the_proof_says_of_self_dual_codes(size):
-    """A knot's relations hold one with no word of weight 2. A walk over neighbouring codes meets every kind."""
+    """A local solution's relations hold one with no word of weight 2. A walk over neighbouring codes meets every
+    kind."""
     chance, words, seen = random.Random(size), xor_span(3 << at for at in range(0, size, 2)), 0
     for _ in range(400):
         if (new := chance.getrandbits(size)).bit_count() % 2 or new in words:

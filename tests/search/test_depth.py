@@ -1,4 +1,4 @@
-"""Circuits past depth one: decoding, layers, objectives and disjoint gates."""
+"""Circuits past depth one: local search, layers, objectives and disjoint gates."""
 
 import random
 from fractions import Fraction
@@ -10,8 +10,8 @@ import diagate
 from diagate import Code, DiagateError
 from diagate.checker.rules import judge
 from diagate.linalg.colouring import degree, few_colours
-from diagate.search.finders.decoding.decoder import decode
-from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.finders.local_search.goal import Aim, Goal
+from diagate.search.finders.local_search.portfolio import minimise_depth
 from oracle import (
     Oracle,
     cell_distance,
@@ -28,11 +28,11 @@ from searching import oracle_solutions, task_of
 SIGNED = Code(["-XXXXII", "IIXXXX", "-ZZZZII", "-IIZZZZ"])
 
 
-def decoded(task, depth=1, patience=0.3, **options):
-    return list(decode(task.presolved(), Goal(depth, patience=patience, **options)))
+def searched_locally(task, depth=1, patience=0.3, **options):
+    return list(minimise_depth(task.presolved(), Goal(depth, patience=patience, **options)))
 
 
-def test_whatever_decoding_gives_is_what_was_asked():
+def test_whatever_the_local_search_gives_is_what_was_asked():
     """Under a connectivity there may be no circuit, so those that have one are counted."""
     assert sum(map(has_checked_circuits, range(24))) >= 20
 
@@ -48,7 +48,7 @@ def has_checked_circuits(seed):
         pairs = list(combinations(range(code.n * copies), 2))
         options["connectivity"] = chance.sample(pairs, len(pairs) * 9 // 10)
     task = task_of(code, options)
-    circuits = [found.candidate for found in decoded(task, patience=0.1)]
+    circuits = [found.candidate for found in searched_locally(task, patience=0.1)]
     assert circuits or "connectivity" in options
     for candidate in circuits:
         action = judge(task.code, task.question, candidate.circuit, candidate.cells)
@@ -67,9 +67,9 @@ def has_checked_circuits(seed):
         ("tricycle:108", {"copies": 3, "level": 3}, 6),
     ],
 )
-def test_decoding_finds_the_symmetry_and_the_depth_by_itself(name, options, depth):
+def test_the_local_search_finds_the_symmetry_and_the_depth_by_itself(name, options, depth):
     task = task_of(shuffled(diagate.load(name), 4), options | {"depth": depth})
-    best = decoded(task, depth, patience=60)[-1].candidate
+    best = searched_locally(task, depth, patience=60)[-1].candidate
     assert not isinstance(judge(task.code, task.question, best.circuit, best.cells), str)
 
 
@@ -90,9 +90,9 @@ def test_a_sparse_connectivity_is_kept():
 
 def test_fewer_gates_within_a_depth():
     task = task_of(diagate.load("toric:5"), {"target": "S[0]", "depth": 5})
-    start = decoded(task, 2, patience=20)[-1]
+    start = searched_locally(task, 2, patience=20)[-1]
     # Five qubits of a Z-logical need a CZ on each pair, and five layers for them.
-    assert decoded(task, 5, patience=2, aim=Aim.GATES, start=start)[-1].candidate.multi_qubit_gates == 10
+    assert searched_locally(task, 5, patience=2, aim=Aim.GATES, start=start)[-1].candidate.multi_qubit_gates == 10
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -11,9 +11,9 @@ import stim
 import diagate
 from diagate import DiagateError
 from diagate.operators.span import Span, paulis
-from diagate.search import growing
-from diagate.search.finders.layers.collecting import Collection, few_generators
-from diagate.search.finders.layers.compiling import compiled
+from diagate.search import group_steps
+from diagate.search.finders.layers.collection import Collection, few_generators
+from diagate.search.finders.layers.products import compiled
 from diagate.search.group import Growth
 from oracle import Oracle, logical_phases, phase_table, random_code, random_stabilizer_code, shuffled
 from running import eventually, run, run_json, start
@@ -28,13 +28,15 @@ def assert_group_agrees(monkeypatch, code, chance, **options):
     task = task_of(code, options)
     q, layers = task.question, []
     expected = len(Oracle(task.code, q.level, q.gates).group(q.width, q.connectivity, q.min_cell_distance).rows)
-    monkeypatch.setattr(growing, "report", layers.append)
+    monkeypatch.setattr(group_steps, "report", layers.append)
     if chance.random() < 0.5:  # the complete search must not lean on dualities
-        monkeypatch.setattr("diagate.search.finders.layers.collecting.safest_dualities", lambda task: [])
-    opening = growing.run_grower(growing.without_search, task, ())
+        monkeypatch.setattr("diagate.search.finders.layers.collection.ranked_dualities", lambda task: [])
+    opening = group_steps.run_grower(group_steps.without_search, task, ())
     first = tuple(layers)
     for step in ["sat", *["probing"] * task.is_matching, *["cpsat"] * (chance.random() < 0.1)]:
-        ending = opening if opening.whole else growing.run_grower(growing.Exhaustively(step), opening.task, first)
+        ending = (
+            opening if opening.whole else group_steps.run_grower(group_steps.Exhaustively(step), opening.task, first)
+        )
         assert ending.whole
         assert ending.log2_order == expected, (step, options)
     monkeypatch.undo()

@@ -57,7 +57,7 @@ def test_probing_leaves_out_pairs_that_hold_a_logical():
 
 def test_a_very_long_action_is_not_counted_for_disjoint_gates(monkeypatch):
     """With hundreds of logical qubits, that took minutes after the time limit."""
-    monkeypatch.setattr("diagate.safety.assessing.MOST_COUNTING_WORK", 2)
+    monkeypatch.setattr("diagate.distances.of_results.MOST_COUNTING_WORK", 2)
     result = diagate.solve("hypercube:3", level=3, min_cell_distance=2)
     assert (result.status, result.disjoint) == ("found", None)
     assert diagate.check(result)

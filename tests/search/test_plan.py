@@ -8,8 +8,8 @@ import pytest
 import diagate
 from diagate.search.finders.canonical import find_canonical
 from diagate.search.plan import catalogue
+from diagate.search.plan.jobs import plan
 from diagate.search.plan.method import Cost, Gain, Method, Prospect, Purpose, Situation
-from diagate.search.plan.planning import plan
 from diagate.search.stops import INTERRUPTION, STALL, Cause, Stop, in_words
 from running import run
 from searching import task_of
@@ -23,7 +23,7 @@ def names(code, purpose, workers, **options):
 def test_one_worker_tries_a_quick_no_before_a_long_search_for_a_yes():
     alone = names("rotated-surface:5", Purpose.SETTLE, 1, level=3)
     assert names("bicycle:72", Purpose.SETTLE, 1, level=3)[0] == "check by check"
-    assert alone == ["forms, briefly", "check by check", "orbits", "forms", "sat", "cpsat"]
+    assert alone == ["trilinear form, briefly", "check by check", "orbits", "trilinear form", "sat", "cpsat"]
     assert names("rotated-surface:5", Purpose.SETTLE, 2, level=3) == alone[1:]
 
 
@@ -32,7 +32,7 @@ def test_that_worker_never_starts_on_orbits(proving, caplog, tmp_path):
     with caplog.at_level(logging.INFO, "diagate"):
         result = diagate.solve("rotated-surface:5", level=3, workers=1, proof=tmp_path if proving else None)
     assert result.status == "impossible"
-    assert "forms, briefly: started" in caplog.messages
+    assert "trilinear form, briefly: started" in caplog.messages
     assert "orbits: started" not in caplog.messages
     assert not proving or diagate.check(tmp_path)
 
@@ -62,7 +62,9 @@ def test_a_new_method_needs_only_its_record(monkeypatch, caplog):
 
 def test_verbose_says_what_was_chosen_and_left_out_and_how_it_ended():
     said = run("solve", "toric:4", "--target", "S[0]", "--workers", 1, "--verbose", status=20).stderr
-    assert all(words in said for words in ("probing: chosen, as", "forms: left out, as", "probing: impossible, by"))
+    assert all(
+        words in said for words in ("probing: chosen, as", "trilinear form: left out, as", "probing: impossible, by")
+    )
     assert "chosen" not in run("solve", "toric:4", "--target", "S[0]", status=20).stderr
 
 

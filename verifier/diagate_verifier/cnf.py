@@ -85,7 +85,7 @@ class Formula:
         return self._parities[inputs]
 
     def at_most(self, literals: Iterable[int], bound: int) -> None:
-        """Counter j is true once more than j of the literals so far are."""
+        """The sequential counter of Sinz (2005). Counter j is true once more than j of the literals so far are."""
         counters = [FALSE] * bound
         for literal in literals:
             if literal == FALSE:

@@ -23,6 +23,8 @@ class Code:
 
     Lemma. Logical basis state a has the strings ``flips`` + a ``logicals`` + any sum of ``checks``. A diagonal gate
     sees nothing else of the code.
+    Proof. That state is the sum of all stabilisers, applied to the string ``flips`` that the diagonal ones and the
+    Z-logicals fix, and then moved by the X-logicals in a. See docs/theory/verifier.md.
     """
 
     def __init__(self, stated: dict[str, Any], copies: int, basis: str) -> None:
@@ -32,21 +34,21 @@ class Code:
         within_limit(n <= MOST_QUBITS, "the code has too many qubits")
         self.digest, self.basis = _digest(stated), basis
         self.blocks = _blocks(stated, copies)
-        turned = _qubits_in_x_basis(self.blocks, basis)
+        in_x_basis = _qubits_in_x_basis(self.blocks, basis)
 
         def operators(key: str) -> list[Pauli]:
             return [read_pauli(row, key[0], n) for row in stated.get(key, [])]
 
         stabilizers = operators("stabilizers") + operators("x_checks") + operators("z_checks")
         xs, zs = operators("x_logicals"), operators("z_logicals")
-        if "z_logicals" in stated or turned:
+        if "z_logicals" in stated or in_x_basis:
             require(len(zs) == len(xs), "there are not as many Z-logicals as X-logicals")
         self.logical_supports = [logical.qubits for logical in xs + zs]
         self.logical_blocks = _logical_blocks(self.blocks, stabilizers, xs, zs)
         _require_copies(stabilizers, self.blocks, n, copies)
 
-        stabilizers = [stabilizer.turned(turned) for stabilizer in stabilizers]
-        xs, zs = _turned_logicals(xs, zs, turned)
+        stabilizers = [stabilizer.hadamard_conjugate(in_x_basis) for stabilizer in stabilizers]
+        xs, zs = _conjugated_logicals(xs, zs, in_x_basis)
         require_commutation(stabilizers, xs, zs, n)
         self.stabilizers = [stabilizer.word(n) for stabilizer in stabilizers]
         require(len(Span(self.stabilizers).rows) + len(xs) == n, "the logical qubits are too few or too many")
@@ -86,12 +88,12 @@ def _qubits_in_x_basis(blocks: list[int], basis: str) -> int:
     return sum(block for block, letter in zip(blocks, letters) if letter == "x")
 
 
-def _turned_logicals(xs: list[Pauli], zs: list[Pauli], turned: int) -> tuple[list[Pauli], list[Pauli]]:
-    """The logical qubits of a turned block get Hadamards too, so their X and Z change places."""
-    new_xs = [logical.turned(turned) for logical in xs]
-    new_zs = [logical.turned(turned) for logical in zs]
+def _conjugated_logicals(xs: list[Pauli], zs: list[Pauli], in_x_basis: int) -> tuple[list[Pauli], list[Pauli]]:
+    """The logical qubits of a block in the X basis get Hadamards too, so their X and Z change places."""
+    new_xs = [logical.hadamard_conjugate(in_x_basis) for logical in xs]
+    new_zs = [logical.hadamard_conjugate(in_x_basis) for logical in zs]
     for index in range(len(zs)):
-        if xs[index].qubits & turned:
+        if xs[index].qubits & in_x_basis:
             new_xs[index], new_zs[index] = new_zs[index], new_xs[index]
     return new_xs, new_zs
 

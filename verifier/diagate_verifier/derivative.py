@@ -68,7 +68,10 @@ class _Derivative:
             formula.add(-joined[p][q] for cell in cells for p, q in combinations(cell, 2))
 
     def require_logical(self) -> None:
-        """Lemma. For a logical gate, T is 0 whenever one of its arguments is a check."""
+        """Lemma. For a logical gate, T is 0 whenever one of its arguments is a check.
+
+        Proof. Adding a check changes no code word's phase, so the derivative along it is 0 there.
+        """
         rows = [support(row) for row in self._aids.rows]
         for check in rows[: len(self._aids.checks)]:
             for row in rows:
@@ -96,6 +99,8 @@ class _Derivative:
 
         Lemma. A T gate on q adds a(q) u(q). A CS on q and p adds a(p) u(p) + a(q) u(p) + a(p) u(q). A CCZ on q, p and r
         adds a(p) u(r) + a(r) u(p), which is (a(p) + a(r)) (u(p) + u(r)) + a(p) u(p) + a(r) u(r).
+        Proof. A gate adds one product for each way to give its qubits to the three arguments, so that all are used.
+        Take those that give q to the third.
         """
         if (u, q) in self._values:
             return self._values[u, q]

@@ -70,7 +70,7 @@ def _by_formula(evidence: Evidence) -> None:
 def _by_matching(evidence: Evidence) -> None:
     replay = Replay(evidence.aids)
     replay.run(evidence.folder / STEPS)
-    evidence.refute(matching_formula(evidence.aids, replay.pairs(), replay.tables()))
+    evidence.refute(matching_formula(evidence.aids, replay.pairs(), replay.domains()))
 
 
 def _by_forms(evidence: Evidence) -> None:

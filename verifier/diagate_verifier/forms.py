@@ -4,6 +4,8 @@ The third derivative T of a gate's phase is a symmetric trilinear form mod 2.
 
 Lemma. For a logical gate, T depends only on the logical classes of its arguments, and its values on the logicals are
 the top level of the action: T(a, a, a) for a T gate, T(a, a, b) = T(a, b, b) for a CS, and T(a, b, c) for a CCZ.
+Proof. Derivatives commute with the affine map from bits to code words, on which the phase is the action and so has no
+bit of a check. docs/theory/verifier.md works this out, and the lemmas of derivative.py too.
 
 Lemma. If T(a, b, c) = 1, then some cell meets all of a, b and c, whichever members of their classes they are.
 Proof. T is a sum over the cells, and a cell that misses an argument adds 0.

@@ -27,7 +27,7 @@ class Pauli(NamedTuple):
         """Each Z of this that passes an X of the other gives a sign."""
         return Pauli(self.x ^ other.x, self.z ^ other.z, self.phase + other.phase + 2 * (self.z & other.x).bit_count())
 
-    def turned(self, qubits: int) -> Pauli:
+    def hadamard_conjugate(self, qubits: int) -> Pauli:
         """After Hadamards on these qubits, which exchange X and Z, and negate Y."""
         exchanged = (self.x ^ self.z) & qubits
         return Pauli(self.x ^ exchanged, self.z ^ exchanged, self.phase + 2 * (self.x & self.z & qubits).bit_count())

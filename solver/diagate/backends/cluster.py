@@ -13,7 +13,7 @@ from typing import Any
 
 from diagate import __version__
 from diagate.backends.messages import FAILED, PROGRESS, Event, Job
-from diagate.backends.running import Deadline, Events, all_events
+from diagate.backends.pool import Deadline, Events, all_events
 from diagate.errors import DiagateError, brief
 
 CONNECT_SECONDS = 10

@@ -1,4 +1,4 @@
-"""Saved circuits, for a sweep that grades them."""
+"""Saved circuits, for a sweep that bounds their fault distances."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from diagate.codes.basis_change import copied
 from diagate.codes.code import Code
-from diagate.codes.frames import copied
-from diagate.io.circuits.layering import read_gadget
-from diagate.io.circuits.reading import parse_circuit
+from diagate.io.circuits.layers import read_gadget
+from diagate.io.circuits.reader import parse_circuit
 from diagate.operators.circuit import Circuit
-from diagate.options.records import Framed
+from diagate.options.records import InBasis
 from diagate.source import decode, opened
 
 # A file with this suffix holds the circuit for the code file of the same name.
@@ -31,7 +31,7 @@ def saved_circuit(file: Path, code: Code) -> Saved:
         with opened(beside) as data:
             qubits = [qubit for gate in parse_circuit(decode(data)).gates for qubit in gate.qubits]
         file, code = beside, copied(code, math.ceil((max(qubits, default=0) + 1) / code.n))
-    (stage,) = read_gadget(code, file, Framed(), keep_logicals=False).stages
+    (stage,) = read_gadget(code, file, InBasis(), keep_logicals=False).stages
     return Saved(code, stage.circuit, stage.basis)
 
 

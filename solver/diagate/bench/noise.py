@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import diagate
-from diagate.backends.running import worker_count
+from diagate.backends.pool import worker_count
 from diagate.extras import simulation_library
 from diagate.operators.circuit import Circuit
 from diagate.results.answers import Result
-from diagate.simulation.decoders.naming import Decoder
+from diagate.simulation.decoders.registry import Decoder
 
 DEPTH, ROUNDS = 10, 12
 # For each: the code, its gate, the decoder, p, and enough shots for about half a minute.

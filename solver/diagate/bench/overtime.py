@@ -10,8 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import diagate
-from diagate.backends.running import worker_count
-from diagate.bench.planning import code_files
+from diagate.backends.pool import worker_count
+from diagate.bench.run_list import code_files
 
 LIMIT_SECONDS, GOAL_SECONDS = 3, 1
 # So many codes with the most logical qubits, with the most qubits, and with the heaviest checks.

@@ -7,10 +7,10 @@ from contextlib import closing
 
 from diagate.backends.cluster import dispatch
 from diagate.backends.messages import DONE, PROGRESS, Job
-from diagate.backends.running import Deadline
-from diagate.bench.measuring import measure, row_of
-from diagate.bench.planning import Run
+from diagate.backends.pool import Deadline
 from diagate.bench.rows import Row, appending, key_of
+from diagate.bench.run_list import Run
+from diagate.bench.single_run import measure, row_of
 from diagate.bench.summary import contradictions
 from diagate.errors import whole_number
 from diagate.limits import MAX_WORKERS

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
+from diagate.codes.basis_change import plain_basis
 from diagate.codes.code import Code
-from diagate.codes.frames import plain_basis
 from diagate.codes.parts import consecutive, has_logicals
 from diagate.codes.pauli_objects import library_of
 from diagate.codes.rows import supports
@@ -18,7 +18,7 @@ from diagate.errors import DiagateError, NotDiagonal, whole_number
 from diagate.limits import MAX_LEVEL
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit, joined_groups
-from diagate.operators.naming import real_words
+from diagate.operators.gate_names import real_words
 from diagate.operators.notation import Register, as_circuit, is_any_clifford
 from diagate.operators.polynomial import Polynomial
 from diagate.options.records import GATE_MODELS, Asked, Search
@@ -30,7 +30,11 @@ LONGEST_REPR = 160
 class Question:
     """The options of ``solve`` that decide the answer, with defaults filled in. Qubits are those of all blocks.
 
-    ``sizes`` has each block's n and k, if there are several.
+    Attributes:
+        level, target, gates, width, depth, copies, basis, partition, connectivity: As for ``solve``.
+        min_cell_distance, min_fault_distance, min_disjoint: As for ``solve``.
+        supports: As for ``logical_gates``.
+        sizes: Each block's n and k, if there are several.
     """
 
     level: int
@@ -96,8 +100,8 @@ class Question:
     def target_text(self) -> str:
         """With the gates' real names in the basis."""
         target = self.target or Polynomial()
-        turned = turned_logicals([k for _, k in self.sizes] or [target.qubit_count], self.basis)
-        return " ".join(real_words(target, turned)) or "I"
+        in_x_basis = x_basis_logicals([k for _, k in self.sizes] or [target.qubit_count], self.basis)
+        return " ".join(real_words(target, in_x_basis)) or "I"
 
     def __str__(self) -> str:
         goal = f"a logical action of level {self.level}" if self.target is None else f"logical {self.target_text}"
@@ -128,7 +132,7 @@ class Question:
         return "; ".join(filter(None, parts))
 
 
-def turned_logicals(counts: Iterable[int], basis: str) -> frozenset[int]:
+def x_basis_logicals(counts: Iterable[int], basis: str) -> frozenset[int]:
     """The logical qubits in the X basis, from each block's k."""
     blocks = consecutive(counts)
     letters = basis * len(blocks) if len(basis) == 1 else basis
@@ -139,7 +143,7 @@ def logical_register(code: Code, basis: str | None) -> Register:
     if not has_logicals(code):
         return Register()
     basis = plain_basis(basis, len(code.blocks))
-    return Register(code.k, turned_logicals((block.k for block in code.blocks), basis))
+    return Register(code.k, x_basis_logicals((block.k for block in code.blocks), basis))
 
 
 def level_and_target(

@@ -10,9 +10,9 @@ import numpy as np
 
 from diagate.checker.action import ActionChecker
 from diagate.checker.question import Question, disconnected
+from diagate.codes.basis_change import basis_change
 from diagate.codes.code import Code
 from diagate.codes.distance import operator_below
-from diagate.codes.frames import framed
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows, columns_of
 from diagate.operators.circuit import Circuit, joined_groups
@@ -36,7 +36,7 @@ def certified(checker: ActionChecker, circuit: Circuit, claimed: Polynomial | No
 
 
 def broken_check(code: Code, index: int) -> str:
-    return f"it does not preserve {framed(code).check_name(index)}"
+    return f"it does not preserve {basis_change(code).check_name(index)}"
 
 
 def judge(

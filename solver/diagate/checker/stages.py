@@ -26,7 +26,7 @@ def wrong_product(actions: Sequence[tuple[str, Polynomial]], target: Clifford) -
         if basis == "z":
             strings = [_conjugated(string, terms) for string in strings]
         else:
-            strings = [_conjugated(string.turned(), terms).turned() for string in strings]
+            strings = [_conjugated(string.hadamard_conjugate(), terms).hadamard_conjugate() for string in strings]
     for index, (made, wanted) in enumerate(zip(strings, target.images)):
         if made != wanted:
             name = f"{'XZ'[index // k]}{index % k}"

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from diagate.backends.processes import start_early
-from diagate.cli import showing
+from diagate.cli import terminal
 from diagate.cli.options import CodeNames, Full, Json, Output, Saved, argument, option
 from diagate.errors import DiagateError
 from diagate.options.records import Allowed, Canonical, Checking, Copied, Listing, Loading, Measuring
@@ -29,17 +29,17 @@ def gates(
         start_early("diagate.search.group")
     from diagate import api
 
-    showing.prepare(output)
+    terminal.prepare(output)
     if identities:
         for name, value in listing.given():
             if name not in (*Allowed.names(), "verbose") and (name, value) != ("width", 1):
                 raise DiagateError(f"--identities and --{name.replace('_', '-')} ask for different things. Give one")
         allowed = {name: value for name, value in listing.given() if name in Allowed.names()}
-        showing.finish(api.logical_identities(_loaded(codes, loading).code, **allowed), output)
+        terminal.finish(api.logical_identities(_loaded(codes, loading).code, **allowed), output)
     instance = _loaded(codes, loading)
-    with showing.live_progress() as progress:
+    with terminal.live_progress() as progress:
         result = api.logical_gates(instance, **listing.keywords(), progress=progress)
-    showing.finish(result, output)
+    terminal.finish(result, output)
 
 
 def check(
@@ -54,7 +54,7 @@ def check(
     full: Full = False,
 ) -> None:
     """Say whether a circuit is logical; or recheck a result or a proof."""
-    start_early("diagate.safety.measuring")
+    start_early("diagate.distances.deadlines")
     from diagate import api
 
     if not words:
@@ -62,16 +62,16 @@ def check(
     if len(words) == 1 and not loading.matrix_files:
         obeyed = ["format"] if loading.format == "instance" else []
         loading.require_only("a result or a proof", *obeyed)
-        showing.finish(api.check(words[0], **checking.keywords()), Output(as_json, full))
-    showing.finish(api.check(_loaded(words[:-1], loading), words[-1], **checking.keywords()), Output(as_json, full))
+        terminal.finish(api.check(words[0], **checking.keywords()), Output(as_json, full))
+    terminal.finish(api.check(_loaded(words[:-1], loading), words[-1], **checking.keywords()), Output(as_json, full))
 
 
 def canonical(codes: CodeNames = None, *, loading: Loading, wanted: Canonical, output: Output) -> None:
     """Write the canonical circuit for any logical action."""
     from diagate import api
 
-    showing.prepare(output)
-    showing.finish(api.canonical(_loaded(codes, loading).code, **wanted.keywords()), output)
+    terminal.prepare(output)
+    terminal.finish(api.canonical(_loaded(codes, loading).code, **wanted.keywords()), output)
 
 
 def info(
@@ -80,16 +80,16 @@ def info(
     """Show a code's parameters, logical basis and distances."""
     from diagate import api
 
-    showing.finish(api.info(_loaded(codes, loading), **measuring.keywords()), Output(as_json, full))
+    terminal.finish(api.info(_loaded(codes, loading), **measuring.keywords()), Output(as_json, full))
 
 
 def convert(
     codes: CodeNames = None, *, loading: Loading, repeated: Copied, output: Saved = None, as_json: Json = False
 ) -> None:
     """Turn any code files into one instance file."""
-    from diagate.codes.frames import copied
+    from diagate.codes.basis_change import copied
     from diagate.files import write_text
-    from diagate.io.saving import json_text
+    from diagate.io.writers import json_text
 
     instance = _loaded(codes, loading)
     if repeated.copies:
@@ -100,11 +100,11 @@ def convert(
     if output is not None:
         write_text(output, text)
     if output is None or as_json:
-        showing.show(text, end="")
+        terminal.show(text, end="")
 
 
 def _loaded(codes: list[str] | None, loading: Loading) -> Instance:
-    from diagate.io.codes.loading import load_blocks
+    from diagate.io.codes.loader import load_blocks
 
     return load_blocks(codes, loading)
 
@@ -122,6 +122,6 @@ def families(as_json: Json = False) -> None:
         }
         for name, family in FAMILIES.items()
     ]
-    showing.show(
+    terminal.show(
         json.dumps({"families": rows}) if as_json else "\n".join(f"{row['usage']:22}{row['summary']}" for row in rows)
     )

@@ -13,7 +13,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from diagate import __version__
-from diagate.cli import algebra, benchmarking, noise, searching, showing
+from diagate.cli import algebra, noise, searches, sweeps, terminal
 from diagate.cli.options import with_groups
 from diagate.cli.signals import end_as_ctrl_c_does
 from diagate.errors import DiagateError
@@ -40,21 +40,21 @@ def warm_up() -> None:
 
 
 for command in (
-    searching.solve,
+    searches.solve,
     algebra.gates,
-    searching.clifford,
+    searches.clifford,
     algebra.check,
     algebra.canonical,
-    searching.construct,
+    searches.construct,
     algebra.info,
     algebra.convert,
     noise.export,
     noise.simulate,
     algebra.families,
-    searching.encode,
-    searching.decode,
-    benchmarking.bench,
-    benchmarking.report,
+    searches.encode,
+    searches.decode,
+    sweeps.bench,
+    sweeps.report,
     warm_up,
 ):
     app.command()(with_groups(command))
@@ -79,9 +79,9 @@ def _about(
 
 
 def _fail(message: str, status: int, word: str) -> NoReturn:
-    showing.say(f"error: {message}")
+    terminal.say(f"error: {message}")
     if "--json" in sys.argv:
-        showing.show(json.dumps({"status": word, "reason": message}))
+        terminal.show(json.dumps({"status": word, "reason": message}))
     sys.exit(status)
 
 
@@ -91,7 +91,7 @@ def main() -> None:
     gc.set_threshold(COLLECTOR_THRESHOLD)
     atexit.register(gc.freeze)
     show_notices()
-    showing.show_input_warnings()
+    terminal.show_input_warnings()
     end_as_ctrl_c_does()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -101,11 +101,11 @@ def main() -> None:
         finally:
             sys.stdout.flush()
     except DiagateError as error:
-        _fail(str(error), showing.BAD_INPUT, "error")
+        _fail(str(error), terminal.BAD_INPUT, "error")
     except OSError as error:  # files have errors of their own, so this is standard output or the system
         sys.stdout = io.StringIO()
-        _fail(f"{error.filename or 'input or output failed'}: {error.strerror or error}", showing.BAD_INPUT, "error")
+        _fail(f"{error.filename or 'input or output failed'}: {error.strerror or error}", terminal.BAD_INPUT, "error")
     except MemoryError:
-        _fail("ran out of memory", showing.UNKNOWN, "unknown")
+        _fail("ran out of memory", terminal.UNKNOWN, "unknown")
     except KeyboardInterrupt:
-        sys.exit(showing.INTERRUPTED)
+        sys.exit(terminal.INTERRUPTED)

@@ -6,7 +6,7 @@ import json
 from typing import Annotated, Any
 
 from diagate.backends.processes import start_early
-from diagate.cli import showing
+from diagate.cli import terminal
 from diagate.cli.options import Json, Output, Saved, argument, option
 from diagate.errors import DiagateError
 from diagate.options.records import Experimenting, Loading, Simulating, Subjected
@@ -17,7 +17,7 @@ _SUBJECT = argument("A result file; or one or more codes, then gates or a file o
 def _given(words: list[str] | None, loading: Loading) -> tuple[Any, str | None]:
     """A result's file and None, or a code and a circuit."""
     from diagate.codes.parts import with_logicals
-    from diagate.io.codes.loading import load_blocks
+    from diagate.io.codes.loader import load_blocks
 
     if not words:
         raise DiagateError("give a result file, or a code and a circuit")
@@ -39,9 +39,9 @@ def export(
     loading: Loading,
 ) -> None:
     """Recheck a saved result, and export or draw its circuit; or write any gate's experiment."""
-    from diagate.evidence.rechecking import saved_result
+    from diagate.evidence.saved_claims import saved_result
 
-    showing.prepare(output)
+    terminal.prepare(output)
     given, circuit = _given(words, loading)
     if experiment:
         _export_experiment(given, circuit, subjected, experimenting, output)
@@ -51,7 +51,7 @@ def export(
     for name, value in (*experimenting.given(), *subjected.given()):
         if value is not False and name != "generator":
             raise DiagateError(f"--{name.replace('_', '-')} goes with --experiment")
-    showing.finish(saved_result(given, subjected.generator), output)
+    terminal.finish(saved_result(given, subjected.generator), output)
 
 
 def _export_experiment(
@@ -74,14 +74,14 @@ def _export_experiment(
     for path in output.output or ():
         write_text(path, text)
     for warning in gadget.warnings:
-        showing.say(f"warning: {warning}")
+        terminal.say(f"warning: {warning}")
     if not output.output:
-        showing.show(text, end="")
+        terminal.show(text, end="")
         return
     made = simulation_library("stim").Circuit(text)
     facts = {"qubits": made.num_qubits, "detectors": made.num_detectors, "observables": made.num_observables}
     in_words = ", ".join(f"{count:,} {name}" for name, count in facts.items())
-    showing.show(json.dumps(facts) if output.as_json else in_words)
+    terminal.show(json.dumps(facts) if output.as_json else in_words)
 
 
 def simulate(
@@ -93,14 +93,14 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Measure a gate's logical error rate under noise, beside idling's."""
-    start_early("diagate.safety.measuring")
+    start_early("diagate.distances.deadlines")
     from diagate import api
-    from diagate.io.saving import format_for
+    from diagate.io.writers import format_for
 
     if output is not None and format_for(output, None) != "json":
         raise DiagateError("-o saves the rates as JSON. For the experiment's circuit, use export --experiment")
-    showing.prepare(wanted := Output(as_json, output=None if output is None else [output]))
+    terminal.prepare(wanted := Output(as_json, output=None if output is None else [output]))
     given = _given(words, loading)
-    with showing.live_progress() as progress:
+    with terminal.live_progress() as progress:
         rates = api.simulate(*given, **options.keywords(), progress=progress)
-    showing.finish(rates, wanted)
+    terminal.finish(rates, wanted)

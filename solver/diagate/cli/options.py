@@ -10,9 +10,9 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
-from diagate.cli.overwriting import sparing_files
+from diagate.cli.distinct_files import sparing_files
 from diagate.clock import one_run
-from diagate.options.declaring import SWITCH, Option, Options
+from diagate.options.declaration import SWITCH, Option, Options
 
 
 def option(text: str, *names: str, metavar: str | None = None) -> Any:

@@ -6,23 +6,23 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, final_value, worker_count
+from diagate.backends.pool import Deadline, final_value, worker_count
 from diagate.checker.question import pose
 from diagate.checker.rules import CheckerRefusal
 from diagate.checker.stages import wrong_product
-from diagate.cliffords.compiling import Compiler
-from diagate.cliffords.factoring import MOST_STAGES
+from diagate.cliffords.compiler import Compiler
+from diagate.cliffords.factorisation import MOST_STAGES
 from diagate.cliffords.group import group_of_both_bases
 from diagate.cliffords.signs import Action, signed_actions, with_exact_signs
+from diagate.codes.basis_change import BasisChange, in_both_bases
 from diagate.codes.code import Code
-from diagate.codes.frames import Frame, both_frames
+from diagate.distances.fault_distance import narrowing_fault_distance
 from diagate.errors import whole_number
 from diagate.io.circuits.cliffords import load_clifford
 from diagate.limits import MAX_CLIFFORD_QUBITS, MAX_DEPTH
 from diagate.options.records import Asked, Compiling
 from diagate.results.cliffords import CliffordGroup, Compilation
 from diagate.results.gadget import Stage, weakest
-from diagate.safety.fault_distance import narrowing_fault_distance
 from diagate.search.api import MEASURING_GRACE_SECONDS, result_of
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -38,11 +38,11 @@ LEAST_MEASURING_SECONDS = 1.5
 
 def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation | CliffordGroup:
     whole_number("the number of logical qubits for clifford", code.k * (options.copies or 1), 0, MAX_CLIFFORD_QUBITS)
-    frames = both_frames(code, options.copies)
-    tasks = {basis: _task(frame, options) for basis, frame in frames.items()}
+    changes = in_both_bases(code, options.copies)
+    tasks = {basis: _task(change, options) for basis, change in changes.items()}
     if options.target is None:
         return group_of_both_bases(tasks, options, deadline)
-    target, text = load_clifford(options.target, frames["z"].code.k)
+    target, text = load_clifford(options.target, changes["z"].code.k)
     searching = deadline.keeping_back(*KEPT_FOR_MEASURING)
     compiler = Compiler(tasks, target.matrix, worker_count(options.workers), searching, options.say)
     try:
@@ -53,7 +53,7 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
         compiler.stops.append(Stop(Cause.TIME_LIMIT, deadline.reason))
     result = Compilation(
         status="unknown",
-        code=frames["z"].shown,
+        code=changes["z"].shown,
         search=tasks["z"].question,
         target=target,
         target_text=text,
@@ -139,13 +139,13 @@ def share_for_measuring(deadline: Deadline, stages_left: int) -> Deadline:
     return even
 
 
-def _task(frame: Frame, options: Compiling) -> Task:
+def _task(change: BasisChange, options: Compiling) -> Task:
     asked = Asked(
         level=2,
         depth=MAX_DEPTH,
-        basis=frame.basis,
+        basis=change.basis,
         copies=options.copies,
         connectivity=options.connectivity,
         min_fault_distance=options.min_fault_distance,
     )
-    return Task(frame, pose(frame.code, asked), options.seed or 0)
+    return Task(change, pose(change.code, asked), options.seed or 0)

@@ -6,16 +6,16 @@ from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 
 from diagate.backends.messages import FAILED, PROGRESS, Job, report
-from diagate.backends.running import Deadline, run_jobs, worker_count
+from diagate.backends.pool import Deadline, run_jobs, worker_count
 from diagate.cliffords.forms import independent_forms, symplectic
-from diagate.cliffords.order.counting import Count, counts
+from diagate.cliffords.order.bounds import Count, counts
 from diagate.cliffords.order.transvections import clifford_count
 from diagate.errors import Undecided
 from diagate.linalg.square import Matrix
 from diagate.options.records import Compiling
 from diagate.results.cliffords import CliffordGroup
 from diagate.results.layers import LayerGroup
-from diagate.results.presenting import presented
+from diagate.results.user_basis import presented
 from diagate.search.group import Growth
 from diagate.search.problem.task import Task
 
@@ -35,8 +35,8 @@ def group_of_both_bases(tasks: Mapping[str, Task], options: Compiling, deadline:
         is_interrupted = any(group.interrupted for group in groups.values())
         own = deadline.share(0 if is_interrupted else share)
         growth = Growth(task.for_any_layer(), worker_count(options.workers), own, options.say, None)
-        groups[basis] = presented(growth.group(), task.frame)
-    code = tasks["z"].frame.shown
+        groups[basis] = presented(growth.group(), task.change)
+    code = tasks["z"].change.shown
     reasons = [f"the layers of basis {basis}: {group.reason}" for basis, group in groups.items() if not group.complete]
     is_interrupted = any(group.interrupted for group in groups.values())
     generators = symplectic_generators(groups)
@@ -55,9 +55,9 @@ def group_of_both_bases(tasks: Mapping[str, Task], options: Compiling, deadline:
         code=code,
         order=count.order,
         complete=is_complete,
-        exact=is_full or (is_complete and not count.doubt),
+        exact=is_full or (is_complete and not count.chance_short),
         full=is_full,
-        chance_short=0.0 if is_full else count.doubt,
+        chance_short=0.0 if is_full else count.chance_short,
         z_layers=groups["z"],
         x_layers=groups["x"],
         method=count.method,

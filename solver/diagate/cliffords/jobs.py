@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from diagate.backends.messages import report
-from diagate.cliffords.factoring import Plan, factorisations
+from diagate.cliffords.depth_estimates import DepthEstimates
+from diagate.cliffords.factorisation import Plan, factorisations
 from diagate.cliffords.forms import gates_of, independent_forms
-from diagate.cliffords.prices import Prices
 from diagate.cliffords.stages import in_plain_basis
 from diagate.linalg.square import Matrix
 from diagate.operators.circuit import Circuit
@@ -16,9 +16,9 @@ from diagate.options.records import Allowed
 from diagate.results.findings import Generator
 from diagate.search.complete.linear import on_overlapping_cells
 from diagate.search.finders.canonical import find_canonical
-from diagate.search.finders.layers.compiling import compiled, with_images
-from diagate.search.finders.layers.shaping import Shaper
-from diagate.search.problem.circuits import needs_proof, proved_safe
+from diagate.search.finders.layers.products import compiled, with_images
+from diagate.search.finders.layers.single_layer import Shaper
+from diagate.search.problem.circuits import needs_proof, with_proved_distance
 from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
 from diagate.transversal.api import logical_gates
@@ -27,10 +27,10 @@ from diagate.transversal.api import logical_gates
 FIRST_TRIES = 40
 
 
-def factor(matrix: Matrix, prices: Mapping[str, Prices], tries: int, seed: int) -> list[Plan]:
+def factor(matrix: Matrix, estimates: Mapping[str, DepthEstimates], tries: int, seed: int) -> list[Plan]:
     if tries > FIRST_TRIES:
-        report(factorisations(matrix, prices, FIRST_TRIES, seed))
-    return factorisations(matrix, prices, tries, seed)
+        report(factorisations(matrix, estimates, FIRST_TRIES, seed))
+    return factorisations(matrix, estimates, tries, seed)
 
 
 def allowed_forms(task: Task) -> list[Matrix]:
@@ -46,19 +46,19 @@ def layers_with_images(task: Task, layers: list[Generator]) -> list[Generator]:
 def open_stage(task: Task, form: Matrix, layers: list[Generator]) -> Task:
     """Reports the product of the ``layers``, if there are any, and a circuit that needs no search.
 
-    Returns the task for the decoders.
+    Returns the task for the local search.
     """
     if layers:
         product = compiled(task.for_any_layer(), layers, gates_of(form), ())
         candidate = Candidate(Circuit.of(one.circuit.gates for one in product), tuple(one.cells for one in product))
-        _report_graded(task, Found("layers", "a product of logical layers", candidate))
+        _report_with_distance(task, Found("layers", "a product of logical layers", candidate))
     plain = in_plain_basis(task.presolved(), form).presolved()
     without_search = find_canonical if task.question.connectivity is None else on_overlapping_cells
     if isinstance(found := without_search(plain.unguarded()), Found):
-        _report_graded(task, found)
+        _report_with_distance(task, found)
     return plain
 
 
-def _report_graded(task: Task, found: Found) -> None:
-    faults = proved_safe(task, found.candidate) if needs_proof(task) else None
+def _report_with_distance(task: Task, found: Found) -> None:
+    faults = with_proved_distance(task, found.candidate) if needs_proof(task) else None
     report(replace(found, faults=faults))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from diagate.cliffords.factoring import Plan
+from diagate.cliffords.factorisation import Plan
 from diagate.cliffords.forms import gates_of
 from diagate.linalg.bits import pack, unpack
 from diagate.linalg.square import times

@@ -6,15 +6,15 @@ import math
 from dataclasses import replace
 
 from diagate.cliffords.forms import as_disjoint_gates, gates_of
+from diagate.codes.basis_change import basis_change
 from diagate.codes.code import assemble
 from diagate.codes.css import Css
-from diagate.codes.frames import framed
 from diagate.codes.logicals import lighten
 from diagate.limits import MAX_DEPTH
 from diagate.linalg.bits import Basis, combine, pack, unpack
 from diagate.linalg.square import Matrix, identity
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, turn
-from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.finders.local_search.goal import Aim, Goal
 from diagate.search.optimiser.loop import Objective
 from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.task import Task
@@ -92,4 +92,4 @@ def in_plain_basis(task: Task, form: Matrix) -> Task:
         terms.append(Gate(tuple(range(first, first + len(gate))), turn(1, 2) if len(gate) == 1 else HALF_TURN))
         first += len(gate)
     question = replace(task.question, target=Polynomial.of(terms), basis="z", copies=1, sizes=())
-    return Task(framed(assemble(css.with_x_logicals(), name=code.name)), question, task.seed)
+    return Task(basis_change(assemble(css.with_x_logicals(), name=code.name)), question, task.seed)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from diagate.codes.building import Parts, Stated, build, build_foreign, joined
+from diagate.codes.assembly import Parts, Stated, build, build_foreign, joined
 from diagate.codes.css import Css
 from diagate.codes.foreign import arguments_of
 from diagate.codes.stabilizer import SignedCode
@@ -178,8 +178,8 @@ class Code:
         return Reduction(assemble(css), self._flips, self._signed.diagonal_clifford())
 
     def copies(self, count: int) -> Code:
-        """``count`` copies. Copy b holds the qubits from b n and the logical qubits from b k. A single block's copies are
-        one block."""
+        """``count`` copies. Copy b holds the qubits from b n and the logical qubits from b k. A single block's copies
+        are one block."""
         if whole_number("copies", count, 1, max(1, MAX_QUBITS // self.n)) == 1:
             return self
         whole = stacked([self] * count)

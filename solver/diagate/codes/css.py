@@ -13,7 +13,7 @@ from diagate.limits import MAX_QUBITS
 from diagate.linalg import gf2
 from diagate.linalg.bits import Basis, Support, pack, unpack
 from diagate.linalg.gf2 import PACKED_COLUMNS, Rows
-from diagate.linalg.light import light_generators, random_echelon_forms
+from diagate.linalg.low_weight import light_generators, random_echelon_forms
 
 # Row operations that one search for light checks may spend.
 LIGHT_CHECK_WORK = 20_000_000

@@ -10,7 +10,7 @@ from diagate.linalg import gf2
 from diagate.linalg.bits import Basis, Support, combine, null_vectors, pack, transposed, unpack
 from diagate.linalg.descent import Descent
 from diagate.linalg.gf2 import PACKED_COLUMNS, Rows
-from diagate.linalg.light import random_echelon_forms
+from diagate.linalg.low_weight import random_echelon_forms
 
 # Trying sums of two logicals is quadratic in their number.
 MOST_MIXED = 24

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from diagate.codes.building import Strings
+from diagate.codes.assembly import Strings
 from diagate.codes.code import Code, assemble
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows

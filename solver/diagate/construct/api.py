@@ -7,22 +7,22 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.backends.pool import Deadline, latest_value, worker_count
 from diagate.checker.question import Question, level_and_target
 from diagate.codes.code import Code
 from diagate.codes.distance import distance_within
 from diagate.codes.parts import with_logicals
-from diagate.construct.blueprint import Built, Wish
 from diagate.construct.smallest import SmallestSearch
+from diagate.construct.specification import CandidateCode, Specification
 from diagate.construct.toric import toric_construction
+from diagate.distances.deadlines import measured
 from diagate.errors import DiagateError, located, whole_number
 from diagate.files import require_distinct, require_writable
-from diagate.io.codes.loading import load_instance
-from diagate.io.saving import save
+from diagate.io.codes.loader import load_instance
+from diagate.io.writers import save
 from diagate.operators.notation import Register
 from diagate.options.records import Constructing
 from diagate.results.answers import Construction
-from diagate.safety.measuring import measured
 
 INTERRUPTED = "interrupted; this is the best code so far"
 DISTANCE_ROUNDS = 6
@@ -44,15 +44,15 @@ def construct(target: Any, options: Constructing, deadline: Deadline) -> Constru
     if options.method == "toric":
         if stray := {name for name, value in options.given() if value != "any"} & _SEARCH_OPTIONS:
             raise DiagateError(f"{min(stray)} is an option of the method search; toric takes only the distance")
-        wish = Wish(action, level)
-        built = latest_value(Job("toric", toric_construction, (wish, distance)), deadline)
-        return _result(wish, built, deadline, "the construction failed" if deadline.left else deadline.reason)
+        spec = Specification(action, level)
+        candidate = latest_value(Job("toric", toric_construction, (spec, distance)), deadline)
+        return _result(spec, candidate, deadline, "the construction failed" if deadline.left else deadline.reason)
     distances = options.distance_x or distance, options.distance_z or distance
-    wish = Wish(action, level, *distances, options.max_checks, options.powers == "unit")
-    return _searched(wish, options, deadline)
+    spec = Specification(action, level, *distances, options.max_checks, options.powers == "unit")
+    return _searched(spec, options, deadline)
 
 
-def _searched(wish: Wish, options: Constructing, deadline: Deadline) -> Construction:
+def _searched(spec: Specification, options: Constructing, deadline: Deadline) -> Construction:
     if options.checkpoint is not None:
         require_writable(options.checkpoint)
     if isinstance(options.start, str | os.PathLike):
@@ -63,15 +63,15 @@ def _searched(wish: Wish, options: Constructing, deadline: Deadline) -> Construc
 
     def result(reason: str, limit: Deadline | None) -> Construction:
         source = "" if given is None else f"{given.name} [[{given.n},{given.k}]]".strip()
-        made = _result(wish, search.best, limit, reason, search)
+        made = _result(spec, search.best, limit, reason, search)
         return replace(made, seconds=deadline.elapsed, powers=options.powers, started_from=source)
 
-    def on_better(built: Built) -> None:
-        options.say(f"best so far: {built.code.n} qubits, by {built.method}")
+    def on_better(candidate: CandidateCode) -> None:
+        options.say(f"best so far: {candidate.code.n} qubits, by {candidate.method}")
         if options.checkpoint is not None:
             save(result("the search had not ended", None), options.checkpoint, "json")
 
-    search = SmallestSearch(wish, options, on_better)
+    search = SmallestSearch(spec, options, on_better)
     try:
         searching = deadline.keeping_back(*KEPT_FOR_MEASURING)
         search.start(given, searching)
@@ -90,19 +90,19 @@ def _searched(wish: Wish, options: Constructing, deadline: Deadline) -> Construc
 
 
 def _result(
-    wish: Wish,
-    built: Built | None,
+    spec: Specification,
+    candidate: CandidateCode | None,
     deadline: Deadline | None,
     reason: str,
     search: SmallestSearch | None = None,
 ) -> Construction:
     """With no deadline there is no time at all, and the distances are the bounds already known."""
     complete = search is not None and search.complete
-    question = Question(wish.level, wish.target)
-    if built is None:
+    question = Question(spec.level, spec.target)
+    if candidate is None:
         status: Literal["impossible", "unknown"] = "impossible" if complete else "unknown"
         reason = "no code within the bounds has this gate" if complete else reason
-        nothing = Code([], [], n=wish.k)
+        nothing = Code([], [], n=spec.k)
         return Construction(
             status=status,
             code=nothing,
@@ -111,7 +111,7 @@ def _result(
             method="search",
             seconds=deadline.elapsed if deadline else 0,
         )
-    code = built.code
+    code = candidate.code
     if deadline is None:
         x, z = (distance_within(code, kind, rounds=0) for kind in "XZ")
     else:
@@ -124,14 +124,14 @@ def _result(
         status="found",
         code=code,
         search=question,
-        circuit=built.circuit,
-        action=wish.target,
+        circuit=candidate.circuit,
+        action=spec.target,
         backend="toric" if search is None else "search",
-        method=built.method,
+        method=candidate.method,
         reason="" if search is None or complete else reason,
         seconds=deadline.elapsed if deadline else 0,
-        distance_x=replace(x, lower=max(x.lower, wish.distance_x)),
-        distance_z=replace(z, lower=max(z.lower, wish.distance_z)),
+        distance_x=replace(x, lower=max(x.lower, spec.distance_x)),
+        distance_z=replace(z, lower=max(z.lower, spec.distance_z)),
         minimal=minimal,
         minimal_for_checks=ruled_out,
     )

@@ -1,4 +1,4 @@
-"""Betsumiya and Munemasa's doubling, as Bravyi and Cross use it: codes with a phase gate on one logical qubit."""
+"""Codes with a phase gate on one logical qubit, by Betsumiya and Munemasa's doubling (see arXiv:1509.03239)."""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from diagate.construct.lifting import MOST_QUBITS, Bench, draw, has_phases, lift, wrong_signs
+from diagate.construct.more_checks import MOST_QUBITS, Bench, draw, has_phases, lift, wrong_signs
 from diagate.linalg.jit import Array, helper
 from diagate.linalg.machine_words import lowest_bit
 

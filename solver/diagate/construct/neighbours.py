@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from diagate.construct import lifting, moves
-from diagate.construct.blueprint import Built, Wish, columns_of_code, granted
+from diagate.construct import more_checks, moves
 from diagate.construct.repairs import repairs
+from diagate.construct.specification import CandidateCode, Specification, columns_of_code, granted
 from diagate.linalg import jit
 from diagate.linalg.bits import Basis, pack
 from diagate.operators.polynomial import Polynomial
@@ -30,19 +30,19 @@ Columns = tuple[int, ...]
 class Walked(NamedTuple):
     """The best code of a slice, if it beat the bound, and where the slice ended."""
 
-    built: Built | None
+    candidate: CandidateCode | None
     end: Columns
 
 
-def odd_columns(built: Built, level: int) -> Columns:
+def odd_columns(candidate: CandidateCode, level: int) -> Columns:
     """Of the qubits whose gates have the full level. They alone make the top level of the action."""
-    columns = columns_of_code(built.code)
-    return tuple(columns[term.qubits[0]] for term in built.circuit.polynomial if term.level == level)
+    columns = columns_of_code(candidate.code)
+    return tuple(columns[term.qubits[0]] for term in candidate.circuit.polynomial if term.level == level)
 
 
-def can_walk(wish: Wish, columns: Columns) -> bool:
-    fits = 0 < len(columns) < lifting.MOST_QUBITS and max(columns).bit_length() <= lifting.MOST_ROWS
-    return fits and wish.level == wish.target.level in (2, 3) and wish.distance_z <= moves.HIGHEST_DISTANCE
+def can_walk(spec: Specification, columns: Columns) -> bool:
+    fits = 0 < len(columns) < more_checks.MOST_QUBITS and max(columns).bit_length() <= more_checks.MOST_ROWS
+    return fits and spec.level == spec.target.level in (2, 3) and spec.distance_z <= moves.HIGHEST_DISTANCE
 
 
 def top_columns(action: Polynomial, level: int) -> list[int]:
@@ -51,39 +51,39 @@ def top_columns(action: Polynomial, level: int) -> list[int]:
 
 
 class _Walker:
-    def __init__(self, wish: Wish, most_qubits: int, seed: int) -> None:
-        self.wish, self.most, self.chance = wish, most_qubits, random.Random(seed)
-        self.best: Built | None = None
+    def __init__(self, spec: Specification, most_qubits: int, seed: int) -> None:
+        self.spec, self.most, self.chance = spec, most_qubits, random.Random(seed)
+        self.best: CandidateCode | None = None
         self._repairs_left = REPAIRS
-        phases, qubits = wish.phases(), [1 << qubit for qubit in range(wish.k)]
+        phases, qubits = spec.phases(), [1 << qubit for qubit in range(spec.k)]
         goal = [[phases.get(a, 0) if a == b else -phases.get(a | b, 0) // 2 for a in qubits] for b in qubits]
-        words, state = np.zeros((lifting.WORD_ROWS, 2), np.int64), np.array([self.chance.getrandbits(62) | 1])
-        self._bench = lifting.Bench(wish.k, wish.level, np.array(goal), words, state)
-        self._target = np.array(top_columns(wish.target, wish.level), np.int64)
+        words, state = np.zeros((more_checks.WORD_ROWS, 2), np.int64), np.array([self.chance.getrandbits(62) | 1])
+        self._bench = more_checks.Bench(spec.k, spec.level, np.array(goal), words, state)
+        self._target = np.array(top_columns(spec.target, spec.level), np.int64)
         self._costs = float(self.chance.choice(NO_PHASES_COSTS)), float(self.chance.choice(NO_UNIT_COSTS))
 
     def walked(self, start: Columns, steps: int) -> Columns:
-        wish, found = self.wish, np.zeros((2, lifting.MOST_QUBITS), np.int64)
-        distance, first = max(2, wish.distance_z), np.array(start, np.int64)
+        spec, found = self.spec, np.zeros((2, more_checks.MOST_QUBITS), np.int64)
+        distance, first = max(2, spec.distance_z), np.array(start, np.int64)
         end = jit.kernel(moves.walk)(
-            self._bench, first, self._target, distance, wish.unit, self.most, steps, self._costs, found
+            self._bench, first, self._target, distance, spec.unit, self.most, steps, self._costs, found
         )
         for columns in sorted((row[row > 0].tolist() for row in found), key=len):
             self._offer(columns, "moves between codes")
         # A code that is so small and was not offered has no phases.
-        if 0 < len(end) < self.most and wish.level == 3 and not wish.unit and self._repairs_left:
+        if 0 < len(end) < self.most and spec.level == 3 and not spec.unit and self._repairs_left:
             self._repairs_left -= 1
-            for columns in repairs(wish, end.tolist(), self.most - len(end), self.chance):
+            for columns in repairs(spec, end.tolist(), self.most - len(end), self.chance):
                 self._offer(columns, "moves between codes, with qubits added for S gates")
         return tuple(end.tolist())
 
     def _offer(self, columns: list[int], method: str) -> None:
-        if 0 < len(columns) <= self.most and (built := granted(self.wish, columns, method)):
-            self.best, self.most = built, len(columns) - 1
+        if 0 < len(columns) <= self.most and (candidate := granted(self.spec, columns, method)):
+            self.best, self.most = candidate, len(columns) - 1
 
     def kicked(self, columns: Columns) -> Columns:
         """With one or two flats added, which are identities. Some of their directions are new checks."""
-        chance, points, size = self.chance, set(columns), self.wish.level + 1
+        chance, points, size = self.chance, set(columns), self.spec.level + 1
         for _ in range(chance.choice([1, 1, 2])):
             corner, *others = (chance.choice([0, *columns]) for _ in range(size + 1))
             top, fresh = max(points, default=0).bit_length(), chance.randint(1, size)
@@ -93,12 +93,12 @@ class _Walker:
             for point in flat:
                 points ^= {point}
         kicked = tuple(sorted(points - {0}))
-        return kicked if can_walk(self.wish, kicked) else columns
+        return kicked if can_walk(self.spec, kicked) else columns
 
 
-def walk_from(wish: Wish, start: Columns, most_qubits: int, seed: int) -> Walked:
+def walk_from(spec: Specification, start: Columns, most_qubits: int, seed: int) -> Walked:
     """Short walks, each from the last one's end after a kick. The first has no kick."""
-    walker, current = _Walker(wish, most_qubits, seed), start
+    walker, current = _Walker(spec, most_qubits, seed), start
     for index in range(SLICE_WORK // WALK_WORK):
         end = walker.walked(walker.kicked(current) if index else current, WALK_WORK // (len(current) + 8))
         if end and len(end) <= len(current) + WARMTH * walker.chance.expovariate(1):
@@ -106,23 +106,23 @@ def walk_from(wish: Wish, start: Columns, most_qubits: int, seed: int) -> Walked
     return Walked(walker.best, current)
 
 
-def rerooted(wish: Wish, other: Built, action: Polynomial, most_qubits: int, seed: int) -> Walked:
+def rerooted(spec: Specification, other: CandidateCode, action: Polynomial, most_qubits: int, seed: int) -> Walked:
     """From a code for another action. With that action's own columns, its columns are an identity.
 
     Any independent vectors may then be the logicals: an old logical, or a qubit that is punctured. An old logical
     that is left over becomes a check.
     """
-    walker, best = _Walker(wish, most_qubits, seed), Columns()
-    identity = [*odd_columns(other, wish.level), *top_columns(action, wish.level)]
+    walker, best = _Walker(spec, most_qubits, seed), Columns()
+    identity = [*odd_columns(other, spec.level), *top_columns(action, spec.level)]
     height, chance = max(identity, default=0).bit_length(), walker.chance
     for _ in range(EMBEDDINGS):
         kept = max(0, other.code.k - 1) if chance.random() < DROPPING_SHARE else other.code.k
         old = chance.sample([1 << qubit for qubit in range(other.code.k)], kept)
-        vectors = [*old, *chance.sample(identity, len(identity)), *(1 << bit for bit in range(max(height, wish.k)))]
-        points = set(top_columns(wish.target, wish.level))
+        vectors = [*old, *chance.sample(identity, len(identity)), *(1 << bit for bit in range(max(height, spec.k)))]
+        points = set(top_columns(spec.target, spec.level))
         for point in _in_basis(identity, vectors):
             points ^= {point}
-        if can_walk(wish, start := tuple(sorted(points))) and (end := walker.walked(start, STEPS_PER_EMBEDDING)):
+        if can_walk(spec, start := tuple(sorted(points))) and (end := walker.walked(start, STEPS_PER_EMBEDDING)):
             best = min(best or end, end, key=len)
     return Walked(walker.best, best)
 

@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from diagate.construct.blueprint import Wish, code_of, columns_of_code
+from diagate.construct.specification import Specification, code_of, columns_of_code
 from diagate.linalg.bits import dependencies, pack, parity, transposed, unpack
 
 # Every column is looked at.
@@ -16,9 +16,9 @@ MOST_ROWS = 16
 MOST_OFFERED, DIRECTIONS_TRIED = 4, 200
 
 
-def repairs(wish: Wish, columns: Sequence[int], most_added: int, chance: random.Random) -> Iterator[list[int]]:
+def repairs(spec: Specification, columns: Sequence[int], most_added: int, chance: random.Random) -> Iterator[list[int]]:
     """Columns that have the phases, but maybe not the distance."""
-    columns, k, phases = _with_few_checks(list(columns), wish, chance), wish.k, wish.phases()
+    columns, k, phases = _with_few_checks(list(columns), spec, chance), spec.k, spec.phases()
     if not 0 < (height := max(columns, default=0).bit_length()) <= MOST_ROWS:
         return
     rows, pairs = transposed(columns, height), list(combinations_with_replacement(range(height), 2))
@@ -31,7 +31,7 @@ def repairs(wish: Wish, columns: Sequence[int], most_added: int, chance: random.
         for at in unpack(relation):
             hashes[at] ^= own
     extras = np.arange(2**height)
-    extras = extras[~np.isin(extras >> k, [0, *(column >> k for column in columns if wish.distance_z > 2)])]
+    extras = extras[~np.isin(extras >> k, [0, *(column >> k for column in columns if spec.distance_z > 2)])]
     effects = np.zeros(len(extras), np.int64)
     for (a, b), own in zip(pairs, hashes):
         effects ^= (extras >> a & extras >> b & 1) * own
@@ -44,15 +44,15 @@ def repairs(wish: Wish, columns: Sequence[int], most_added: int, chance: random.
             yield [*columns, int(extras[at]), int(extras[np.argmax(effects == effects[at] ^ wanted)])]
 
 
-def _with_few_checks(columns: list[int], wish: Wish, chance: random.Random) -> list[int]:
+def _with_few_checks(columns: list[int], spec: Specification, chance: random.Random) -> list[int]:
     """Each check asks more of the phases. They go at random, while the columns still differ on those that are left."""
-    while code := code_of(columns, wish.k):
+    while code := code_of(columns, spec.k):
         columns, count = columns_of_code(code), len(code.x_checks)
-        if wish.distance_z > 3:
+        if spec.distance_z > 3:
             return columns
-        taken = {(first ^ second) >> wish.k for first in (0, *columns) for second in (0, *columns)}
+        taken = {(first ^ second) >> spec.k for first in (0, *columns) for second in (0, *columns)}
         tried = (chance.getrandbits(count) for _ in range(DIRECTIONS_TRIED))
-        if not (vector := next((own << wish.k for own in tried if own not in taken), 0)):
+        if not (vector := next((own << spec.k for own in tried if own not in taken), 0)):
             return columns
         columns = [column ^ vector if column & vector & -vector else column for column in columns]
     return []

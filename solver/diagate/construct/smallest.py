@@ -12,11 +12,11 @@ from typing import Any
 
 from diagate.backends.cluster import dispatch
 from diagate.backends.messages import FAILED, PROGRESS, REFUSED, Job
-from diagate.backends.running import Deadline, latest_value
+from diagate.backends.pool import Deadline, latest_value
 from diagate.codes.code import Code
 from diagate.construct import exact, symmetric
-from diagate.construct.blueprint import Built, Wish
 from diagate.construct.neighbours import Columns, Walked, can_walk, odd_columns, walk_from
+from diagate.construct.specification import CandidateCode, Specification
 from diagate.construct.starts import from_given, starting_code
 from diagate.options.records import Constructing
 
@@ -50,10 +50,10 @@ class _ExactJob(Job):
 class SmallestSearch:
     """``ruled_out`` holds the numbers of X-checks for which no code is smaller than ``best``."""
 
-    wish: Wish
+    spec: Specification
     options: Constructing
-    on_better: Callable[[Built], None]
-    best: Built | None = None
+    on_better: Callable[[CandidateCode], None]
+    best: CandidateCode | None = None
     ruled_out: set[int] = field(default_factory=set)
     failure: str = ""
     _conflicts: dict[int, int] = field(default_factory=dict)
@@ -71,17 +71,17 @@ class SmallestSearch:
     @property
     def bound(self) -> int:
         """The most qubits that an improvement may have. With no bound, all that the complete search can use."""
-        return self.best.code.n - 1 if self.best else self.options.max_qubits or self.wish.distance_x << exact.MOST_ROWS
+        return self.best.code.n - 1 if self.best else self.options.max_qubits or self.spec.distance_x << exact.MOST_ROWS
 
     @property
     def open_counts(self) -> list[int]:
-        return [checks for checks in self.wish.check_counts(self.bound) if checks not in self.ruled_out]
+        return [checks for checks in self.spec.check_counts(self.bound) if checks not in self.ruled_out]
 
     @property
     def complete(self) -> bool:
         """Whether every code within the user's bounds, and smaller than the best, is ruled out."""
-        most_checks = self.wish.max_checks
-        few_rows = most_checks is not None and most_checks + self.wish.k <= exact.MOST_ROWS and not self.wish.unit
+        most_checks = self.spec.max_checks
+        few_rows = most_checks is not None and most_checks + self.spec.k <= exact.MOST_ROWS and not self.spec.unit
         return not self.open_counts and bool(self.best or self.options.max_qubits or few_rows)
 
     @property
@@ -91,13 +91,13 @@ class SmallestSearch:
     def start(self, given: Code | None, deadline: Deadline) -> None:
         grace = deadline.extended(GRACE_SECONDS)
         if given and (
-            walked := latest_value(Job("start", from_given, (self.wish, given, self.options.seed or 0)), grace)
+            walked := latest_value(Job("start", from_given, (self.spec, given, self.options.seed or 0)), grace)
         ):
-            if can_walk(self.wish, walked.end):
+            if can_walk(self.spec, walked.end):
                 self._origins.append(walked.end)
-            self._offer(walked.built)
+            self._offer(walked.candidate)
         if self.best is None or not self._origins:
-            self._offer(latest_value(Job("start", starting_code, (self.wish,)), grace))
+            self._offer(latest_value(Job("start", starting_code, (self.spec,)), grace))
 
     def run(self, workers: int, deadline: Deadline) -> None:
         """Until all is proved or the time is up; with no limit, until a while passes with no progress.
@@ -140,9 +140,9 @@ class SmallestSearch:
 
     def _next_job(self) -> tuple[Job, float] | None:
         """With the seconds that it is reckoned to take."""
-        wish, bound = self.wish, self.bound
+        spec, bound = self.spec, self.bound
         counts = [
-            r for r in self.open_counts if r + wish.k <= exact.MOST_ROWS and r not in self._busy | self._undecidable
+            r for r in self.open_counts if r + spec.k <= exact.MOST_ROWS and r not in self._busy | self._undecidable
         ]
         heuristics = self._heuristics()
         if self.failure or not (heuristics or counts):
@@ -155,36 +155,36 @@ class SmallestSearch:
             is_due = conflicts * 2**checks <= FIRST_EXACT_EFFORT + EXACT_EFFORT_PER_SLICE * self._slices
             if not heuristics or (is_due and not self._busy):
                 self._busy.add(checks)
-                arguments = wish, checks, bound, self.options.backend or "cpsat", self.options.seed or 0, conflicts
+                arguments = spec, checks, bound, self.options.backend or "cpsat", self.options.seed or 0, conflicts
                 job = _ExactJob("exact", exact.exact_search, arguments, checks=checks, conflicts=conflicts)
-                return job, 2 ** (wish.k + checks) / COLUMNS_PER_SECOND + conflicts / CONFLICTS_PER_SECOND
+                return job, 2 ** (spec.k + checks) / COLUMNS_PER_SECOND + conflicts / CONFLICTS_PER_SECOND
         heuristic = heuristics[self._slices % len(heuristics)]
         return heuristic(self._chance.getrandbits(48)), SLICE_SECONDS
 
     def _heuristics(self) -> list[Callable[[int], Job]]:
         """Those that apply. Each makes a job from a seed."""
-        wish, heuristics = self.wish, list[Callable[[int], Job]]()
-        if wish.level == wish.target.level and {*symmetric.check_counts(wish, self.bound)} - self.ruled_out:
+        spec, heuristics = self.spec, list[Callable[[int], Job]]()
+        if spec.level == spec.target.level and {*symmetric.check_counts(spec, self.bound)} - self.ruled_out:
             heuristics.append(self._symmetric_job)
-        if self._origins and (heuristics or self.bound > 2 * wish.k + TINY_EXCESS):
+        if self._origins and (heuristics or self.bound > 2 * spec.k + TINY_EXCESS):
             heuristics.append(self._walking_job)
         return heuristics
 
     def _symmetric_job(self, seed: int) -> Job:
-        return Job("symmetric", symmetric.symmetric_search, (self.wish, self.bound, seed))
+        return Job("symmetric", symmetric.symmetric_search, (self.spec, self.bound, seed))
 
     def _walking_job(self, seed: int) -> Job:
         continues = self._ends and self._chance.random() < CONTINUING_SHARE
         start = self._chance.choice(self._ends if continues else self._origins)
-        return Job("moves", walk_from, (self.wish, start, self.bound, seed))
+        return Job("moves", walk_from, (self.spec, start, self.bound, seed))
 
-    def _record(self, job: Job, kind: str, value: Walked | Built | bool | str | None) -> None:
+    def _record(self, job: Job, kind: str, value: Walked | CandidateCode | bool | str | None) -> None:
         if kind == FAILED:
             self.failure = f"the {job.name} search failed: {value}"
         if isinstance(value, Walked):
             self._ends.append(value.end)
-            value = value.built
-        if isinstance(value, Built):
+            value = value.candidate
+        if isinstance(value, CandidateCode):
             self._offer(value)
         if isinstance(job, _ExactJob):
             checks = job.checks
@@ -196,12 +196,12 @@ class SmallestSearch:
             elif value is None:
                 self._undecidable.add(checks)
 
-    def _offer(self, built: Built | None) -> None:
-        if built is None:
+    def _offer(self, candidate: CandidateCode | None) -> None:
+        if candidate is None:
             return
-        most_checks, columns = self.wish.max_checks, odd_columns(built, self.wish.level)
-        if can_walk(self.wish, columns) and (built.code.n <= self.bound or not self._origins):
+        most_checks, columns = self.spec.max_checks, odd_columns(candidate, self.spec.level)
+        if can_walk(self.spec, columns) and (candidate.code.n <= self.bound or not self._origins):
             self._origins = [*self._origins[:1], columns]
-        if built.code.n <= self.bound and (most_checks is None or len(built.code.x_checks) <= most_checks):
-            self.best = built
-            self.on_better(built)
+        if candidate.code.n <= self.bound and (most_checks is None or len(candidate.code.x_checks) <= most_checks):
+            self.best = candidate
+            self.on_better(candidate)

@@ -117,7 +117,7 @@ def check_certificate(folder: Path, stated: dict[str, Any], unchecked: Verdict) 
     if (folder / INSTANCE).exists():
         with located(folder / INSTANCE):
             task = task_of(read_text(folder / INSTANCE))
-        if (unchecked.code, stated.get("search")) != (task.frame.shown, task.question.to_dict()):
+        if (unchecked.code, stated.get("search")) != (task.change.shown, task.question.to_dict()):
             return replace(unchecked, ok=False, reason=f"{RESULT} and {INSTANCE} state different questions")
     try:
         return replace(unchecked, ok=True, claim=verify(folder))

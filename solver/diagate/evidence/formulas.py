@@ -17,8 +17,8 @@ from diagate.io.codes.instances import Instance, read_instance
 from diagate.io.documents import parse_json
 from diagate.linalg.bits import Support
 from diagate.search.complete.encoding import encode
+from diagate.search.problem.cell_choice import Encoding
 from diagate.search.problem.cells import all_cells
-from diagate.search.problem.choosing import Encoding
 from diagate.search.problem.circuits import acceptable, circuit_on, needs_proof
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task, make_task
@@ -75,7 +75,7 @@ def export_model(task: Task, path: PathLike, kind: str | None) -> Exported:
         for literal, orbit in zip(row, encoding.orbits)
     ]
     if isinstance(model, Cnf):
-        question = json.dumps(Instance(task.frame.given, task.question.as_search()).to_dict())
+        question = json.dumps(Instance(task.change.given, task.question.as_search()).to_dict())
         comments = (f"cell {literal} {layer} {' '.join(map(str, cell))}" for literal, layer, cell in cells)
         write_text(path, model.dimacs([f"diagate {question}", *comments]))
     else:
@@ -113,7 +113,9 @@ def read_model(formula: PathLike, answer: PathLike) -> tuple[Task, Checked | Unk
         if (candidate := circuit_on(task, layers)) is None:
             raise CheckerRefusal("its cells hold no such circuit")
         if not acceptable(task, candidate):
-            return task, Unknown("dimacs", stops=(Stop(Cause.ONLY_UNSAFE, "the model's cell distance is too low"),))
+            return task, Unknown(
+                "dimacs", stops=(Stop(Cause.DISTANCE_TOO_LOW, "the model's cell distance is too low"),)
+            )
         return task, checked(task, Found("dimacs", "an outside solver's model", candidate))
     except CheckerRefusal as refusal:
         raise DiagateError(f"{answer}: it is not a model of {formula}: {refusal}") from None

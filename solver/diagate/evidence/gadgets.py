@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from diagate.backends.running import Deadline
+from diagate.backends.pool import Deadline
 from diagate.errors import DiagateError
-from diagate.evidence.rechecking import result_of
+from diagate.evidence.saved_claims import result_of
 from diagate.evidence.verdicts import check_action
-from diagate.io.circuits.layering import MERGED, read_gadget
+from diagate.io.circuits.layers import MERGED, read_gadget
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import HALF_TURN, Gate
 from diagate.options.records import Checking, OwnCircuit, Subjected

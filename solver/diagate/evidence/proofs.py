@@ -28,10 +28,10 @@ def check_proof(folder: Path) -> Verdict:
     claim = f"that no circuit gives {task.question}, by a DRAT proof of the formula that this question encodes to"
 
     def verdict(reason: str) -> Verdict:
-        return Verdict(ok=not reason, code=task.frame.solved, claim=claim, reason=reason, basis=task.frame.basis)
+        return Verdict(ok=not reason, code=task.change.solved, claim=claim, reason=reason, basis=task.change.basis)
 
     if not isinstance(saved, dict) or (saved.get("code"), saved.get("search")) != (
-        code_data(task.frame.solved, task.frame.basis),
+        code_data(task.change.solved, task.change.basis),
         task.question.to_dict(),
     ):
         return verdict(f"{RESULT} and {INSTANCE} state different questions")

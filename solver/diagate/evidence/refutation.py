@@ -1,4 +1,4 @@
-"""Checking a clausal proof that a formula has no solution.
+"""Checking a clausal proof that a formula has no solution (Goldberg and Novikov, 2003).
 
 Each step must follow by unit propagation (RUP), so every clause that is added is implied by the formula. That is
 why deletions, which only save time, cannot make a false proof pass. RAT steps are refused: CaDiCaL writes none.

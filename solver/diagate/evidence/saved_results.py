@@ -13,11 +13,11 @@ from diagate.codes.code import Code
 from diagate.codes.distance import Distance
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, one_of
-from diagate.evidence.layers import saved_frame, saved_group, saved_layers, saved_question
-from diagate.evidence.rechecking import check_document
+from diagate.evidence.layers import saved_basis_change, saved_group, saved_layers, saved_question
+from diagate.evidence.saved_claims import check_document
 from diagate.evidence.stages import saved_compilation, saved_target
 from diagate.files import PathLike
-from diagate.io.circuits.reading import basis_of, circuit_of, polynomial_of
+from diagate.io.circuits.reader import basis_of, circuit_of, polynomial_of
 from diagate.io.codes.instances import is_clifford_group, is_layer_group, is_result, read_instance
 from diagate.io.documents import mapping, parse_json, required
 from diagate.operators import notation
@@ -78,20 +78,20 @@ def _saved(fields: Fields) -> Saved:
 
 def _group(fields: Fields, code: Code) -> Group:
     _require_true(fields)
-    frame = saved_frame(code, fields)
+    change = saved_basis_change(code, fields)
     if is_layer_group(fields):
-        group: LayerGroup = saved_group(frame, fields)
+        group: LayerGroup = saved_group(change, fields)
         return replace(group, method=fields.get("method", ""), seconds=fields.get("seconds", 0.0))
     generators = tuple(
-        Generator(_circuit(one), polynomial_of(one["action"]), code=frame.shown, basis=frame.basis)
+        Generator(_circuit(one), polynomial_of(one["action"]), code=change.shown, basis=change.basis)
         for one in fields["generators"]
     )
     order: int = fields["log2_identities" if "log2_identities" in fields else "log2_order"]
     # The only warning of such a group is that the other basis has more.
-    richer = {"z": "x", "x": "z"}.get(frame.basis, "") if fields.get("warnings") else ""
+    richer = {"z": "x", "x": "z"}.get(change.basis, "") if fields.get("warnings") else ""
     is_complete = fields.get("complete", True)
     return Group(
-        frame.shown, fields["level"], generators, order, "log2_identities" in fields, is_complete, frame.basis, richer
+        change.shown, fields["level"], generators, order, "log2_identities" in fields, is_complete, change.basis, richer
     )
 
 
@@ -99,10 +99,10 @@ def _result(fields: Fields, code: Code) -> Result:
     status = one_of("status", required(fields, "status", "the result"), ("found", "impossible", "unknown"))
     if status == "found":
         _require_true(fields)
-    frame = saved_frame(code, fields)
+    change = saved_basis_change(code, fields)
     parts: Fields = {
-        "code": frame.shown,
-        "search": _question(frame.code, fields),
+        "code": change.shown,
+        "search": _question(change.code, fields),
         "circuit": _circuit(fields) if fields.get("circuit") is not None else None,
         "action": _part(fields, "action", polynomial_of),
         "cells": _part(fields, "cells", lambda cells: tuple(supports(layer, code.n, "cell") for layer in cells)),
@@ -122,7 +122,7 @@ def _result(fields: Fields, code: Code) -> Result:
         parts["target"], parts["target_text"] = saved_target(fields["target"], code.k)
         return _filled(Compilation, fields, **parts)
     if "layers" in fields:
-        return _filled(Product, fields, **parts, layers=saved_layers(frame, fields) if status == "found" else ())
+        return _filled(Product, fields, **parts, layers=saved_layers(change, fields) if status == "found" else ())
     if "minimal" in fields:
         parts |= {f"distance_{kind}": _part(fields.get("distances", {}), kind, _distance) for kind in "xz"}
         return _filled(Construction, fields, **parts, started_from=fields.get("started_from") or "")

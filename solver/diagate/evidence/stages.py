@@ -5,19 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from diagate.backends.running import Deadline
+from diagate.backends.pool import Deadline
 from diagate.checker.question import pose
 from diagate.checker.rules import judge
 from diagate.checker.stages import wrong_product
+from diagate.codes.basis_change import in_both_bases
 from diagate.codes.code import Code
-from diagate.codes.frames import both_frames
 from diagate.codes.parts import with_logicals
 from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, one_of
+from diagate.evidence.fault_distance import with_fault_distance, wrongly_stated
 from diagate.evidence.layers import Untrue
-from diagate.evidence.safety import graded, wrongly_stated
 from diagate.io.circuits.cliffords import clifford_named
-from diagate.io.circuits.reading import circuit_of, polynomial_of
+from diagate.io.circuits.reader import circuit_of, polynomial_of
 from diagate.io.codes.instances import read_instance
 from diagate.io.documents import mapping, required
 from diagate.limits import MAX_DEPTH
@@ -32,19 +32,21 @@ from diagate.results.gadget import Stage, gadget_of
 
 def saved_compilation(fields: dict[str, Any]) -> Compilation:
     """Raises Untrue unless each stage is logical and as asked, and their product is the target."""
-    frames = both_frames(with_logicals(read_instance(fields).code), None)
+    changes = in_both_bases(with_logicals(read_instance(fields).code), None)
     search = mapping(required(fields, "search", "the result"), "search")
     asked = Asked(
         level=2, depth=MAX_DEPTH, **{name: search.get(name) for name in ("connectivity", "min_fault_distance")}
     )
-    question, code = pose(frames["z"].code, asked), frames["z"].shown
+    question, code = pose(changes["z"].code, asked), changes["z"].shown
     with located("target"):
         target, text = saved_target(mapping(required(fields, "target", "the result"), "it"), code.k)
     stages = []
     for number, entry in enumerate(listed(fields["stages"], "a list of stages")):
         with located(f"stage {number}"):
             stage = _stage(mapping(entry, "it"), code)
-            action = judge(frames[stage.basis].code, replace(question, target=stage.action), stage.circuit, stage.cells)
+            action = judge(
+                changes[stage.basis].code, replace(question, target=stage.action), stage.circuit, stage.cells
+            )
             if isinstance(action, str):
                 raise Untrue(action)
         stages.append(stage)
@@ -97,12 +99,12 @@ def check_stages(fields: dict[str, Any], unchecked: Verdict) -> Verdict:
     return replace(unchecked, ok=True, logical=True, claim=claim, depth=result.depth)
 
 
-def with_graded_stages(verdict: Verdict, fields: dict[str, Any], least: int | None, deadline: Deadline) -> Verdict:
+def with_stage_distances(verdict: Verdict, fields: dict[str, Any], least: int | None, deadline: Deadline) -> Verdict:
     """Each stage's fault distance is measured afresh. The verdict has the weakest."""
     result = saved_compilation(fields)
     least = max(least or 1, result.search.min_fault_distance)
     stated = [entry.get("fault_distance") for entry in fields["stages"]]
-    verdict = graded(verdict, gadget_of(result), least if least > 1 else None, deadline, stated)
+    verdict = with_fault_distance(verdict, gadget_of(result), least if least > 1 else None, deadline, stated)
     if verdict and (reason := wrongly_stated(fields.get("fault_distance"), verdict.fault_distance)):
         return replace(verdict, ok=False, reason=reason)
     return verdict

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from diagate.backends.running import Deadline
+from diagate.backends.pool import Deadline
 from diagate.checker.action import ActionChecker, ActionTooLong
 from diagate.checker.question import level_and_target, logical_register
+from diagate.codes.basis_change import BasisChange
 from diagate.codes.code import Code
-from diagate.codes.frames import Frame
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import has_z_checks, sparse_z_checks, words_of
-from diagate.evidence.guarding import guarded
+from diagate.evidence.no_verdict import guarded
 from diagate.linalg import gf2
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
@@ -27,18 +27,18 @@ MOST_LIGHTENED_QUBITS = 20_000
 
 
 def verdict_on(
-    frame: Frame, checker: ActionChecker, circuit: Circuit, wanted: Polynomial | None, claim: str
+    change: BasisChange, checker: ActionChecker, circuit: Circuit, wanted: Polynomial | None, claim: str
 ) -> Verdict:
     """Of the circuit as it stands."""
-    refused = Verdict(ok=False, code=frame.shown, claim=claim, basis=frame.basis)
-    missed = "" if wanted is None else f"its action is not {Speller(frame.shown, frame.basis).action(wanted)}"
+    refused = Verdict(ok=False, code=change.shown, claim=claim, basis=change.basis)
+    missed = "" if wanted is None else f"its action is not {Speller(change.shown, change.basis).action(wanted)}"
     try:
         action = checker.action(circuit.polynomial)
     except ActionTooLong as length:
         # No target is that long.
         return replace(refused, ok=not missed, logical=True, reason=missed, correction=(), warnings=(str(length),))
     if isinstance(action, int):
-        reason = f"it does not preserve {frame.check_name(action)}"
+        reason = f"it does not preserve {change.check_name(action)}"
         return replace(refused, logical=False, failed_check=action, reason=reason)
     reason = "" if action == wanted else missed
     return replace(refused, ok=not reason, logical=True, action=action, reason=reason, correction=())
@@ -46,38 +46,38 @@ def verdict_on(
 
 def check_action(gadget: Gadget, options: Checking, deadline: Deadline) -> Verdict:
     """Of a single stage."""
-    (stage,), (frame,) = gadget.stages, gadget.frames
+    (stage,), (change,) = gadget.stages, gadget.changes
     wanted, claim = None, "that the circuit is logical"
     if options.target is not None:
-        _, wanted = level_and_target(logical_register(frame.code, frame.basis), None, options.target)
-        claim += f", with action {Speller(frame.shown, frame.basis).action(wanted or ())}"
+        _, wanted = level_and_target(logical_register(change.code, change.basis), None, options.target)
+        claim += f", with action {Speller(change.shown, change.basis).action(wanted or ())}"
     if options.up_to_paulis:
         claim += ", up to Paulis"
-    unchecked = Verdict(ok=None, code=frame.shown, claim=claim, basis=frame.basis)
-    arguments = frame, stage.circuit, wanted, claim, options.up_to_paulis
+    unchecked = Verdict(ok=None, code=change.shown, claim=claim, basis=change.basis)
+    arguments = change, stage.circuit, wanted, claim, options.up_to_paulis
     verdict = guarded(_with_corrections, arguments, unchecked, deadline)
     return replace(verdict, warnings=gadget.warnings + verdict.warnings)
 
 
 def _with_corrections(
-    frame: Frame, circuit: Circuit, wanted: Polynomial | None, claim: str, up_to_paulis: bool
+    change: BasisChange, circuit: Circuit, wanted: Polynomial | None, claim: str, up_to_paulis: bool
 ) -> Verdict:
-    code, checker = frame.code, ActionChecker(frame.code)
-    verdict = verdict_on(frame, checker, circuit, wanted, claim)
+    code, checker = change.code, ActionChecker(change.code)
+    verdict = verdict_on(change, checker, circuit, wanted, claim)
     if verdict:
         return verdict
     # The first that the checker accepts is taken: one that meets the target, or else one that is logical.
     for target in dict.fromkeys([wanted, None]):
         if correction := _correction(code, circuit.polynomial, target):
             gates = [Gate((qubit,), HALF_TURN) for qubit in correction]
-            mended = verdict_on(frame, checker, Circuit.of([*circuit.layers, gates]), wanted, verdict.claim)
+            mended = verdict_on(change, checker, Circuit.of([*circuit.layers, gates]), wanted, verdict.claim)
             if mended or (mended.logical and target is None):
                 break
     else:
         return verdict
     if up_to_paulis:
         return replace(mended, correction=correction)
-    speller = Speller(frame.shown, frame.basis)
+    speller = Speller(change.shown, change.basis)
     lacking = speller.gates(gates, 12)
     if verdict.action is not None:
         action = speller.action(verdict.action, 30)

@@ -58,7 +58,7 @@ def _header(setup: Setup, p: float, is_idle: bool) -> Iterator[str]:
 
 
 def layer_circuit(layer: Layer) -> Any:
-    return simulation_library("stim").Circuit("\n".join(stim_lines(layer.terms, layer.turned)))
+    return simulation_library("stim").Circuit("\n".join(stim_lines(layer.terms, layer.in_x_basis)))
 
 
 def undoing(layers: Sequence[Layer], n: int) -> Any:
@@ -93,7 +93,7 @@ class CliffordExperiment:
         lines += self._noisy_rounds(rounds, self._unchanged, p)
         for stage, crossing in zip(self._setup.gadget.layers, self._crossings):
             for layer in stage:
-                lines += stim_lines(layer.terms, layer.turned)
+                lines += stim_lines(layer.terms, layer.in_x_basis)
                 lines += [*depolarising(layer.cells, self._setup.round.qubits, p), "TICK"]
             if rounds:
                 lines += self._noisy_rounds(1, crossing, p)

@@ -1,4 +1,4 @@
-"""Low-weight solutions of sparse parity checks, by growing connected clusters.
+"""Low-weight solutions of sparse parity checks, by connected clusters (Dumer, Kovalev, Pryadko, arXiv:1611.07164).
 
 While a check is violated, one of its other columns must join, so the search branches on which.
 """

@@ -1,4 +1,4 @@
-"""The kernel of a sparse matrix over Z_{2^t}, held as a change of variables and never as a dense basis."""
+"""The kernel of a sparse matrix over Z_{2^t}, as a change of variables. Pivots are chosen as by Markowitz (1957)."""
 
 from __future__ import annotations
 

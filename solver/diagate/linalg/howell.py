@@ -1,4 +1,4 @@
-"""Row spans of dense matrices over Z_{2^bits}: Howell form, kernel, residue, solve and intersection."""
+"""Row spans of dense matrices over Z_{2^bits}: the form of Howell (1986), kernel, residue, solve and intersection."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Bounds on the lightest vector that satisfies some parity checks and has a non-zero class."""
+"""Bounds on the least weight of e with He = 0 and Le != 0, by information-set decoding and connected clusters."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from math import comb
 
 from diagate.linalg import jit
 from diagate.linalg.bits import Support, combine, null_vectors, pack, to_machine_words, transposed, unpack
+from diagate.linalg.brouwer_zimmermann import Form, disjoint_forms, lightest_sum
 from diagate.linalg.clusters import Clusters
 from diagate.linalg.gf2 import PACKED_COLUMNS, Rows, columns_of
-from diagate.linalg.information_sets import Form, disjoint_forms, lightest_sum
+from diagate.linalg.information_set_decoding import Tableau
 from diagate.linalg.jit import Array
-from diagate.linalg.light import random_echelon_forms
-from diagate.linalg.walk import Tableau
+from diagate.linalg.low_weight import random_echelon_forms
 
 FIRST_WORK = 100_000
 # Finding symmetries takes about as long as this much work.

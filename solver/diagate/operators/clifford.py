@@ -71,11 +71,11 @@ class Tracker:
         for term in terms:
             if term.level > 2:
                 raise DiagateError(f"{spell([term])} is not a Clifford gate. solve and gates take diagonal ones")
-            turned = term.qubits if basis == "x" else ()
-            for qubit in turned:
+            in_x_basis = term.qubits if basis == "x" else ()
+            for qubit in in_x_basis:
                 self.hadamard(qubit)
             self._term(term)
-            for qubit in turned:
+            for qubit in in_x_basis:
                 self.hadamard(qubit)
 
     def _term(self, term: Gate) -> None:

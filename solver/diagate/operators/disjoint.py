@@ -14,10 +14,10 @@ from itertools import combinations, count
 from typing import Any
 
 from diagate.linalg.bits import Basis, Support, combine, dependencies, express, pack, parity, transposed, unpack
-from diagate.operators.naming import real_name
+from diagate.operators.gate_names import real_name
 from diagate.operators.polynomial import Gate, Polynomial, turn
 
-# Terms looked at, for a result and for a circuit that a search is still weighing.
+# Terms looked at, for a result and for a circuit that a search is still comparing.
 FULL_EFFORT, QUICK_EFFORT = 500_000, 60_000
 # After so many random descents, a complete search gets so much of that effort.
 COMPLETE_TRIES = {30: 30_000, 400: 200_000}
@@ -30,7 +30,9 @@ Groups = list[tuple[int, ...]]
 @dataclass(frozen=True, repr=False)
 class Disjoint:
     """Take ``x_logicals``, each a sum of the code's, as logical qubits 0, 1, ... and set the others to 0. The action
-    then has the top-level ``gates``, up to odd powers. No basis gives more than ``most``."""
+    then has the top-level ``gates``, up to odd powers. No basis gives more than ``most``, so their ``count`` is
+    ``exact`` if it is that.
+    """
 
     gates: Polynomial
     x_logicals: tuple[Support, ...]
@@ -54,8 +56,8 @@ class Disjoint:
     def __repr__(self) -> str:
         return f"<Disjoint: {self}>"
 
-    def text(self, turned: Collection[int]) -> str:
-        names = [real_name(gate, turned) for gate in self.gates]
+    def text(self, in_x_basis: Collection[int]) -> str:
+        names = [real_name(gate, in_x_basis) for gate in self.gates]
         counts = " and ".join(f"{names.count(name)} {name}" for name in dict.fromkeys(names)) or "0"
         where = "gates on disjoint logical qubits" if self.count != 1 else "gate"
         return f"{'' if self.exact else 'at least '}{counts} {where}"

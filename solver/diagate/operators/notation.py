@@ -36,7 +36,7 @@ class Register(NamedTuple):
     """The qubits that gates are on: how many, if that is known, and which are in the X basis."""
 
     size: int | None = None
-    turned: Collection[int] = ()
+    in_x_basis: Collection[int] = ()
 
 
 UNKNOWN_REGISTER = Register()
@@ -224,7 +224,7 @@ def _places(name: str, listed: str, width: int, size: int | None) -> Iterator[li
 
 def _require_basis(name: str, letters: str, qubits: tuple[int, ...], register: Register) -> None:
     for letter, qubit in zip(letters, qubits):
-        if (qubit in register.turned) != (letter == "x"):
+        if (qubit in register.in_x_basis) != (letter == "x"):
             gate = f"{name}[{','.join(map(str, qubits))}]"
             raise NotDiagonal(
                 f"{gate} is diagonal only with qubit {qubit} in the {letter.upper()} basis. "

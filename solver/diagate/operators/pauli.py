@@ -33,7 +33,7 @@ class Pauli(NamedTuple):
         phase = self.phase + other.phase + 2 * parity(self.z & other.x)
         return Pauli(self.x ^ other.x, self.z ^ other.z, phase % 4)
 
-    def turned(self) -> Pauli:
+    def hadamard_conjugate(self) -> Pauli:
         """Conjugated by a Hadamard on every qubit."""
         return Pauli(self.z, self.x, (self.phase + 2 * parity(self.x & self.z)) % 4)
 

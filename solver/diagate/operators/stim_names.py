@@ -19,15 +19,15 @@ NAMES = {
 }
 
 
-def stim_lines(layer: Polynomial, turned: Collection[int] = ()) -> Iterator[str]:
-    """A line for each kind of gate. On the ``turned`` qubits, gates are in the X basis."""
-    named = sorted((_named(term, turned) for term in layer), key=lambda gate: gate[0])
+def stim_lines(layer: Polynomial, in_x_basis: Collection[int] = ()) -> Iterator[str]:
+    """A line for each kind of gate. On the ``in_x_basis`` qubits, gates are in the X basis."""
+    named = sorted((_named(term, in_x_basis) for term in layer), key=lambda gate: gate[0])
     for name, gates in groupby(named, lambda gate: gate[0]):
         yield " ".join([name, *(str(qubit) for _, qubits in gates for qubit in qubits)])
 
 
-def _named(term: Gate, turned: Collection[int]) -> tuple[str, list[int]]:
+def _named(term: Gate, in_x_basis: Collection[int]) -> tuple[str, list[int]]:
     if term.level > 2:
         raise DiagateError(f"stim has only Clifford gates, and {spell([term])} is not one. Export OpenQASM instead")
-    qubits = sorted(term.qubits, key=turned.__contains__)
-    return NAMES["".join("zx"[qubit in turned] for qubit in qubits)][term.phase], qubits
+    qubits = sorted(term.qubits, key=in_x_basis.__contains__)
+    return NAMES["".join("zx"[qubit in in_x_basis] for qubit in qubits)][term.phase], qubits

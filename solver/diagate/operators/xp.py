@@ -13,7 +13,7 @@ from diagate.operators.polynomial import Gate, Polynomial
 
 @dataclass(frozen=True)
 class XP:
-    """XP_N(p|x|z) = w^p X^x P^z, where N is the precision, w = exp(i pi/N) and P = diag(1, w^2).
+    """XP_N(p|x|z) = w^p X^x P^z, for a ``precision`` N and a ``phase`` p, where w = exp(i pi/N) and P = diag(1, w^2).
 
     >>> print(XP(8, 0, [1, 1], [0, 0]).commutator(XP(8, 0, [0, 0], [1, 2])))
     XP_8(6|00|64)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import MISSING, fields
 from typing import Any, ParamSpec, Protocol, TypeVar, cast
 
-from diagate.options.declaring import Option, Options, Record
+from diagate.options.declaration import Option, Options, Record
 
 Keywords = ParamSpec("Keywords")
 Returned = TypeVar("Returned", covariant=True)

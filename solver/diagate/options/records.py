@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from diagate.errors import DiagateError
 from diagate.files import PathLike
 from diagate.limits import MAX_CONSTRUCTED_QUBITS, MAX_DEPTH, MAX_LEVEL, MAX_SEED, MAX_SHOTS, MAX_WORKERS
-from diagate.options.declaring import (
+from diagate.options.declaration import (
     ADDRESS,
     CIRCUIT,
     CODE,
@@ -110,7 +110,7 @@ class Copied(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Framed(Copied):
+class InBasis(Copied):
     basis: str | None = option(
         LETTERS, "Gates are diagonal in this basis, z (default) or x; or a letter for each block.", "z|x"
     )
@@ -122,7 +122,7 @@ class Explaining(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OwnCircuit(Framed):
+class OwnCircuit(InBasis):
     """How to take a user's own circuit."""
 
     up_to_paulis: bool = option(SWITCH, "Accept a circuit that lacks only its Pauli corrections.", default=False)
@@ -166,7 +166,7 @@ class Reporting(Explaining):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Asked(Framed, Targeted, Levelled):
+class Asked(InBasis, Targeted, Levelled):
     """What decides the answer of a search."""
 
     gates: str | None = option(
@@ -219,7 +219,7 @@ class Solving(Reporting, Proving, Search):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Allowed(Framed, Levelled):
+class Allowed(InBasis, Levelled):
     """The gates that linear algebra may combine."""
 
     supports: QubitLists | None = option(QUBIT_LISTS, "Also allow gates on these groups of qubits, one a line.", "FILE")
@@ -248,7 +248,7 @@ class Compiling(Reporting, Running, Copied):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Canonical(Framed):
+class Canonical(InBasis):
     target: Gates = required_option(GATES, "The logical action, such as 'T[0]'.", "G")
     gates: str = option(choice(("cp", "rp")), "Controlled-phase gates (default) or rotations.", "cp|rp", "cp")
 

@@ -14,14 +14,14 @@ def advice_on_search(question: Question, backend: str, closest: Question | None,
     """``closest`` is what the closest circuit found would have answered."""
     steps = []
     if closest and closest.least_distance < question.least_distance:
-        steps.append("a larger --depth, which leaves room for safer circuits")
+        steps.append("a larger --depth, which leaves room for a larger fault distance")
     elif closest:
         steps.append(f"--depth {closest.depth}, which the closest circuit fits")
     if backend not in ("auto", "layers", ""):
         steps.append("solve with --backend auto, which has quicker searches")
     steps.append(ANOTHER_SEED if needs_no_time else MORE_EFFORT)
     if question.least_distance > 1:
-        steps.append("--maximize distance, for the safest circuit in reach")
+        steps.append("--maximize distance, for the largest fault distance in reach")
     elif not closest:
         steps.append("--minimize depth, for the shallowest circuit in reach")
     if question.partition is None and question.connectivity is None and question.depth == 1:

@@ -40,7 +40,8 @@ MOST_SHOWN_GATES, MOST_HEADLINE_GATES = 30, 3
 
 @dataclass(frozen=True)
 class Minimum:
-    """The circuit has this ``value`` of the ``objective``, and none has less than ``lower_bound``."""
+    """The circuit has this ``value`` of the ``objective``, and none has less than ``lower_bound``. It is ``proved``
+    least if the two are equal."""
 
     objective: str
     value: int
@@ -60,7 +61,8 @@ class Minimum:
 
 @dataclass(frozen=True)
 class Maximum:
-    """The circuit has at least this ``value`` of the ``objective``, and none has more than ``upper_bound``."""
+    """The circuit has at least this ``value`` of the ``objective``, and none has more than ``upper_bound``. It is
+    ``proved`` largest if the two are equal."""
 
     objective: str
     value: int
@@ -80,10 +82,21 @@ class Maximum:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Result(Report, Exportable):
-    """``found`` comes with a checked circuit, ``impossible`` follows a complete search of ``search``, and
-    ``unknown`` has a ``reason``. ``cells`` lists each layer's cells of two or more qubits. An ``unknown`` may have
-    the ``closest`` result: the best circuit found with too many layers or too low a fault distance.
-    ``interrupted`` is true after Ctrl-C, and ``needs_no_time`` if more time would not have helped."""
+    """The answer to a search for one circuit.
+
+    Attributes:
+        status: ``found``, with a checked circuit; ``impossible``, after a complete search; or ``unknown``.
+        code, search, basis: The code with all its blocks, the Question that was answered, and its basis.
+        circuit, action: The physical gates, and what they do to the logical qubits. None unless it is ``found``.
+        cells: Each layer's cells of two or more qubits.
+        cell_distance, fault_distance: Proved bounds on each. The first is for depth one.
+        disjoint: How many gates on separate logical qubits the action amounts to.
+        minimize, maximize: The objective's value and its proved bound, if there is an objective.
+        closest: With ``unknown``, the Result for the best circuit that has too many layers or too low a fault distance.
+        reason, warnings: Why the search ended early, and what a user should know of the answer.
+        backend, method, seconds, statistics: What settled it, as a name and in words; its time; and its sizes.
+        interrupted, needs_no_time: Whether Ctrl-C ended it, and whether more time would not have helped.
+    """
 
     status: Status
     code: Code
@@ -215,31 +228,37 @@ class Result(Report, Exportable):
         yield "Asked", str(self.search)
         yield "How", f"{self.method or self.backend}, {self.seconds:.2f} s"
         if self.disjoint and len(self.action or ()) > 1:
-            turned = logical_register(self.code, self.basis).turned
+            in_x_basis = logical_register(self.code, self.basis).in_x_basis
             factors = (
-                [f"{'Z' if index in turned else 'X'}{index}" for index in logical]
+                [f"{'Z' if index in in_x_basis else 'X'}{index}" for index in logical]
                 for logical in self.disjoint.x_logicals
             )
-            gates = gates_text(self.disjoint.gates, 8, self._turned_sums())
+            gates = gates_text(self.disjoint.gates, 8, self._x_basis_sums())
             yield "Shows as", f"{gates} on the logicals {shortened(list(map('*'.join, factors)), 24)}"
         if self.circuit is not None:
             yield from speller.circuit_rows(self.circuit)
         yield from logical_rows(self.code, self.basis)
 
-    def _turned_sums(self) -> set[int]:
+    def _x_basis_sums(self) -> set[int]:
         """Which of the logical qubits that show the disjoint gates are in the X basis."""
-        turned = logical_register(self.code, self.basis).turned
+        in_x_basis = logical_register(self.code, self.basis).in_x_basis
         sums = self.disjoint.x_logicals if self.disjoint else ()
-        return {index for index, logical in enumerate(sums) if logical[0] in turned}
+        return {index for index, logical in enumerate(sums) if logical[0] in in_x_basis}
 
     def _amount(self) -> str:
-        return self.disjoint.text(self._turned_sums()) if self.disjoint else ""
+        return self.disjoint.text(self._x_basis_sums()) if self.disjoint else ""
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Construction(Result):
-    """A code with the target transversal. ``minimal`` is what was proved of its size: ``overall``, least
-    ``for-checks`` (among codes with a number of X-checks in ``minimal_for_checks``), or ``nothing``."""
+    """A code on which the target is transversal.
+
+    Attributes:
+        distance_x, distance_z: The code's distances.
+        minimal, minimal_for_checks: What is proved of its size: least ``overall``; least ``for-checks``, among codes
+            with one of these numbers of X-checks; or ``nothing``.
+        powers, started_from: The option ``powers``, and the name of any code that the search was given to start from.
+    """
 
     distance_x: Distance | None = None
     distance_z: Distance | None = None

@@ -13,7 +13,7 @@ from diagate.codes.distance import Distance, least_of
 from diagate.operators.clifford import Clifford
 from diagate.results.advice import MORE_EFFORT
 from diagate.results.answers import Result
-from diagate.results.faults import SAFE
+from diagate.results.faults import CORRECTS_ONE_FAULT
 from diagate.results.gadget import Gadget, Stage
 from diagate.results.layers import LayerGroup
 from diagate.results.report import (
@@ -35,7 +35,8 @@ LEFT_OUT = "layers of CNOTs or Hadamards, permutations of the qubits, and gates 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Compilation(Result):
-    """The ``target`` as ``stages``, in time order. They have the circuits, so ``circuit`` and ``action`` are None.
+    """The ``target``, or ``target_text`` in words, as ``stages`` in time order. They have the circuits, so ``circuit``
+    and ``action`` are None.
 
     ``fault_distance`` is that of the weakest stage, and holds if error correction runs between them.
     """
@@ -46,7 +47,7 @@ class Compilation(Result):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if self.fault_distance is None or self.fault_distance.upper >= SAFE:
+        if self.fault_distance is None or self.fault_distance.upper >= CORRECTS_ONE_FAULT:
             return ()
         weak = f"a stage has a fault distance of {self.fault_distance}, so one fault cannot be corrected"
         return (f"{weak}. Ask for --min-fault-distance {self.fault_distance.upper + 1}",)
@@ -96,10 +97,13 @@ class Compilation(Result):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class CliffordGroup(Report):
-    """The group that ``z_layers`` and ``x_layers`` generate has at least this ``order``, Paulis left out.
+    """The logical Cliffords of the ``code`` that the groups ``z_layers`` and ``x_layers`` generate.
 
-    It is ``complete`` if no layer is missing, ``exact`` if the order is proved, and ``full`` if it is proved to be
-    every Clifford. ``chance_short`` is the chance that these layers alone generate more.
+    Attributes:
+        order: A lower bound on their number, Paulis left out.
+        complete, exact, full: No layer is missing; the order is proved; it is proved to be every Clifford.
+        chance_short: The chance that these layers alone generate more.
+        method, reason, warnings, seconds, interrupted: As for a Result.
     """
 
     code: Code
@@ -118,9 +122,9 @@ class CliffordGroup(Report):
     @property
     def warnings(self) -> tuple[str, ...]:
         groups = {"Z": self.z_layers, "X": self.x_layers}
-        unsafe = [name for name, group in groups.items() if (least := _least_distance(group)) and least.upper == 1]
+        weak = [name for name, group in groups.items() if (least := _least_distance(group)) and least.upper == 1]
         advice = "so it is not fault-tolerant. Ask for --min-fault-distance 2"
-        return tuple(f"a layer in the {name} basis has fault distance 1, {advice}" for name in unsafe)
+        return tuple(f"a layer in the {name} basis has fault distance 1, {advice}" for name in weak)
 
     @property
     def _ending(self) -> Ending:
@@ -151,7 +155,7 @@ class CliffordGroup(Report):
         bits = self.order.bit_length()
         figure = f"{self.order:,}" if bits <= MOST_SHOWN_BITS else f"2^{math.floor(10 * math.log2(self.order)) / 10}"
         yield "Order", f"{'' if self.exact else 'at least '}{figure}, Paulis left out"
-        yield "Exact", "yes" if self.exact else f"no: {self._doubts()}"
+        yield "Exact", "yes" if self.exact else f"no: {self._gaps()}"
         yield "Complete", "yes: no layer is missing in either basis" if self.complete else "no"
         if self.full:
             yield "Every Clifford", "yes"
@@ -161,21 +165,21 @@ class CliffordGroup(Report):
         yield "Try", "" if self.exact else "a longer --time-limit, or more --workers"
         for name, group in ("Z", self.z_layers), ("X", self.x_layers):
             beyond = sum(layer.action.level > 1 for layer in group)
-            safety = f", of fault distance at least {least.lower}" if (least := _least_distance(group)) else ""
-            yield f"{name} basis", f"{beyond} generator(s) beyond the Paulis{safety}"
+            distance = f", of fault distance at least {least.lower}" if (least := _least_distance(group)) else ""
+            yield f"{name} basis", f"{beyond} generator(s) beyond the Paulis{distance}"
         yield "Left out", LEFT_OUT
         yield from (("Warning", warning) for warning in self.warnings)
         yield from code_rows(self.code)
         yield "Asked", f"every product of logical layers, in both bases; {self.z_layers.search.layer_text()}"
         yield "How", f"{self.method}, {self.seconds:.2f} s"
 
-    def _doubts(self) -> str:
-        doubts = [] if self.complete else ["there may be more layers"]
+    def _gaps(self) -> str:
+        gaps = [] if self.complete else ["there may be more layers"]
         if self.chance_short == 1:
-            doubts.append("the count was not finished, so it is likely to be far too low")
+            gaps.append("the count was not finished, so it is likely to be far too low")
         elif self.chance_short:
-            doubts.append(f"for the layers found, the chance that it is short is about {self.chance_short:.0e}")
-        return "; ".join(doubts)
+            gaps.append(f"for the layers found, the chance that it is short is about {self.chance_short:.0e}")
+        return "; ".join(gaps)
 
 
 def _least_distance(group: LayerGroup) -> Distance | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from diagate.errors import one_of
 from diagate.linalg.bits import Support
-from diagate.operators.naming import real_words
+from diagate.operators.gate_names import real_words
 from diagate.operators.polynomial import HALF_TURN, Gate, subsets
 from diagate.operators.stim_names import stim_lines
 from diagate.results.gadget import Gadget, Layer, gadget_of
@@ -58,7 +58,7 @@ def _comment(words: str, mark: str) -> str:
 def _notation(gadget: Gadget) -> Iterator[str]:
     for comments, layer in _headed_layers(gadget, "#"):
         yield from comments
-        yield " ".join(real_words(layer.terms, layer.turned))
+        yield " ".join(real_words(layer.terms, layer.in_x_basis))
     if not gadget.depth:
         yield "I"
 
@@ -69,19 +69,21 @@ def _stim(gadget: Gadget) -> Iterator[str]:
         if index:
             yield "TICK"
         yield from comments
-        yield from stim_lines(layer.terms, layer.turned)
+        yield from stim_lines(layer.terms, layer.in_x_basis)
 
 
 def real_gates(layer: Layer) -> Iterator[Named | Gate]:
     """X, CX and CCX where those are meant, and Hadamards around the rest."""
-    turned = layer.turned
+    in_x_basis = layer.in_x_basis
     rest = []
     for term in layer.terms:
-        if term.phase == HALF_TURN and len(term.qubits) <= 3 and len(turned.intersection(term.qubits)) == 1:
-            yield Named("c" * (len(term.qubits) - 1) + "x", tuple(sorted(term.qubits, key=turned.__contains__)))
+        if term.phase == HALF_TURN and len(term.qubits) <= 3 and len(in_x_basis.intersection(term.qubits)) == 1:
+            yield Named("c" * (len(term.qubits) - 1) + "x", tuple(sorted(term.qubits, key=in_x_basis.__contains__)))
         else:
             rest.append(term)
-    hadamards = [Named("h", (qubit,)) for qubit in sorted(turned & {qubit for term in rest for qubit in term.qubits})]
+    hadamards = [
+        Named("h", (qubit,)) for qubit in sorted(in_x_basis & {qubit for term in rest for qubit in term.qubits})
+    ]
     yield from hadamards
     yield from rest
     yield from hadamards

@@ -10,7 +10,7 @@ from diagate.linalg.bits import Support
 from diagate.operators.pauli import LETTERS
 
 # From this fault distance on, one fault can be corrected.
-SAFE = 3
+CORRECTS_ONE_FAULT = 3
 CAUTIOUS_ONLY = "these faults are known to defeat it only in the cautious model, so the real circuit may withstand more"
 
 

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any
 
 from diagate.checker.question import logical_register
+from diagate.codes.basis_change import x_basis_qubits
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
-from diagate.codes.frames import turned_qubits
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
 from diagate.operators.notation import Register, as_circuit
@@ -43,7 +43,8 @@ MOST_SHOWN_FAULTS, MOST_REPR_GATES = 12, 6
 
 @dataclass(frozen=True, repr=False)
 class Generator(Exportable):
-    """One that is a single layer from a search has its ``cells`` of two or more qubits, and its ``cell_distance``."""
+    """A logical ``circuit`` with its ``action``, on the ``code`` and in the ``basis`` of its group. A single layer from
+    a search has its ``cells`` of two or more qubits, and its ``cell_distance``."""
 
     circuit: Circuit
     action: Polynomial
@@ -71,10 +72,12 @@ class Generator(Exportable):
 
 @dataclass(frozen=True, repr=False)
 class Group(Report):
-    """Generators of a group of diagonal gates, lowest level and lightest first.
+    """The ``generators`` of a group of diagonal gates of some ``level``, on a ``code`` and in a ``basis``. They come
+    lowest level and lightest first, and ``action in group`` says whether it holds an action.
 
-    ``log2_order`` counts distinct logical actions or, for a group of ``identities``, distinct operators. It is a
-    lower bound unless the group is ``complete``. If it has only Paulis, ``richer_basis`` may name one that has more.
+    ``log2_order`` counts distinct logical actions or, for a group of ``identities``, distinct operators. It is a lower
+    bound unless the group is ``complete``. If it has only Paulis, ``richer_basis`` may name one that has more, and so
+    do the ``warnings``.
     """
 
     code: Code
@@ -117,7 +120,7 @@ class Group(Report):
         if not isinstance(item, str | Circuit | Polynomial):
             return False
         if self.identities:
-            register = Register(self.code.n, turned_qubits(self.code, self.basis))
+            register = Register(self.code.n, x_basis_qubits(self.code, self.basis))
         else:
             register = logical_register(self.code, self.basis)
         operator = as_circuit(item, "the gates", register).polynomial
@@ -155,16 +158,16 @@ class Group(Report):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Verdict(Report):
-    """True if what was checked holds. If not, ``reason`` says why, and ``failed_check`` names the X-check
-    (or stabiliser) that the circuit does not preserve, if there is one.
+    """What ``check`` says of a ``claim`` about a ``code``, in a ``basis``. It is true if the claim holds.
 
-    If Z gates make the circuit logical, or make its action the target, ``correction`` has their qubits, and ``action``
-    is the corrected circuit's. A ``logical`` circuit has no ``action`` if that is too long to list.
-
-    ``ok`` is None if the check could not be finished. With a certificate, ``claim`` is what that proves, and
-    ``rechecked`` is what was confirmed of the result's own circuits. A logical circuit has its ``depth``, and
-    bounds on its ``fault_distance``. If those have not met, ``bounds_note`` says why. There is no depth where layers
-    had to be merged.
+    Attributes:
+        ok: True, False, or None if the check could not be finished.
+        reason, failed_check, warnings: Why it fails, and the X-check or stabiliser that is not preserved, if any.
+        logical, action: Whether the circuit is logical, and what it does. An action that is too long to list is None.
+        correction: Qubits whose Z gates make the circuit logical, or give the target. ``action`` is then with those.
+        depth: It is None where layers had to be merged.
+        fault_distance, bounds_note: Proved bounds, and why they have not met.
+        rechecked: With a certificate, what was confirmed of the result's own circuits.
     """
 
     ok: bool | None
@@ -221,7 +224,7 @@ class Verdict(Report):
 
 @dataclass(frozen=True, repr=False)
 class Info(Report):
-    """A code's parameters. ``distance_x`` and ``distance_z`` are for CSS codes; with k = 0 all are None."""
+    """A ``code`` and its ``distance``. ``distance_x`` and ``distance_z`` are for CSS codes. With k = 0 all are None."""
 
     code: Code
     distance: Distance | None = None

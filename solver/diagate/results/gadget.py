@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from diagate.checker.rules import Cells
+from diagate.codes.basis_change import BasisChange, basis_change, x_basis_qubits
 from diagate.codes.code import Code
-from diagate.codes.frames import Frame, framed, turned_qubits
 from diagate.errors import DiagateError
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
@@ -24,11 +24,11 @@ MOST_NAMED_GATES, MOST_GATES_OF_A_STAGE = 40, 5
 
 
 class Layer(NamedTuple):
-    """One time step. One fault may strike a whole cell. On the ``turned`` qubits, gates are in the X basis."""
+    """One time step. One fault may strike a whole cell. On the ``in_x_basis`` qubits, gates are in the X basis."""
 
     terms: Polynomial
     cells: tuple[Support, ...] = ()
-    turned: frozenset[int] = frozenset()
+    in_x_basis: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -107,9 +107,9 @@ class Gadget:
         return weakest(stage.fault_distance for stage in self.stages)
 
     @cached_property
-    def frames(self) -> tuple[Frame, ...]:
+    def changes(self) -> tuple[BasisChange, ...]:
         """For each stage, the code in the basis in which it is diagonal."""
-        known = {stage.basis: framed(self.code, basis=stage.basis, keep_logicals=True) for stage in self.stages}
+        known = {stage.basis: basis_change(self.code, basis=stage.basis, keep_logicals=True) for stage in self.stages}
         return tuple(known[stage.basis] for stage in self.stages)
 
     @cached_property
@@ -117,10 +117,10 @@ class Gadget:
         """Of each stage."""
         layers = []
         for stage in self.stages:
-            turned = turned_qubits(self.code, stage.basis)
+            in_x_basis = x_basis_qubits(self.code, stage.basis)
             own = stage.cells if len(stage.cells) >= stage.depth else stage.circuit.cells()
             pairs = zip(stage.circuit.layers, own)
-            layers.append(tuple(Layer(Polynomial.of(gates), cells, turned) for gates, cells in pairs))
+            layers.append(tuple(Layer(Polynomial.of(gates), cells, in_x_basis) for gates, cells in pairs))
         return tuple(layers)
 
     @property
@@ -147,8 +147,8 @@ class Gadget:
 
     def in_z_basis(self) -> Gadget:
         """The same single stage, on the code that Hadamards make."""
-        (stage,), (frame,) = self.stages, self.frames
-        return Gadget(frame.code, (replace(stage, basis="z", code=frame.code),), self.action_text())
+        (stage,), (change,) = self.stages, self.changes
+        return Gadget(change.code, (replace(stage, basis="z", code=change.code),), self.action_text())
 
     def taking_time(self) -> Gadget:
         """Doing nothing takes one step, as it does in the fault distance."""

@@ -19,7 +19,8 @@ MOST_SHOWN_TERMS, MOST_SHOWN_LAYERS = 6, 24
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class LayerGroup(Group):
-    """Each generator is one layer that ``search`` allows. If the group is not ``complete``, ``reason`` says why."""
+    """Each generator is one layer that ``search`` allows. If the group is not ``complete``, ``reason`` says why.
+    ``method``, ``seconds`` and ``interrupted`` are as for a Result."""
 
     search: Question
     method: str = ""
@@ -38,11 +39,11 @@ class LayerGroup(Group):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        unsafe = sum(layer.cell_distance is not None and layer.cell_distance.upper == 1 for layer in self)
+        weak = sum(layer.cell_distance is not None and layer.cell_distance.upper == 1 for layer in self)
         advice = "so they are not fault-tolerant. Ask for --min-cell-distance 2"
-        if not unsafe:
+        if not weak:
             return super().warnings
-        return (*super().warnings, f"{unsafe} generator(s) have cell distance 1, {advice}")
+        return (*super().warnings, f"{weak} generator(s) have cell distance 1, {advice}")
 
     @property
     def _ending(self) -> Ending:
@@ -99,7 +100,7 @@ class Product(Result):
             if label == "Asked":
                 text = f"logical {self.search.target_text} as a product of logical layers; {self.search.layer_text()}"
             elif label == "Cell distance":
-                text = f"{self.cell_distance}, in the least safe layer"
+                text = f"{self.cell_distance}, in the weakest layer"
             if label == "How" and len(self.layers) > 1:
                 yield label, text
                 yield from numbered("Step", _described(self.layers, Speller(self.code, self.basis)), MOST_SHOWN_LAYERS)

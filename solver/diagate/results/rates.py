@@ -17,8 +17,9 @@ TAIL = 0.025
 
 @dataclass(frozen=True)
 class Point:
-    """One experiment at one ``p``. Of the ``shots``, postselection threw out ``discards``, and ``errors`` of the others
-    failed. The ``rate`` is their share, and lies between ``low`` and ``high`` with 95% confidence (Clopper-Pearson).
+    """One ``experiment``, ``gate`` or ``idle``, at one ``p``. Of the ``shots``, postselection threw out ``discards``,
+    which leaves ``kept``, a share of ``acceptance``. Of those, ``errors`` failed. The ``rate`` is their share, and lies
+    between ``low`` and ``high`` with 95% confidence (Clopper and Pearson, 1934).
 
     >>> point = Point("gate", 0.001, shots=1000, discards=0, errors=0)
     >>> point.rate, round(point.high, 5)
@@ -83,10 +84,16 @@ def confidence_bounds(hits: int, trials: int) -> tuple[float, float]:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Simulation(Report):
-    """The ``points`` of a gate, and of idling for as many steps. Each is the chance that any logical qubit fails in
-    the whole experiment. ``reason`` says what ended the run, if that was not its number of shots or errors.
+    """The error rates of a gate, and of idling for as many steps.
 
-    With ``postselect`` nothing is decoded. ``sampling_seconds`` is what all workers spent within sinter or merlin.
+    Attributes:
+        points: Each has the chance that any logical qubit fails in the whole experiment.
+        code, basis, action, depth, fault_distance, non_clifford: The gate.
+        rounds, round: How many rounds are on each side of it, and which round, in words.
+        decoder, postselect: The decoder's name. With postselection, nothing is decoded.
+        reason, warnings: What ended the run, if not its number of shots or errors; and what a user should know.
+        seconds, sampling_seconds: The whole time, and what all workers spent within sinter or merlin.
+        interrupted, failed: Whether Ctrl-C ended it, and whether a worker failed.
     """
 
     code: Code

@@ -10,11 +10,11 @@ from enum import Enum
 from typing import Any
 
 from diagate.checker.question import logical_register
+from diagate.codes.basis_change import x_basis_qubits
 from diagate.codes.code import Code
-from diagate.codes.frames import turned_qubits
 from diagate.codes.parts import block_ranges, consecutive, has_logicals
 from diagate.operators.circuit import Circuit
-from diagate.operators.naming import real_gates, real_name, real_words
+from diagate.operators.gate_names import real_gates, real_name, real_words
 from diagate.operators.polynomial import Gate, Polynomial
 
 FORMAT = 1
@@ -194,16 +194,18 @@ def shortened(words: Sequence[str], most: int = MOST_SHOWN_ITEMS) -> str:
     return " ".join(words[:most]) + (f" ... and {len(words) - most} more" if len(words) > most else "")
 
 
-def gates_text(gates: Iterable[Gate], most: int = MOST_SHOWN_ITEMS, turned: Collection[int] = ()) -> str:
-    """On the ``turned`` qubits, gates have their real names."""
-    listed = list(real_gates(gates, turned)) if turned else list(gates)
+def gates_text(gates: Iterable[Gate], most: int = MOST_SHOWN_ITEMS, in_x_basis: Collection[int] = ()) -> str:
+    """On the ``in_x_basis`` qubits, gates have their real names."""
+    listed = list(real_gates(gates, in_x_basis)) if in_x_basis else list(gates)
     more = f" ... and {len(listed) - most} more" if len(listed) > most else ""
-    return (" ".join(real_words(listed[:most], turned)) or "I") + more
+    return (" ".join(real_words(listed[:most], in_x_basis)) or "I") + more
 
 
-def gate_counts(gates: Iterable[Gate], turned: Collection[int] = ()) -> str:
+def gate_counts(gates: Iterable[Gate], in_x_basis: Collection[int] = ()) -> str:
     """Widest first."""
-    counts = Counter((-len(gate.qubits), -gate.level, real_name(gate, turned)) for gate in real_gates(gates, turned))
+    counts = Counter(
+        (-len(gate.qubits), -gate.level, real_name(gate, in_x_basis)) for gate in real_gates(gates, in_x_basis)
+    )
     return ", ".join(f"{count} {name}" for (_, _, name), count in sorted(counts.items())) or "none"
 
 
@@ -211,8 +213,8 @@ class Speller:
     """The circuits and actions of one code in one basis, as a person should read them."""
 
     def __init__(self, code: Code, basis: str) -> None:
-        self._qubits = turned_qubits(code, basis)
-        self._logicals = logical_register(code, basis).turned if self._qubits else ()
+        self._qubits = x_basis_qubits(code, basis)
+        self._logicals = logical_register(code, basis).in_x_basis if self._qubits else ()
 
     def action(self, terms: Iterable[Gate], most: int = MOST_SHOWN_ITEMS) -> str:
         return gates_text(terms, most, self._logicals)

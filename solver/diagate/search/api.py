@@ -6,16 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, final_value, worker_count
+from diagate.backends.pool import Deadline, final_value, worker_count
 from diagate.backends.solvers import require_solver
 from diagate.checker.question import pose
 from diagate.codes.code import Code
 from diagate.codes.parts import has_logicals, with_logicals
+from diagate.distances.of_results import with_figures
 from diagate.errors import DiagateError, one_of
 from diagate.options.records import Asked, Solving
 from diagate.results.answers import Result
-from diagate.results.presenting import presented
-from diagate.safety.assessing import assessed
+from diagate.results.user_basis import presented
 from diagate.search.certificates import certify_result, require_certifiable
 from diagate.search.optima import after_short_try, at_any_depth, maximize_distance, minimize
 from diagate.search.problem.task import Task, make_task
@@ -70,7 +70,7 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
     has_own_aim = options.minimize or options.maximize
     has_own_distance = options.min_cell_distance or options.min_fault_distance
     if not has_own_aim and not has_own_distance and isinstance(outcome, Checked):
-        return _safely(improving, task, outcome, deadline)
+        return _with_larger_distance(improving, task, outcome, deadline)
     result = result_of(task, outcome, closing, maximum.value if maximum else 1)
     if maximum and result.fault_distance and result.fault_distance.lower > maximum.value:
         maximum = replace(maximum, value=result.fault_distance.lower)
@@ -87,18 +87,19 @@ def _refuse_clashes(task: Task, options: Solving, asks_deep_faults: bool) -> Non
         raise DiagateError("a proof cannot state min_disjoint. Leave one of them out")
 
 
-def _safely(strategy: Strategy, task: Task, found: Checked, deadline: Deadline) -> Result:
-    """The result after a short try for a safer circuit. A layer is measured first, since most need no such try."""
+def _with_larger_distance(strategy: Strategy, task: Task, found: Checked, deadline: Deadline) -> Result:
+    """The result after a short try for a larger fault distance. A layer is measured first, since most need no such
+    try."""
     result = result_of(task, found, deadline) if found.candidate.circuit.depth <= 1 else None
     cell_distance = result.cell_distance.upper if result and result.cell_distance else None
-    safer = found if found.interrupted else after_short_try(strategy, task, found, cell_distance)
-    if result and safer.candidate is found.candidate and not safer.interrupted:
+    better = found if found.interrupted else after_short_try(strategy, task, found, cell_distance)
+    if result and better.candidate is found.candidate and not better.interrupted:
         return replace(result, seconds=deadline.elapsed)
-    return result_of(task, safer, deadline)
+    return result_of(task, better, deadline)
 
 
 def result_of(task: Task, outcome: Outcome, deadline: Deadline, least_distance: int = 1) -> Result:
-    return presented(_result(task, outcome, deadline, least_distance), task.frame, task.frame.solved)
+    return presented(_result(task, outcome, deadline, least_distance), task.change, task.change.solved)
 
 
 def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: int = 1) -> Result:
@@ -123,7 +124,7 @@ def _result(task: Task, outcome: Outcome, deadline: Deadline, least_distance: in
             action=outcome.action,
             fault_distance=outcome.faults,
         )
-        result = assessed(found, measuring, max(least_distance, task.question.min_cell_distance))
+        result = with_figures(found, measuring, max(least_distance, task.question.min_cell_distance))
     elif isinstance(outcome, Unknown) and (closest := outcome.closest) and len(closest.action) <= MOST_CLOSEST_TERMS:
         met = task.with_distance(min(task.question.least_distance, closest.proved_distance))
         # It is not what was asked for, so it is not worth any time past the limit.

@@ -14,7 +14,7 @@ from diagate.limits import MAX_DENSE_QUBITS
 from diagate.operators.circuit import Circuit
 from diagate.results.answers import Result
 from diagate.results.layers import LayerGroup
-from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.ruled_out import RuledOut
 from diagate.search.problem.task import Task
 from diagate.search.steps import Checked, Outcome, interruption
 from diagate.search.strategy import Strategy
@@ -40,8 +40,8 @@ def certify_result(strategy: Strategy, task: Task, outcome: Outcome, result: Res
     if (least := result.minimize) and least.proved and least.objective == "depth" and least.value:
         return certify(strategy, task.at_depth(least.value - 1), result, linear=least.value == 1)
     if (most := result.maximize) and most.proved:
-        safer = task.with_distance(most.value + 1)
-        return certify(strategy, safer, result, linear=task.question.partition is not None)
+        better = task.with_distance(most.value + 1)
+        return certify(strategy, better, result, linear=task.question.partition is not None)
     return result
 
 

@@ -7,17 +7,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from diagate.backends.running import Deadline
+from diagate.backends.pool import Deadline
 from diagate.checker.rules import CheckerRefusal
 from diagate.operators.polynomial import Polynomial
 from diagate.operators.span import Span
 from diagate.results.findings import Generator
 from diagate.results.layers import LayerGroup
-from diagate.search.complete.ruling import RuledOut
-from diagate.search.finders.layers.collecting import few_generators
-from diagate.search.growing import Ending
+from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.finders.layers.collection import few_generators
+from diagate.search.group_steps import Ending
+from diagate.search.plan.jobs import growing_from, opening_of_group, plan
 from diagate.search.plan.method import Purpose, Situation
-from diagate.search.plan.planning import growing_from, opening_of_group, plan
 from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.task import Task
 from diagate.search.stops import Cause, in_words

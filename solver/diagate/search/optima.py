@@ -12,25 +12,25 @@ from dataclasses import replace
 from typing import cast
 
 from diagate.backends.messages import Job
-from diagate.backends.running import latest_value
+from diagate.backends.pool import latest_value
 from diagate.checker.rules import CheckerRefusal
+from diagate.distances.cells import USUAL_ROUNDS
+from diagate.distances.deadlines import measured
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_DEPTH
 from diagate.logs import log
 from diagate.results.answers import Maximum, Minimum
-from diagate.results.faults import SAFE
-from diagate.safety.cells import USUAL_ROUNDS
-from diagate.safety.measuring import measured
-from diagate.search.complete.ruling import RuledOut
-from diagate.search.finders.decoding.goal import USUAL_PATIENCE
+from diagate.results.faults import CORRECTS_ONE_FAULT
+from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.finders.local_search.goal import USUAL_PATIENCE
 from diagate.search.optimiser.objectives import Fewest, LargestDistance
 from diagate.search.problem.task import Task
-from diagate.search.steps import Checked, Outcome, Unknown, interruption, run_grader
+from diagate.search.steps import Checked, Outcome, Unknown, interruption, run_fault_distance
 from diagate.search.stops import INTERRUPTION, Cause, Stop
 from diagate.search.strategy import Strategy
 
 # Enough to know roughly what a better circuit must beat.
-FIRST_GRADING_SECONDS = 0.3
+FIRST_DISTANCE_SECONDS = 0.3
 # The short try. At depth one it is timed. Past it, the work with no gain and the work in all are counted, so that a
 # run can be repeated, and only a very large code or compiling takes LONGEST_TRY seconds over them.
 ONE_LAYER_TRY, LONGEST_TRY = 2.0, 20.0
@@ -91,11 +91,11 @@ def maximize_distance(strategy: Strategy, task: Task, best: Checked) -> tuple[Ch
 
 def after_short_try(strategy: Strategy, task: Task, best: Checked, cell_distance: int | None) -> Checked:
     """The first circuit that fits often has a poor fault distance, which ``cell_distance`` bounds at depth one."""
-    if not strategy.can_search_locally(task) or not task.code.k or (cell_distance or 0) >= SAFE:
+    if not strategy.can_search_locally(task) or not task.code.k or (cell_distance or 0) >= CORRECTS_ONE_FAULT:
         return best
     log.info("a circuit fits, so there is a short try for a larger fault distance")
     if task.question.depth == 1:
-        better, _ = _in_one_layer(_for_at_most(strategy, ONE_LAYER_TRY), task, best, SAFE)
+        better, _ = _in_one_layer(_for_at_most(strategy, ONE_LAYER_TRY), task, best, CORRECTS_ONE_FAULT)
         return better if better.interrupted else replace(better, reason="")
     brief = _for_at_most(strategy, LARGE_CODE_TRY if task.code.n > LARGE_CODE else LONGEST_TRY)
     best, _, stops = _past_one_layer(brief, task, best, TRY_PATIENCE, MOST_TRY_WORK)
@@ -118,7 +118,7 @@ def _past_one_layer(
     ceiling = task.code.n
     with suppress(KeyboardInterrupt):
         ceiling = _ceiling(strategy, task)
-        job = Job("fault distance", run_grader, (task, best, FIRST_GRADING_SECONDS))
+        job = Job("fault distance", run_fault_distance, (task, best, FIRST_DISTANCE_SECONDS))
         best = latest_value(job, strategy.deadline, best)
         if not strategy.can_search_locally(task):
             return best, ceiling, [_NO_LOCAL_SEARCH]

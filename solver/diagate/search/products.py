@@ -9,12 +9,13 @@ from operator import attrgetter
 from pathlib import Path
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, latest_value, worker_count
+from diagate.backends.pool import Deadline, latest_value, worker_count
 from diagate.checker.question import level_and_target, logical_register, pose
 from diagate.checker.rules import CheckerRefusal
+from diagate.codes.basis_change import BasisChange, plain_basis
 from diagate.codes.code import Code
 from diagate.codes.distance import least_of
-from diagate.codes.frames import Frame, plain_basis
+from diagate.distances.cells import Ruler
 from diagate.errors import DiagateError, TooLargeError
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
@@ -22,11 +23,10 @@ from diagate.options.records import Asked, Listing
 from diagate.results.answers import Minimum, Result
 from diagate.results.findings import Generator, Group
 from diagate.results.layers import LayerGroup, Product
-from diagate.safety.cells import Ruler
 from diagate.search.certificates import certify
-from diagate.search.complete.ruling import RuledOut
-from diagate.search.finders.layers.compiling import compiled
-from diagate.search.finders.layers.shaping import Shaper
+from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.finders.layers.products import compiled
+from diagate.search.finders.layers.single_layer import Shaper
 from diagate.search.group import Growth
 from diagate.search.problem.task import Task
 from diagate.search.steps import Checked
@@ -40,13 +40,13 @@ SAVED_DISTANCE_SECONDS = 0.0
 
 
 def search_layers(
-    frame: Frame, options: Listing, deadline: Deadline, drafts: Path | None = None
+    change: BasisChange, options: Listing, deadline: Deadline, drafts: Path | None = None
 ) -> LayerGroup | Product:
     if options.supports is not None:
         raise DiagateError(
             "supports fix the gates, while width, min_cell_distance and a group's proof are for cells. Give one kind"
         )
-    asked = Task(frame, pose(frame.code, Asked(width=options.width or 1).over(options)), options.seed or 0)
+    asked = Task(change, pose(change.code, Asked(width=options.width or 1).over(options)), options.seed or 0)
     workers, target = worker_count(options.workers), asked.question.target
     growth = Growth(asked.for_any_layer(), workers, deadline, options.say, target)
     group = growth.group()
@@ -111,9 +111,9 @@ def in_time(
     return nothing if question.target is None else _outside(nothing, question.target, deadline)
 
 
-def from_saved(frame: Frame, group: LayerGroup, options: Listing, deadline: Deadline) -> LayerGroup | Product:
+def from_saved(change: BasisChange, group: LayerGroup, options: Listing, deadline: Deadline) -> LayerGroup | Product:
     """With no search. That the group is complete is taken on trust."""
-    _, target = level_and_target(logical_register(group.code, frame.basis), None, options.target)
+    _, target = level_and_target(logical_register(group.code, change.basis), None, options.target)
     if target is None:
         return group
     if target.level > group.level:
@@ -126,7 +126,7 @@ def from_saved(frame: Frame, group: LayerGroup, options: Listing, deadline: Dead
     )
     if target not in group.span:
         return _outside(replace(group, reason="" if group.complete else "it is not complete"), target, deadline)
-    task = Task(frame, group.search, options.seed or 0)
+    task = Task(change, group.search, options.seed or 0)
     ruler = Ruler(task.code, task.question.min_cell_distance, SAVED_DISTANCE_SECONDS)
     layers = map(ruler.measured, _compiled(task, group.generators, target, deadline))
     return _product(group, target, list(layers), 1, deadline)

@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 from diagate.backends.messages import report
 from diagate.checker.rules import CheckerRefusal, judge
+from diagate.distances.fault_distance import fault_distance_within, narrowing_fault_distance
 from diagate.errors import TooLargeError, Undecided
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
-from diagate.safety.fault_distance import fault_distance_within, narrowing_fault_distance
-from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.ruled_out import RuledOut
 from diagate.search.complete.solver import OutOfEffort, first_cube
-from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.finders.local_search.goal import Aim, Goal
 from diagate.search.problem.cells import all_cells
-from diagate.search.problem.circuits import needs_proof, proved_safe
+from diagate.search.problem.circuits import needs_proof, with_proved_distance
 from diagate.search.problem.found import Account, Candidate, Finder, Found
 from diagate.search.problem.task import Cube, Task
 from diagate.search.stops import INTERRUPTION, Cause, Stop, first_of, in_words
@@ -102,7 +102,7 @@ def checked(task: Task, found: Found) -> Checked:
         raise CheckerRefusal(f"the checker refused the circuit: {action}")
     faults = found.faults
     if needs_proof(task) and found.proved_distance < task.question.min_fault_distance:
-        if (faults := proved_safe(task, found.candidate)) is None:
+        if (faults := with_proved_distance(task, found.candidate)) is None:
             raise CheckerRefusal("the circuit is not proved to have the fault distance asked for")
     elif faults is None and task.question.min_cell_distance > 1 and task.code.k:
         first = next(narrowing_fault_distance(task.code, found.candidate.circuit, found.candidate.cells))
@@ -181,7 +181,7 @@ def run_improvers(task: Task, goal: Goal, improvers: Sequence[Improver]) -> Outc
     return Unknown(task=task)
 
 
-def run_grader(task: Task, found: Checked, seconds: float) -> Checked:
+def run_fault_distance(task: Task, found: Checked, seconds: float) -> Checked:
     faults = fault_distance_within(task.code, found.candidate.circuit, found.candidate.cells, seconds)
     return found if faults.lower < found.proved_distance else replace(found, faults=faults)
 
@@ -190,9 +190,10 @@ def _outcome(task: Task, answer: Found | RuledOut | Unknown, started: float) -> 
     answer.statistics["search_seconds"] = time.perf_counter() - started
     if not isinstance(answer, Found):
         return answer
-    # Past depth one a complete search knows nothing of faults, so it can only rule out all circuits, safe or not.
+    # Past depth one a complete search knows nothing of faults, so it can only rule out all circuits, whatever their
+    # fault distance.
     is_proved = answer.proved_distance >= task.question.min_fault_distance
-    if needs_proof(task) and not is_proved and proved_safe(task, answer.candidate) is None:
+    if needs_proof(task) and not is_proved and with_proved_distance(task, answer.candidate) is None:
         words = "there are circuits of this depth, but none was found with the fault distance asked for"
-        return Unknown(answer.backend, stops=(Stop(Cause.ONLY_UNSAFE, words),), statistics=answer.statistics)
+        return Unknown(answer.backend, stops=(Stop(Cause.DISTANCE_TOO_LOW, words),), statistics=answer.statistics)
     return checked(task, answer)

@@ -17,7 +17,7 @@ class Cause(IntEnum):
     # A method that was given only so much effort has used it up.
     OUT_OF_EFFORT = 3
     # Circuits exist, so none can be ruled out, but the one that turned up lacks the fault distance asked for.
-    ONLY_UNSAFE = 4
+    DISTANCE_TOO_LOW = 4
     TOO_LARGE = 5
     STALLED = 6
     NO_METHOD = 7

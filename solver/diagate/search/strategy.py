@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import cast
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline
+from diagate.backends.pool import Deadline
 from diagate.errors import TooLargeError
 from diagate.limits import MAX_CELLS
 from diagate.logs import log
 from diagate.operators.circuit import Circuit
 from diagate.search.complete.residue import residue_search
-from diagate.search.complete.ruling import CompleteSearch
+from diagate.search.complete.ruled_out import CompleteSearch
 from diagate.search.complete.solver import SolverSearch
 from diagate.search.optimiser.loop import Objective, optimise
 from diagate.search.optimiser.objectives import Fewest
+from diagate.search.plan.jobs import opening, plan, searching
 from diagate.search.plan.method import Purpose, Situation
-from diagate.search.plan.planning import opening, plan, searching
 from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.cells import cell_count
 from diagate.search.problem.task import Task

@@ -11,24 +11,24 @@ from pathlib import Path
 from typing import Any, cast
 
 from diagate.backends.messages import Job
-from diagate.backends.running import Deadline, final_value, worker_count
+from diagate.backends.pool import Deadline, final_value, worker_count
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, Undecided
+from diagate.evidence.fault_distance import with_fault_distances
 from diagate.evidence.gadgets import checked_gadget
-from diagate.evidence.safety import with_fault_distances
 from diagate.experiments.setup import require_small_code
 from diagate.extras import reveal_plotting_libraries
 from diagate.files import PathLike, require_distinct
-from diagate.io.codes.loading import load_instance
+from diagate.io.codes.loader import load_instance
 from diagate.io.pictures import figures
 from diagate.options.records import DEFAULT_RATE, Simulating
 from diagate.results.gadget import Gadget
 from diagate.results.rates import Simulation
 from diagate.simulation.counts import read_entries, totals
 from diagate.simulation.curves import draw_curves
-from diagate.simulation.ledger import Ledger
-from diagate.simulation.planning import Plan, plan_of
-from diagate.simulation.sharing import Quota, sample_all
+from diagate.simulation.plan import Plan, plan_of
+from diagate.simulation.run_counts import RunCounts
+from diagate.simulation.time_shares import Quota, sample_all
 
 # For a run that is given no shots, errors or time limit. A hundred errors fix a rate to about a fifth.
 DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
@@ -37,7 +37,7 @@ CLOSING_SECONDS, DRAWING_SECONDS, CLOSING_SHARE = 0.3, 1.5, 0.2
 # On more qubits, building the experiments may pass a time limit, so a child process does it.
 MOST_INLINE_QUBITS = 100
 # The fault distance may take this share of a time limit.
-GRADING_SHARE = 0.2
+DISTANCE_SHARE = 0.2
 
 
 def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
@@ -56,54 +56,54 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         else:
             return _without_experiments(code, deadline)
         options.say("measuring the fault distance")
-        ledger = Ledger(
-            plan, with_fault_distances(gadget, deadline, GRADING_SHARE).fault_distance, earlier, quota, options
+        run_counts = RunCounts(
+            plan, with_fault_distances(gadget, deadline, DISTANCE_SHARE).fault_distance, earlier, quota, options
         )
         end = deadline.keeping_back(DRAWING_SECONDS if options.plot else CLOSING_SECONDS, CLOSING_SHARE)
         reason, interrupted, failed = "", False, False
         try:
-            sample_all(list(ledger.tasks), quota, worker_count(options.workers), end, ledger.record)
-            if not all(tally.is_finished(quota) for tally in ledger.tasks):
+            sample_all(list(run_counts.tasks), quota, worker_count(options.workers), end, run_counts.record)
+            if not all(point.is_finished(quota) for point in run_counts.tasks):
                 reason = deadline.reason
         except KeyboardInterrupt:
             reason, interrupted = "interrupted", True
         except Undecided as error:
             reason, failed = f"a worker failed at {error}", True
         finally:
-            ledger.save()
-    notes = () if options.plot is None else _drawn(ledger, options.plot)
+            run_counts.save()
+    notes = () if options.plot is None else _drawn(run_counts, options.plot)
     return Simulation(
         code=gadget.code,
         basis=gadget.basis,
         action=gadget.action_text(),
         depth=len(plan.setup.gadget.steps),
-        fault_distance=ledger.fault_distance,
+        fault_distance=run_counts.fault_distance,
         rounds=plan.setup.rounds,
         round=plan.setup.round.description,
         decoder="none" if plan.postselect else plan.decoder.name,
         postselect=plan.postselect,
         non_clifford=plan.setup.gadget.level > 2,
-        points=ledger.points(),
+        points=run_counts.points(),
         reason=reason,
         warnings=gadget.warnings + plan.warnings + notes,
         seconds=deadline.elapsed,
-        sampling_seconds=sum(tally.busy_seconds for tally in ledger.tasks),
+        sampling_seconds=sum(point.busy_seconds for point in run_counts.tasks),
         interrupted=interrupted,
         failed=failed,
     )
 
 
-def _drawn(ledger: Ledger, path: PathLike) -> tuple[str, ...]:
+def _drawn(run_counts: RunCounts, path: PathLike) -> tuple[str, ...]:
     """Returns warnings. The rates took long to get, so no trouble with the picture may lose them."""
     try:
-        figures.save_figure(draw_curves(totals(ledger.entries).values()), path)
+        figures.save_figure(draw_curves(totals(run_counts.entries).values()), path)
     except (DiagateError, ValueError) as error:  # the second is matplotlib's
         return (f"the plot is not drawn: {error}",)
     except KeyboardInterrupt:
         return ("the plot is not drawn: interrupted",)
-    blank = [f"{point.experiment} at p = {point.p:g}" for point in ledger.points() if not point.kept]
+    blank = [f"{point.experiment} at p = {point.p:g}" for point in run_counts.points() if not point.kept]
     notes = [f"the plot has no rate for {', '.join(blank)}, where no shot was accepted"] if blank else []
-    if any(not point.p for point in ledger.points()):
+    if any(not point.p for point in run_counts.points()):
         notes.append("the plot leaves out p = 0, which has no place on a logarithmic axis")
     return tuple(notes)
 

@@ -12,7 +12,7 @@ from diagate.errors import DiagateError
 from diagate.extras import reveal_plotting_libraries, simulation_library
 from diagate.simulation.counts import Counts
 from diagate.simulation.decoders.choice import model_for
-from diagate.simulation.decoders.naming import NO_DECODER, Decoder
+from diagate.simulation.decoders.registry import NO_DECODER, Decoder
 
 # It takes so many shots.
 Sampler = Callable[[int], Counts]

@@ -1,1 +1,1 @@
-"""Automorphisms and dualities of codes, their subgroups and their orbits."""
+"""Automorphisms and ZX-dualities of codes, their subgroups and their orbits."""

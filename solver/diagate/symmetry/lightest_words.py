@@ -8,7 +8,7 @@ import numpy as np
 
 from diagate.linalg.bits import Support, from_machine_words, pack, to_machine_words, unpack
 from diagate.linalg.gf2 import Rows
-from diagate.linalg.light import random_echelon_forms
+from diagate.linalg.low_weight import random_echelon_forms
 
 # The graph of more words would take too long to search.
 MOST_WORDS = 15_000

@@ -1,4 +1,4 @@
-"""Automorphisms and dualities of a code's Tanner graph, as permutations of its qubits."""
+"""Automorphisms and ZX-dualities of a code's Tanner graph, by igraph's BLISS (Junttila and Kaski, 2007)."""
 
 from __future__ import annotations
 

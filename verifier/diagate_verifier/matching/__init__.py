@@ -13,5 +13,5 @@ that does. Each step of a certificate states something that is true of every cou
 a solution if there is one, so its refutation proves the claim.
 
 Read goal.py, steps.py, narrowing.py, leaves.py, probes.py and formula.py for the argument. board.py is the bookkeeping.
-tables.py, with sums.py and clusters.py, lists vectors.
+domains.py, with sums.py and clusters.py, lists vectors.
 """

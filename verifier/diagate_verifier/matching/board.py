@@ -1,6 +1,6 @@
 """What is known of a counterexample, as arrays for compiled code, and how an assumption is made and taken back.
 
-A gate is *placed*, *forbidden* or *open*. A row's *table* lists every image that it can have, and its *live* entries
+A gate is *placed*, *forbidden* or *open*. A row's *domain* lists every image that it can have, and its *live* values
 are those that have not been ruled out.
 """
 
@@ -16,7 +16,7 @@ from diagate_verifier.compiled import bit_of, compiled, has_bit, listed, word_of
 UNPAIRED, S_IS_OPEN, PARTNERS = range(3)
 # The counters: the nodes that have been read, and the changes that are in the log.
 NODES_READ, CHANGES = range(2)
-NO_TABLE = -1
+NO_DOMAIN = -1
 NO_TARGET = -1
 
 
@@ -28,14 +28,14 @@ class Board(NamedTuple):
     target: Array  # for each pair of logicals, the target's entry, or NO_TARGET
     form_starts: Array  # the forms that hold the entry (a, b) are in ``forms``, from form_starts[k a + b]
     forms: Array
-    # The tables. Entry e of row x is entries[first_entry[x] + e], and its live entries come first in ``order``.
-    entries: Array
-    first_entry: Array
+    # The domains. Value e of row x is values[first_value[x] + e], and its live values come first in ``order``.
+    values: Array
+    first_value: Array
     order: Array
     # What is known. It changes only through ``_set``, so that changes can be undone.
     state: Array
     images: int  # state[images + x] is the image of row x under the gates that are placed
-    lives: int  # state[lives + x, 0] counts the live entries of row x, or is NO_TABLE
+    lives: int  # state[lives + x, 0] counts the live values of row x, or is NO_DOMAIN
     log: Array  # for each change: the row, the word and the value before
     counters: Array
     # Room to work in. The last two are all 0 between uses.
@@ -128,29 +128,29 @@ def live_count(board: Board, x: int) -> int:
 
 @compiled
 def set_live_count(board: Board, x: int, count: int) -> None:
-    """Entries only ever move among the live ones, so restoring the count restores the set."""
+    """Values only ever move among the live ones, so restoring the count restores the set."""
     _set(board, board.lives + x, 0, count)
 
 
 @compiled
-def _moves_to(board: Board, x: int, entry: int, place: int) -> bool:
-    """Whether the entry is live. If so, it is put at this place among the live ones."""
-    first = board.first_entry[x]
+def _moves_to(board: Board, x: int, value: int, place: int) -> bool:
+    """Whether the value is live. If so, it is put at this place among the live ones."""
+    first = board.first_value[x]
     for at in range(first, first + live_count(board, x)):
-        if board.order[at] == first + entry:
+        if board.order[at] == first + value:
             board.order[at] = board.order[first + place]
-            board.order[first + place] = first + entry
+            board.order[first + place] = first + value
             return True
     return False
 
 
 @compiled
-def keep_only_entry(board: Board, x: int, entry: int) -> None:
-    set_live_count(board, x, 1 if _moves_to(board, x, entry, 0) else 0)
+def keep_only_value(board: Board, x: int, value: int) -> None:
+    set_live_count(board, x, 1 if _moves_to(board, x, value, 0) else 0)
 
 
 @compiled
-def drop_entry(board: Board, x: int, entry: int) -> None:
+def drop_value(board: Board, x: int, value: int) -> None:
     last = live_count(board, x) - 1
-    if _moves_to(board, x, entry, last):
+    if _moves_to(board, x, value, last):
         set_live_count(board, x, last)

@@ -10,7 +10,7 @@ import numpy as np
 
 from diagate_verifier.algebra import Array, support
 from diagate_verifier.compiled import bit_of, compiled, listed, word_of
-from diagate_verifier.matching.listing import FOUND, WORK_LEFT, Listing
+from diagate_verifier.matching.found_vectors import FOUND, WORK_LEFT, Listing
 
 # The work of one call, which is part of the format.
 CALL_WORK = 100

@@ -1,4 +1,4 @@
-"""The formula for the pairs and the entries that the steps have left. The order of its clauses is part of the
+"""The formula for the pairs and the values that the steps have left. The order of its clauses is part of the
 format."""
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from diagate_verifier.matching.goal import Goal, Place, goal_of
 Image = dict[int, int]
 
 
-def matching_formula(aids: Aids, pairs: Sequence[Monomial], tables: dict[int, list[int]]) -> Formula:
+def matching_formula(aids: Aids, pairs: Sequence[Monomial], domains: dict[int, list[int]]) -> Formula:
     """Lemma. If there is a counterexample, then it or its image under an automorphism satisfies the formula."""
     goal, formula = goal_of(aids.claim), Formula()
     n, checks = aids.claim.code.n, len(aids.checks)
@@ -29,12 +29,12 @@ def matching_formula(aids: Aids, pairs: Sequence[Monomial], tables: dict[int, li
     action: dict[Place, int] = {}
     for x, row in enumerate(aids.rows):
         image = _image(formula, support(row), has_s, has_cz)
-        if x in tables:
-            _require_entry(formula, image, sorted(tables[x]))
+        if x in domains:
+            _require_value(formula, image, sorted(domains[x]))
         for y, overlap in sorted(_overlaps(image, rows_of).items()):
             if checks <= x <= y:
                 action[x - checks, y - checks] = formula.odd(overlap)
-            elif x < checks and x not in tables:  # a table has only images that are orthogonal to all rows
+            elif x < checks and x not in domains:  # a domain has only images that are orthogonal to all rows
                 formula.add([-formula.odd(overlap)])
     _require_goal(formula, goal, action, has_target=aids.claim.target is not None)
     return formula
@@ -62,13 +62,13 @@ def _overlaps(image: Image, rows_of: list[list[int]]) -> dict[int, list[int]]:
     return overlaps
 
 
-def _require_entry(formula: Formula, image: Image, table: list[int]) -> None:
-    """Just one entry is chosen, and the image has just its qubits."""
+def _require_value(formula: Formula, image: Image, domain: list[int]) -> None:
+    """Just one value is chosen, and the image has just its qubits."""
     choices, choices_with = [], defaultdict(list)
-    for entry in table:
+    for value in domain:
         choice = formula.variable()
         choices.append(choice)
-        for qubit in support(entry):
+        for qubit in support(value):
             formula.add([-choice, image.get(qubit, FALSE)])
             choices_with[qubit].append(choice)
     for qubit, literal in image.items():
@@ -79,8 +79,8 @@ def _require_entry(formula: Formula, image: Image, table: list[int]) -> None:
 
 def _require_goal(formula: Formula, goal: Goal, action: dict[Place, int], has_target: bool) -> None:
     if has_target:
-        for place, entry in goal.matrix.items():
+        for place, value in goal.matrix.items():
             literal = action.get(place, FALSE)
-            formula.add([literal if entry else -literal])
+            formula.add([literal if value else -literal])
     else:
         formula.add([formula.odd(action.get(place, FALSE) for place in form) for form in goal.forms])

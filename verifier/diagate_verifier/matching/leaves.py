@@ -8,8 +8,8 @@ from diagate_verifier.matching.narrowing import narrow
 
 
 @compiled
-def has_empty_table(board: Board, x: int) -> bool:
-    """Lemma. The image of a row with a table is one of its live entries, so there must be one."""
+def has_empty_domain(board: Board, x: int) -> bool:
+    """Lemma. The image of a row with a domain is one of its live values, so there must be one."""
     narrow(board, x)
     return live_count(board, x) == 0
 

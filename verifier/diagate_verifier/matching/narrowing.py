@@ -1,4 +1,4 @@
-"""The two rules that tie a table to the open gates: entries that they cannot make, and gates that no entry needs."""
+"""The two rules that tie a domain to the open gates: values that they cannot make, and gates that no value needs."""
 
 from __future__ import annotations
 
@@ -19,10 +19,10 @@ MOST_COUNTED_SENDERS = 62
 
 
 @compiled
-def _can_become(board: Board, x: int, entry: int) -> bool:
-    """False only if no choice of the open gates turns the image of row x into the entry.
+def _can_become(board: Board, x: int, value: int) -> bool:
+    """False only if no choice of the open gates turns the image of row x into the value.
 
-    Lemma. Call a qubit *missing* if the image and the entry differ there, and it is not a qubit of x with an open S
+    Lemma. Call a qubit *missing* if the image and the value differ there, and it is not a qubit of x with an open S
     gate. Then each missing qubit must be unpaired, and needs a *sender* of its own: a qubit of x whose CZ with it is
     open.
     Proof. An S gate changes the image only at its own qubit, if that is in x. A CZ changes it at one of its qubits only
@@ -30,7 +30,7 @@ def _can_become(board: Board, x: int, entry: int) -> bool:
     """
     missing_count = 0
     for word in range(board.rows.shape[1]):
-        difference = board.entries[entry, word] ^ board.state[board.images + x, word]
+        difference = board.values[value, word] ^ board.state[board.images + x, word]
         board.missing[word] = difference & ~(board.rows[x, word] & board.state[S_IS_OPEN, word])
         if board.missing[word] & ~board.state[UNPAIRED, word]:
             return False
@@ -59,32 +59,32 @@ def _has_senders(board: Board, x: int, missing_count: int) -> bool:
 
 @compiled
 def narrow(board: Board, x: int) -> None:
-    """Keep live only the entries that the image of row x can still become."""
+    """Keep live only the values that the image of row x can still become."""
     if live_count(board, x) <= 0:
         return
-    first, kept = board.first_entry[x], 0
+    first, kept = board.first_value[x], 0
     for at in range(first, first + live_count(board, x)):
-        entry = board.order[at]
-        if _can_become(board, x, entry):
+        value = board.order[at]
+        if _can_become(board, x, value):
             board.order[at] = board.order[first + kept]
-            board.order[first + kept] = entry
+            board.order[first + kept] = value
             kept += 1
     set_live_count(board, x, kept)
 
 
 @compiled
 def tighten(board: Board, x: int) -> None:
-    """With no assumption in force: narrow the table of row x, and forbid the CZs that it has no use for.
+    """With no assumption in force: narrow the domain of row x, and forbid the CZs that it has no use for.
 
-    Lemma. If q is outside x and in no live entry of x, then no counterexample has a CZ between q and a qubit of x.
+    Lemma. If q is outside x and in no live value of x, then no counterexample has a CZ between q and a qubit of x.
     Proof. That CZ would put q in the image of x. Only a second CZ on q could take it out again.
     """
     narrow(board, x)
-    first = board.first_entry[x]
+    first = board.first_value[x]
     for word in range(board.rows.shape[1]):
         usable = board.rows[x, word]
-        for entry in board.order[first : first + live_count(board, x)]:
-            usable |= board.entries[entry, word]
+        for value in board.order[first : first + live_count(board, x)]:
+            usable |= board.values[value, word]
         for p in listed(board.qubits_of, x):
             useless = board.state[PARTNERS + p, word] & ~usable
             while useless:

@@ -1,4 +1,4 @@
-"""Replaying a *probe*: a tree of case splits that shows that no counterexample has some entry of some table.
+"""Replaying a *probe*: a tree of case splits that shows that no counterexample has some value of some domain.
 
 A node is two numbers, 8a + kind and b. A split is followed by its tree for yes, and then by its tree for no.
 """
@@ -9,14 +9,14 @@ from diagate_verifier.algebra import Array
 from diagate_verifier.compiled import compiled, listed
 from diagate_verifier.matching.board import (
     CHANGES,
-    NO_TABLE,
+    NO_DOMAIN,
     NODES_READ,
     Board,
     cz_is_open,
-    drop_entry,
+    drop_value,
     forbid_cz,
     forbid_s,
-    keep_only_entry,
+    keep_only_value,
     live_count,
     log_has_room,
     make_permanent,
@@ -25,21 +25,21 @@ from diagate_verifier.matching.board import (
     s_is_open,
     undo_to,
 )
-from diagate_verifier.matching.leaves import has_empty_table, has_useless_gates, has_wrong_overlap
+from diagate_verifier.matching.leaves import has_empty_domain, has_useless_gates, has_wrong_overlap
 from diagate_verifier.matching.narrowing import narrow
 
-# Splits, on: a CZ on the qubits a and b; an S gate on a, with b = a; row a having its entry b.
-SPLIT_CZ, SPLIT_S, SPLIT_ENTRY = 0, 1, 2
-# Leaves: row a has an empty table; rows a and b have the wrong overlap; the gates so far are useless.
-EMPTY_TABLE, WRONG_OVERLAP, USELESS_GATES = 3, 4, 5
+# Splits, on: a CZ on the qubits a and b; an S gate on a, with b = a; row a having its value b.
+SPLIT_CZ, SPLIT_S, SPLIT_VALUE = 0, 1, 2
+# Leaves: row a has an empty domain; rows a and b have the wrong overlap; the gates so far are useless.
+EMPTY_DOMAIN, WRONG_OVERLAP, USELESS_GATES = 3, 4, 5
 MALFORMED = -1
 # The format allows fewer assumptions than this in force at once.
 MOST_ASSUMPTIONS = 2000
 
 
 @compiled
-def deletes_entries(board: Board, nodes: Array, assumptions: Array) -> bool:
-    """Whether the nodes are a list of sound probes. Each is a split on an entry, and its tree for yes.
+def deletes_values(board: Board, nodes: Array, assumptions: Array) -> bool:
+    """Whether the nodes are a list of sound probes. Each is a split on a value, and its tree for yes.
 
     Lemma. A counterexample that agrees with the board agrees with one side of a split. So when a leaf shows that none
     agrees with the latest yes, that yes is taken back and its no is known, under the assumptions before it. With none
@@ -50,9 +50,9 @@ def deletes_entries(board: Board, nodes: Array, assumptions: Array) -> bool:
     depth = 0
     while board.counters[NODES_READ] < len(nodes):
         kind, a, b = _next_node(board, nodes)
-        if kind == MALFORMED or (depth == 0 and kind != SPLIT_ENTRY):
+        if kind == MALFORMED or (depth == 0 and kind != SPLIT_VALUE):
             return False
-        if kind in (SPLIT_CZ, SPLIT_S, SPLIT_ENTRY):
+        if kind in (SPLIT_CZ, SPLIT_S, SPLIT_VALUE):
             if not _is_open(board, kind, a, b) or depth + 1 >= len(assumptions):
                 return False
             assumptions[depth, 0], assumptions[depth, 1], assumptions[depth, 2] = kind, a, b
@@ -75,8 +75,8 @@ def deletes_entries(board: Board, nodes: Array, assumptions: Array) -> bool:
 
 @compiled
 def _leaf_holds(board: Board, kind: int, a: int, b: int) -> bool:
-    if kind == EMPTY_TABLE:
-        return has_empty_table(board, a)
+    if kind == EMPTY_DOMAIN:
+        return has_empty_domain(board, a)
     if kind == WRONG_OVERLAP:
         return has_wrong_overlap(board, a, b)
     return has_useless_gates(board)
@@ -107,7 +107,7 @@ def _is_open(board: Board, kind: int, a: int, b: int) -> bool:
         return cz_is_open(board, a, b)
     if kind == SPLIT_S:
         return a == b and s_is_open(board, a)
-    return live_count(board, a) != NO_TABLE
+    return live_count(board, a) != NO_DOMAIN
 
 
 @compiled
@@ -117,7 +117,7 @@ def _assume_yes(board: Board, kind: int, a: int, b: int) -> None:
     elif kind == SPLIT_S:
         place_s(board, a)
     else:
-        keep_only_entry(board, a, b)
+        keep_only_value(board, a, b)
 
 
 @compiled
@@ -127,13 +127,13 @@ def _assume_no(board: Board, kind: int, a: int, b: int) -> None:
     elif kind == SPLIT_S:
         forbid_s(board, a)
     else:
-        drop_entry(board, a, b)
+        drop_value(board, a, b)
 
 
 @compiled
 def _is_split_next(board: Board, nodes: Array) -> bool:
     at = board.counters[NODES_READ]
-    return at < len(nodes) and nodes[at, 0] % 8 <= SPLIT_ENTRY
+    return at < len(nodes) and nodes[at, 0] % 8 <= SPLIT_VALUE
 
 
 @compiled

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from diagate_verifier.algebra import Array, Span, holders, packed, support
 from diagate_verifier.compiled import compiled, ones
-from diagate_verifier.matching.listing import FOUND, WORK_LEFT, Listing
+from diagate_verifier.matching.found_vectors import FOUND, WORK_LEFT, Listing
 
 # These two weigh the work, and so are part of the format: for starting on a basis, and for each sum that is extended.
 BASIS_WORK, SUM_WORK = 2000, 5

@@ -1,5 +1,5 @@
-"""Random elements of a matrix group, by product replacement. They are close to uniform in practice, but not by
-proof."""
+"""Random elements of a matrix group, by product replacement (Celler et al., 1995). They are close to uniform in
+practice, but not by proof."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ from diagate.io.circuits import steps
 from diagate.io.circuits.objects import converted
 from diagate.io.circuits.path_sum import units_of
 from diagate.io.circuits.qasm import looks_like_qasm, read_qasm
-from diagate.io.circuits.reading import is_path
+from diagate.io.circuits.reader import is_path
 from diagate.io.circuits.steps import Hadamard, Phase, Step
 from diagate.io.circuits.stim import looks_like_stim, read_stim, stim_gate
 from diagate.io.circuits.written import Recorder, Written

@@ -31,7 +31,7 @@ class _Expansion(NamedTuple):
         return _Expansion(self.recorder, depth)
 
 
-def converted(given: Any, turned: frozenset[int], recorder: Recorder | None = None) -> Any:
+def converted(given: Any, in_x_basis: frozenset[int], recorder: Recorder | None = None) -> Any:
     """An object of stim, tsim or Qiskit as Written or as text. Anything else is returned as it is."""
     library = library_of(given)
     if library not in ("stim", "tsim", "qiskit"):
@@ -45,7 +45,7 @@ def converted(given: Any, turned: frozenset[int], recorder: Recorder | None = No
         return f"{circuit}\n{idle}\nTICK"
     if not hasattr(circuit, "find_bit"):
         raise DiagateError(f"expected a QuantumCircuit, not a {type(circuit).__name__}")
-    return _read_qiskit(circuit, recorder or Recorder(turned))
+    return _read_qiskit(circuit, recorder or Recorder(in_x_basis))
 
 
 def _read_qiskit(circuit: Any, recorder: Recorder) -> Written:

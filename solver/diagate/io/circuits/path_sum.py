@@ -68,11 +68,11 @@ def require_few_gates(count: int) -> None:
 class PathSum:
     """Phases are in units of 1/TURN of a turn. A qubit that is not in ``_held`` holds its own bit.
 
-    The circuit is seen through Hadamards on the ``turned`` qubits.
+    The circuit is seen through Hadamards on the ``in_x_basis`` qubits.
     """
 
-    def __init__(self, turned: frozenset[int] = frozenset()) -> None:
-        self._turned = set(turned)
+    def __init__(self, in_x_basis: frozenset[int] = frozenset()) -> None:
+        self._with_hadamards = set(in_x_basis)
         self._put_off: set[int] = set()
         self._held: dict[int, Boolean] = {}
         self._phases: dict[Monomial, int] = {}
@@ -86,7 +86,7 @@ class PathSum:
             raise TooLargeError(f"it expands to over {MAX_TERMS:,} gates or terms")
 
     def apply(self, steps: Iterable[Step]) -> None:
-        if self._turned:
+        if self._with_hadamards:
             steps = self._conjugated(steps)
         for step in steps:
             self.spend(3)
@@ -107,16 +107,16 @@ class PathSum:
                 waiting ^= {step.target}
                 continue
             qubits = {*step.controls, *(step.parity if isinstance(step, Phase) else [step.target])}
-            yield from map(Hadamard, sorted(qubits & waiting ^ qubits & self._turned))
+            yield from map(Hadamard, sorted(qubits & waiting ^ qubits & self._with_hadamards))
             yield step
-            waiting = waiting - qubits | qubits & self._turned
+            waiting = waiting - qubits | qubits & self._with_hadamards
         yield from map(Hadamard, sorted(waiting))
 
     def put_off_hadamard(self, qubit: int) -> None:
         """It moves to the end, and the gates that it passes are conjugated. So the gates between a pair of Hadamards
         can each be seen to be diagonal."""
         self.spend(3)
-        self._turned ^= {qubit}
+        self._with_hadamards ^= {qubit}
         self._put_off ^= {qubit}
 
     @property

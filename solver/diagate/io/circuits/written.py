@@ -53,10 +53,10 @@ class Written:
 
 
 class Recorder:
-    """Takes the gates of another library one by one. They are seen through Hadamards on the ``turned`` qubits."""
+    """Takes the gates of another library one by one. They are seen through Hadamards on the ``in_x_basis`` qubits."""
 
-    def __init__(self, turned: frozenset[int] = frozenset()) -> None:
-        self.paths = PathSum(turned)
+    def __init__(self, in_x_basis: frozenset[int] = frozenset()) -> None:
+        self.paths = PathSum(in_x_basis)
         self._stages: list[list[Piece]] = [[]]
         # What the gates since the last piece have coupled.
         self._coupled: list[Support] = []

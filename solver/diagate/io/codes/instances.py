@@ -15,7 +15,7 @@ from diagate.io.codes.blocks import split_fields
 from diagate.io.documents import mapping, required
 from diagate.io.qubit_lists import qubit_lists
 from diagate.limits import MAX_QUBITS
-from diagate.options.declaring import Record
+from diagate.options.declaration import Record
 from diagate.options.records import Search
 from diagate.results.report import FORMAT, coordinates_data
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from diagate.codes.basis_change import letters_of
 from diagate.codes.code import Code
-from diagate.codes.frames import letters_of
 from diagate.codes.parts import sparse_x_checks, sparse_z_checks
 from diagate.errors import whole_number
 from diagate.io.pictures.figures import new_figure

@@ -7,28 +7,28 @@ from collections.abc import Sequence
 from diagate.codes.distance import holds_logical
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows, columns_of
-from diagate.search.complete.matching.remaining import Remaining
+from diagate.search.complete.matching.network import Network
 from diagate.search.complete.symmetry_breaking import break_symmetry
+from diagate.search.problem.cell_choice import Encoding
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import all_cells
-from diagate.search.problem.choosing import Encoding
 from diagate.search.problem.circuits import too_close
 from diagate.search.problem.task import Cube, Task
 from diagate_encodings.matching import MatchingProblem, encode_matching
 from diagate_encodings.model import Model
 
-TABLE_WORK = 300_000_000
-TABLE_SIZE = 4000
+DOMAIN_WORK = 300_000_000
+DOMAIN_SIZE = 4000
 
 
-def encode(model: Model, task: Task, *, symmetric: bool, remaining: Remaining | None = None) -> Encoding:
+def encode(model: Model, task: Task, *, symmetric: bool, network: Network | None = None) -> Encoding:
     """The whole question, but for disjoint gates and cell distances above 2, which are enforced lazily."""
     if task.is_matching:
-        problem = task.cube.left if task.cube and task.cube.left else what_is_left(task, remaining, symmetric=symmetric)
+        problem = task.cube.left if task.cube and task.cube.left else what_is_left(task, network, symmetric=symmetric)
         cells = list(map(tuple, problem.layers.resources))
         encoding = Encoding([[cell] for cell in cells], encode_matching(model, problem), "any")
     else:
-        encoding = CellSystem(task, _safe(task, all_cells(task)), task.question.gates).encode(model)
+        encoding = CellSystem(task, _allowed(task, all_cells(task)), task.question.gates).encode(model)
         cells = [orbit[0] for orbit in encoding.orbits]
     if too_close(task, ()) is not None:
         model.clause([])
@@ -39,23 +39,23 @@ def encode(model: Model, task: Task, *, symmetric: bool, remaining: Remaining | 
     return encoding
 
 
-def what_is_left(task: Task, remaining: Remaining | None, *, symmetric: bool) -> MatchingProblem:
-    remaining = remaining or tabulate_quickly(Remaining(task, symmetric=symmetric))
-    return remaining.problem(_safe(task, remaining.pairs()))
+def what_is_left(task: Task, network: Network | None, *, symmetric: bool) -> MatchingProblem:
+    network = network or with_quick_domains(Network(task, symmetric=symmetric))
+    return network.problem(_allowed(task, network.pairs()))
 
 
-def tabulate_quickly(remaining: Remaining) -> Remaining:
-    """The tables that are quick to list, with no probing."""
-    while remaining.tabulate(work=TABLE_WORK, most=TABLE_SIZE):
+def with_quick_domains(network: Network) -> Network:
+    """The domains that are quick to list, with no probing."""
+    while network.list_domains(work=DOMAIN_WORK, most=DOMAIN_SIZE):
         pass
-    return remaining
+    return network
 
 
-def _safe(task: Task, cells: list[Support]) -> list[Support]:
+def _allowed(task: Task, cells: list[Support]) -> list[Support]:
     if task.question.min_cell_distance == 1:
         return cells
-    unsafe = holds_logical(task.code)
-    return [cell for cell in cells if not unsafe(cell)]
+    forbidden = holds_logical(task.code)
+    return [cell for cell in cells if not forbidden(cell)]
 
 
 def _restrict_to_cube(model: Model, task: Task, cube: Cube, cells: Rows, literals: Sequence[int]) -> None:

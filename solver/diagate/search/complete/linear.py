@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from diagate.search.complete.ruling import RuledOut, ruling
+from diagate.search.complete.ruled_out import RuledOut, ruling
 from diagate.search.problem.cells import all_cells, widest_cell
 from diagate.search.problem.circuits import acceptable, circuit_on, solve_for, system_of_cells, too_close
 from diagate.search.problem.found import Found

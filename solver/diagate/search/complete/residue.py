@@ -20,7 +20,7 @@ from diagate.linalg.bits import Support
 from diagate.linalg.elimination import Kernel
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
-from diagate.search.complete.ruling import RuledOut, ruling
+from diagate.search.complete.ruled_out import RuledOut, ruling
 from diagate.search.problem.cell_system import CellSystem
 from diagate.search.problem.cells import all_cells
 from diagate.search.problem.circuits import circuit_on, solved_on, too_close

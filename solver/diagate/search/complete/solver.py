@@ -9,11 +9,11 @@ from diagate.backends.messages import report
 from diagate.backends.solvers import open_solver
 from diagate.errors import Undecided
 from diagate.search.complete.encoding import encode, what_is_left
-from diagate.search.complete.matching.remaining import Remaining
+from diagate.search.complete.matching.network import Network
 from diagate.search.complete.matching.rounds import FEW_PAIRS_PER_QUBIT, prune
-from diagate.search.complete.ruling import RuledOut, ruling
+from diagate.search.complete.ruled_out import RuledOut, ruling
+from diagate.search.problem.cell_choice import solve_encoded
 from diagate.search.problem.cells import all_cells, require_room
-from diagate.search.problem.choosing import solve_encoded
 from diagate.search.problem.circuits import acceptable_on
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Cube, Task
@@ -49,15 +49,15 @@ class BriefSat:
 
 
 def probe_then_solve(task: Task) -> Found | RuledOut:
-    started, remaining = time.perf_counter(), Remaining(task, symmetric=True, shortcuts=True)
-    return _probed(remaining) or solve_remaining("sat", task, remaining, started)
+    started, network = time.perf_counter(), Network(task, symmetric=True, shortcuts=True)
+    return _probed(network) or solve_remaining("sat", task, network, started)
 
 
-def _probed(remaining: Remaining, rounds: int | None = None) -> Found | None:
-    pairs = next(prune(remaining, rounds), None)
-    if pairs is not None and (candidate := acceptable_on(remaining.task, pairs)):
+def _probed(network: Network, rounds: int | None = None) -> Found | None:
+    pairs = next(prune(network, rounds), None)
+    if pairs is not None and (candidate := acceptable_on(network.task, pairs)):
         return Found("probe", "growing a circuit from one check's image", candidate)
-    require_room(remaining.pair_count(), 2, 1)
+    require_room(network.pair_count(), 2, 1)
     return None
 
 
@@ -66,12 +66,12 @@ def first_cube(task: Task, count: int, probing: bool) -> Found | RuledOut | Cube
     if not (probing and task.is_matching):
         all_cells(task)  # refuses a search that is too large
         return Cube(0, count, task.symmetries, what_is_left(task, None, symmetric=True) if task.is_matching else None)
-    started, remaining = time.perf_counter(), Remaining(task, symmetric=True, shortcuts=True)
-    if found := _probed(remaining, QUICK_ROUNDS):
+    started, network = time.perf_counter(), Network(task, symmetric=True, shortcuts=True)
+    if found := _probed(network, QUICK_ROUNDS):
         return found
-    if remaining.pair_count() <= FEW_PAIRS_PER_QUBIT * task.code.n:
-        return solve_remaining("sat", task, remaining, started)
-    return Cube(0, count, task.symmetries, what_is_left(task, remaining, symmetric=True))
+    if network.pair_count() <= FEW_PAIRS_PER_QUBIT * task.code.n:
+        return solve_remaining("sat", task, network, started)
+    return Cube(0, count, task.symmetries, what_is_left(task, network, symmetric=True))
 
 
 def rule_out_any_gates(task: Task) -> RuledOut | None:
@@ -81,17 +81,17 @@ def rule_out_any_gates(task: Task) -> RuledOut | None:
 
 
 def solve_remaining(
-    name: str, task: Task, remaining: Remaining | None, started: float, conflicts: int | None = None
+    name: str, task: Task, network: Network | None, started: float, conflicts: int | None = None
 ) -> Found | RuledOut:
     """Search what probing has left, if there was any."""
     solver = open_solver(name, task.seed, task.threads)
     report("encoding")
-    encoding = encode(solver.model, task, symmetric=True, remaining=remaining)
+    encoding = encode(solver.model, task, symmetric=True, network=network)
     statistics = {
         "encode_seconds": time.perf_counter() - started,
         "variables": solver.model.variables,
         "constraints": solver.model.constraints,
     }
     report(statistics)
-    method = f"a complete search with {name}" + (", after probing" if remaining and remaining.is_probed else "")
+    method = f"a complete search with {name}" + (", after probing" if network and network.is_probed else "")
     return replace(ruling(solve_encoded(task, solver, encoding, conflicts), name, method), statistics=statistics)

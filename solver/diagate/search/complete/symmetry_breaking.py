@@ -1,8 +1,8 @@
 """Sound symmetry breaking, by orbital branching on the cells of the first layer.
 
-Number the orbits of cells. Among the images of a solution, take one that uses the first cell of the
-earliest possible orbit; it uses no cell of an earlier orbit. The argument repeats under that cell's
-stabiliser, and holds for any subgroup, so sampled stabilisers are safe.
+Number the orbits of cells. Among the images of a solution, take one that uses the first cell of the earliest possible
+orbit; it uses no cell of an earlier orbit. The argument repeats under that cell's stabiliser, and holds for any
+subgroup, so sampled stabilisers will do. See Ostrowski et al., "Orbital branching" (2011).
 """
 
 from __future__ import annotations

@@ -17,7 +17,7 @@ from diagate.backends.messages import report
 from diagate.checker.question import disconnected
 from diagate.linalg.bits import Support, combine, pack, transposed, unpack
 from diagate.operators.polynomial import subsets
-from diagate.search.problem.cells import safety_test, widest_cell
+from diagate.search.problem.cells import cell_distance_test, widest_cell
 from diagate.search.problem.circuits import acceptable_on
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -49,13 +49,13 @@ def _wanted_classes(task: Task) -> list[Support]:
 
 class _Flats:
     def __init__(self, task: Task) -> None:
-        light, chance, is_safe = task.light.whole, random.Random(task.seed), safety_test(task)
+        light, chance, is_allowed = task.light.whole, random.Random(task.seed), cell_distance_test(task)
         rows = [pack(row) for row in (*light.x_logicals, *light.x_checks)]
         hashes = [chance.getrandbits(HASH_BITS) for _ in rows]
         on_qubits = [combine(hashes, column) for column in transposed(rows, light.n)]
         # Each class has its parities. A logical class needs no cell, and neither does 0.
         self._parities: defaultdict[int, list[int]] = defaultdict(list)
-        for cell in filter(is_safe, subsets(tuple(range(light.n)), min(3, widest_cell(task)))):
+        for cell in filter(is_allowed, subsets(tuple(range(light.n)), min(3, widest_cell(task)))):
             self._parities[combine(on_qubits, word := pack(cell))].append(word)
         self._wanted = [combine(hashes, pack(logicals)) for logicals in _wanted_classes(task)]
         involved = {qubit for term in task.question.target or () for qubit in term.qubits} or range(task.code.k)

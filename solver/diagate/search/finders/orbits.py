@@ -16,9 +16,9 @@ from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import PACKED_COLUMNS, columns_of
 from diagate.linalg.jit import Array
 from diagate.search.finders.overlays import Overlay, Overlays
+from diagate.search.problem.cell_choice import Encoding, solve_encoded
 from diagate.search.problem.cell_system import CellSystem
-from diagate.search.problem.cells import connected_sets, neighbours, safety_test, widest_cell
-from diagate.search.problem.choosing import Encoding, solve_encoded
+from diagate.search.problem.cells import cell_distance_test, connected_sets, neighbours, widest_cell
 from diagate.search.problem.circuits import acceptable_on, solve_for
 from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
@@ -101,9 +101,11 @@ def _attempts(task: Task) -> Iterator[_Attempt]:
 
 def _widening(task: Task, overlay: Overlay, across: bool) -> Iterator[_Attempt]:
     step = neighbours([*overlay.checks(task), *((site,) for site in overlay.site.tolist())])
-    near, before, radius, is_safe = step, None, 1, safety_test(task)
+    near, before, radius, is_allowed = step, None, 1, cell_distance_test(task)
     while near != before and (cells := _cells(task, overlay, near, across)) is not None:
-        yield _Attempt(overlay.elements, radius, list(filter(is_safe, cells)), "cp" if across else task.question.gates)
+        yield _Attempt(
+            overlay.elements, radius, list(filter(is_allowed, cells)), "cp" if across else task.question.gates
+        )
         wider = {site: set().union(*(step[other] for other in reach)) for site, reach in near.items()}
         near, before, radius = wider, near, radius + 1
 

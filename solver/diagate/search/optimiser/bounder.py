@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import deque
 
 from diagate.backends.messages import Job
+from diagate.search.plan.jobs import Choice, least_cost, opening, plan, searching
 from diagate.search.plan.method import Cost, Purpose, Situation
-from diagate.search.plan.planning import Choice, least_cost, opening, plan, searching
 from diagate.search.plan.scheduler import News
 from diagate.search.steps import Unknown
 from diagate.search.stops import Cause, first_of
@@ -33,7 +33,7 @@ class Bounder:
         """A cheap search starts at once. Any other waits until a local search has ended."""
         if self.is_spent:
             return False
-        if runs_have_failed or (self._choices and self._choices[0].prospect.before_decoders):
+        if runs_have_failed or (self._choices and self._choices[0].prospect.before_local_search):
             return True
         is_cheap = self._cost is Cost.TINY or (self._cost is Cost.SMALL and self._situation.workers > 1)
         return (is_cheap or runs_ended > 0) and runs_ended >= self._runs_first
@@ -49,7 +49,7 @@ class Bounder:
         ended, self._running = self._running, None
         stops = news.value.stops if isinstance(news.value, Unknown) else ()
         has_failed = ended and not ended.method.is_fallback and news.stop and news.stop.cause is Cause.FAILED
-        if first_of(Cause.ONLY_UNSAFE, stops):
+        if first_of(Cause.DISTANCE_TOO_LOW, stops):
             self._choices.clear()
         elif ended and first_of(Cause.OUT_OF_EFFORT, stops):
             self._choices.append(ended.with_more_effort())

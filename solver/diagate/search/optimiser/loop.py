@@ -10,8 +10,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from diagate.backends.messages import Job
-from diagate.search.finders.decoding.goal import USUAL_PATIENCE, Goal
-from diagate.search.plan.planning import local_search
+from diagate.search.finders.local_search.goal import USUAL_PATIENCE, Goal
+from diagate.search.plan.jobs import local_search
 from diagate.search.plan.scheduler import News, Scheduler
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task

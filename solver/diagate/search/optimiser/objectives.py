@@ -6,12 +6,12 @@ import math
 from dataclasses import replace
 
 from diagate.backends.messages import Job
-from diagate.search.complete.ruling import RuledOut
-from diagate.search.finders.decoding.goal import Aim, Goal
+from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.finders.local_search.goal import Aim, Goal
 from diagate.search.optimiser.bounder import Bounder
 from diagate.search.optimiser.loop import Objective
+from diagate.search.plan.jobs import plan, searching
 from diagate.search.plan.method import Purpose, Situation
-from diagate.search.plan.planning import plan, searching
 from diagate.search.plan.scheduler import News, Scheduler
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -101,8 +101,10 @@ class Fewest(Objective):
             if self.complete_job:
                 scheduler.cancel(self.complete_job)
                 self.complete_job = None
-            purpose = Purpose.BOUND if self._counted else Purpose.BESIDE_DECODERS
-            situation = Situation(self.bounded_task(), purpose, scheduler.workers, decoders_wait=not self.has_failed)
+            purpose = Purpose.BOUND if self._counted else Purpose.BESIDE_LOCAL_SEARCH
+            situation = Situation(
+                self.bounded_task(), purpose, scheduler.workers, local_search_waits=not self.has_failed
+            )
             self._bounder = Bounder(self.next_bound, situation)
         return self._bounder
 
@@ -130,7 +132,7 @@ class LargestDistance(Objective):
 
     def goal(self) -> Goal:
         patience = self.patience(self._patience)
-        return Goal(self.task.question.depth, Aim.SAFETY, patience, self.best, self._ceiling, self._most_work)
+        return Goal(self.task.question.depth, Aim.FAULT_DISTANCE, patience, self.best, self._ceiling, self._most_work)
 
     def is_over(self, scheduler: Scheduler) -> bool:
         if self._distance >= self._ceiling or (self.ended and math.isfinite(self._most_work)):
@@ -149,7 +151,7 @@ class LargestDistance(Objective):
         # Only a matching is settled soon enough to be worth a run's place.
         if not better.is_matching:
             return None
-        likeliest, *_ = plan(Situation(better, Purpose.BESIDE_DECODERS, scheduler.workers))
+        likeliest, *_ = plan(Situation(better, Purpose.BESIDE_LOCAL_SEARCH, scheduler.workers))
         return searching(likeliest)
 
     def take_proof(self, news: News) -> None:

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from diagate.search import growing
-from diagate.search.complete.checkwise.searching import HEAVIEST_CHECK, search_check_by_check
-from diagate.search.complete.forms.searching import BriefForms, search_forms, suits_forms
+from diagate.search import group_steps
+from diagate.search.complete.checkwise.search import HEAVIEST_CHECK, search_check_by_check
 from diagate.search.complete.linear import on_fixed_cells, on_overlapping_cells
 from diagate.search.complete.residue import residue_search
 from diagate.search.complete.solver import BriefSat, SolverSearch, probe_then_solve, rule_out_any_gates
+from diagate.search.complete.trilinear.search import BriefForms, search_forms, suits_forms
 from diagate.search.finders.aligned import find_aligned
 from diagate.search.finders.canonical import find_canonical
-from diagate.search.finders.decoding.decoder import decode
-from diagate.search.finders.decoding.goal import Aim, Goal
-from diagate.search.finders.dualities import find_by_duality
+from diagate.search.finders.distance_search.portfolio import maximise_distance
 from diagate.search.finders.flats import find_on_flats
 from diagate.search.finders.involutions import find_by_involution
-from diagate.search.finders.layers.compiling import improve_as_product
+from diagate.search.finders.layers.products import improve_as_product
+from diagate.search.finders.local_search.goal import Aim, Goal
+from diagate.search.finders.local_search.portfolio import minimise_depth
 from diagate.search.finders.orbits import find_on_orbits
-from diagate.search.finders.safer.decoder import decode_safely
+from diagate.search.finders.zx_dualities import find_by_duality
 from diagate.search.plan.method import Cost, Gain, LeftOut, Method, Prospect, Purpose, Situation, Spare
 from diagate.search.problem.cells import allows_every_gate, cell_count, is_one_narrow_layer
 from diagate.search.problem.circuits import needs_proof
@@ -34,7 +34,7 @@ VERY_FEW_CELLS, FEW_CELLS = 300, 3000
 MOST_BOUNDING_CELLS = 60_000
 # Past this size a matching that probing has not pruned only fills memory. Probing ends in SAT anyway.
 MOST_UNPRUNED_QUBITS = 300
-# SAT's first turn, where it takes turns with decoders.
+# SAT's first turn, where it takes turns with the local search.
 FIRST_CONFLICTS = 50_000
 # The terms that the top level tries, where it goes ahead of another method. A code with one logical qubit has one.
 FIRST_TERMS = 4
@@ -42,7 +42,7 @@ FIRST_TERMS = 4
 CHECKWISE_STEPS = 2.5e7
 # With Z-checks as light as a surface code's it mostly has no answer.
 CROWDED_CHECK = 4
-# With more logical qubits, the search term by term seldom ends on a large code.
+# With more logical qubits, the search of the trilinear form seldom ends on a large code.
 FEW_LOGICALS = 12
 # Checks hide a code's symmetry if they have this weight, and its square is this share of the qubits, up to so many.
 HEAVY_CHECK, DENSE_SHARE, MOST_DENSE_QUBITS = 8, 0.5, 1024
@@ -59,9 +59,9 @@ def _cost_of_cells(task: Task) -> Cost:
     return Cost.LARGE
 
 
-def _hopeless_beside_decoders(situation: Situation) -> LeftOut | None:
+def _hopeless_beside_local_search(situation: Situation) -> LeftOut | None:
     cells = cell_count(situation.task)
-    if situation.is_beside_decoders and needs_proof(situation.task) and cells > FEW_CELLS:
+    if situation.is_beside_local_search and needs_proof(situation.task) and cells > FEW_CELLS:
         return LeftOut("past depth one it knows nothing of faults, and there are too many circuits to rule out all")
     if situation.purpose is Purpose.BOUND and cells > MOST_BOUNDING_CELLS:
         return LeftOut(f"{cells:,.0f} cells are too many to raise a bound")
@@ -92,11 +92,11 @@ def _check_by_check(situation: Situation) -> Prospect | LeftOut:
         return LeftOut("the X-checks are too heavy")
     z_checks = task.presolve.whole.z_checks if task.presolve else task.code.z_checks
     if min(map(len, z_checks), default=0) <= CROWDED_CHECK:
-        if situation.is_beside_decoders and task.code.k > FEW_LOGICALS:
-            return Prospect(Gain.LIKELY, Cost.SMALL, "it ends, and the top level has too many terms to go first")
+        if situation.is_beside_local_search and task.code.k > FEW_LOGICALS:
+            return Prospect(Gain.LIKELY, Cost.SMALL, "it ends, and the trilinear form has too many terms to go first")
         return Prospect(Gain.GOOD, Cost.SMALL, "it may give a no at level 3, though some Z-checks are very light")
     why = "it gives a no at level 3 on most codes with sparse checks"
-    return Prospect(Gain.LIKELY, Cost.SMALL, why, before_decoders=situation.purpose is Purpose.BESIDE_DECODERS)
+    return Prospect(Gain.LIKELY, Cost.SMALL, why, before_local_search=situation.purpose is Purpose.BESIDE_LOCAL_SEARCH)
 
 
 def _flats(situation: Situation) -> Prospect | LeftOut:
@@ -105,8 +105,8 @@ def _flats(situation: Situation) -> Prospect | LeftOut:
         return LeftOut("it is for level 3 and width 3, at depth one")
     if task.question.gates == "cp":
         return LeftOut("its gates are rotations")
-    if situation.is_beside_decoders:
-        return LeftOut("the decoders do the finding")
+    if situation.is_beside_local_search:
+        return LeftOut("the local search does the finding")
     if _heaviest_x_check(task) < FLAT_CHECK or task.code.n > MOST_FLAT_QUBITS:
         return LeftOut("it is for small codes with heavy checks")
     return Prospect(Gain.GOOD, Cost.SMALL, "it finds the simplest gates that have no symmetry")
@@ -137,21 +137,21 @@ def _matchings(situation: Situation) -> Prospect | LeftOut:
     return Prospect(Gain.FAIR, Cost.LARGE, "matchings are quick to find, and are among the layers")
 
 
-def _top_level(situation: Situation) -> Prospect | LeftOut:
+def _trilinear_form(situation: Situation) -> Prospect | LeftOut:
     task = situation.task
     if not suits_forms(task):
         return LeftOut("it is for level 3 and width 3, at depth one")
-    if hopeless := _hopeless_beside_decoders(situation):
+    if hopeless := _hopeless_beside_local_search(situation):
         return hopeless
     if situation.purpose is Purpose.BOUND and situation.workers == 1:
-        return LeftOut("it may not end, and would keep the one worker from decoding")
+        return LeftOut("it may not end, and would keep the one worker from the local search")
     cost = min(Cost.SMALL, _cost_of_cells(task))
-    # Beside decoders, they do the finding.
-    gain = Gain.LIKELY if situation.is_beside_decoders else Gain.FAIR
+    # Beside the local search, that does the finding.
+    gain = Gain.LIKELY if situation.is_beside_local_search else Gain.FAIR
     return Prospect(gain, cost, "it is the best way to a no at level 3")
 
 
-def _top_level_briefly(situation: Situation) -> Prospect | LeftOut:
+def _trilinear_form_briefly(situation: Situation) -> Prospect | LeftOut:
     has_finder_ahead = situation.purpose in (Purpose.SETTLE, Purpose.SETTLE_WITH_PROOF)
     if not suits_forms(situation.task) or situation.workers > 1 or not has_finder_ahead:
         return LeftOut("it is for level 3, where one worker would first spend seconds on orbits")
@@ -162,9 +162,9 @@ def _orbits(situation: Situation) -> Prospect | LeftOut:
     task = situation.task
     if task.question.partition is not None:
         return LeftOut("the cells are given")
-    if hopeless := _hopeless_beside_decoders(situation):
+    if hopeless := _hopeless_beside_local_search(situation):
         return hopeless
-    is_extra = situation.is_beside_decoders or situation.purpose is Purpose.GROW
+    is_extra = situation.is_beside_local_search or situation.purpose is Purpose.GROW
     if is_extra and (task.is_matching or cell_count(task) <= FEW_CELLS):
         return LeftOut("a complete search is quick enough")
     return Prospect(Gain.GOOD, Cost.LARGE, "a symmetric circuit is far quicker to find")
@@ -172,20 +172,20 @@ def _orbits(situation: Situation) -> Prospect | LeftOut:
 
 def _sat(situation: Situation) -> Prospect | LeftOut:
     task = situation.task
-    if task.is_matching and (task.code.n > MOST_UNPRUNED_QUBITS or situation.is_beside_decoders):
+    if task.is_matching and (task.code.n > MOST_UNPRUNED_QUBITS or situation.is_beside_local_search):
         return LeftOut("probing ends in SAT, on far fewer pairs")
-    if hopeless := _hopeless_beside_decoders(situation):
+    if hopeless := _hopeless_beside_local_search(situation):
         return hopeless
     has_own_worker = situation.workers > 1 and cell_count(task) <= FEW_CELLS
-    if situation.decoders_wait and not has_own_worker:
+    if situation.local_search_waits and not has_own_worker:
         return Prospect(Gain.SLIM, _cost_of_cells(task), "it is complete, and takes turns", FIRST_CONFLICTS)
     return Prospect(Gain.SLIM, _cost_of_cells(task), "it is complete")
 
 
 def _cpsat(situation: Situation) -> Prospect | LeftOut:
     task = situation.task
-    if situation.is_beside_decoders:
-        return LeftOut("only one complete search runs beside the decoders")
+    if situation.is_beside_local_search:
+        return LeftOut("only one complete search runs beside the local search")
     if task.is_matching and (task.code.n > MOST_UNPRUNED_QUBITS or situation.purpose is Purpose.GROW):
         return LeftOut("probing ends in SAT, on far fewer pairs")
     return Prospect(Gain.SLIM, _cost_of_cells(task), "it is complete, and sometimes quicker than SAT")
@@ -268,15 +268,15 @@ METHODS = [
         name="overlapping cells", prospect=_overlapping_cells, opener=Opener(on_overlapping_cells, needs_presolve=True)
     ),
     Method(name="products of layers", prospect=_products, improver=improve_as_product),
-    Method(name="depth minimisation", prospect=_fewer_layers, improver=decode),
-    Method(name="fault distance maximisation", prospect=_larger_distance, improver=decode_safely),
-    Method(name="involutions", prospect=_involutions, finder=find_by_involution, grower=growing.by_involutions),
+    Method(name="depth minimisation", prospect=_fewer_layers, improver=minimise_depth),
+    Method(name="fault distance maximisation", prospect=_larger_distance, improver=maximise_distance),
+    Method(name="involutions", prospect=_involutions, finder=find_by_involution, grower=group_steps.by_involutions),
     Method(
         name="probing",
         prospect=_probing,
         decider=probe_then_solve,
         certifier=Certifier("probing"),
-        grower=growing.Exhaustively("probing"),
+        grower=group_steps.Exhaustively("probing"),
     ),
     Method(
         name="probing for any gates",
@@ -288,22 +288,22 @@ METHODS = [
         name="check by check", prospect=_check_by_check, decider=partial(search_check_by_check, steps=CHECKWISE_STEPS)
     ),
     Method(
-        name="forms, briefly",
-        prospect=_top_level_briefly,
+        name="trilinear form, briefly",
+        prospect=_trilinear_form_briefly,
         decider=BriefForms(FIRST_TERMS),
         certifier=Certifier("forms", FIRST_TERMS),
     ),
     Method(name="flats", prospect=_flats, finder=find_on_flats),
-    Method(name="orbits", prospect=_orbits, finder=find_on_orbits, grower=growing.on_orbits, spare=Spare.PATIENCE),
-    Method(name="matchings", prospect=_matchings, grower=growing.by_matchings),
-    Method(name="forms", prospect=_top_level, decider=search_forms, certifier=Certifier("forms")),
+    Method(name="orbits", prospect=_orbits, finder=find_on_orbits, grower=group_steps.on_orbits, spare=Spare.PATIENCE),
+    Method(name="matchings", prospect=_matchings, grower=group_steps.by_matchings),
+    Method(name="trilinear form", prospect=_trilinear_form, decider=search_forms, certifier=Certifier("forms")),
     Method(
         name="sat",
         prospect=_sat,
         decider=SolverSearch("sat"),
         brief=BriefSat,
         certifier=Certifier("sat"),
-        grower=growing.Exhaustively("sat"),
+        grower=group_steps.Exhaustively("sat"),
         lists_cells=True,
         spare=Spare.SEEDS,
     ),
@@ -311,7 +311,7 @@ METHODS = [
         name="cpsat",
         prospect=_cpsat,
         decider=SolverSearch("cpsat"),
-        grower=growing.Exhaustively("cpsat"),
+        grower=group_steps.Exhaustively("cpsat"),
         lists_cells=True,
         spare=Spare.THREADS,
     ),

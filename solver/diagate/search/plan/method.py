@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 
-from diagate.search.finders.decoding.goal import Goal
-from diagate.search.growing import Grower
+from diagate.search.finders.local_search.goal import Goal
+from diagate.search.group_steps import Grower
 from diagate.search.problem.found import Finder
 from diagate.search.problem.task import Task
 from diagate.search.steps import Certifier, Decider, Improver, Opener
@@ -19,15 +19,15 @@ class Purpose(Enum):
     SETTLE = "to find a circuit or rule it out"
     CERTIFY = "to certify a no"
     SETTLE_WITH_PROOF = "to find a circuit, or rule it out with a certificate"
-    # These two run on one worker, while the others decode.
-    BESIDE_DECODERS = "to settle it beside the decoders"
-    BOUND = "to raise a lower bound beside the decoders"
+    # These two run on one worker, while the others search locally.
+    BESIDE_LOCAL_SEARCH = "to settle it beside the local search"
+    BOUND = "to raise a lower bound beside the local search"
     GROW = "to grow the whole group"
 
 
 @dataclass(frozen=True)
 class Situation:
-    """With ``decoders_wait``, a long search would keep a decoder from its turn.
+    """With ``local_search_waits``, a long search would keep a local search from its turn.
 
     A local search has a ``goal``, and may be the first of its objective's runs.
     """
@@ -35,13 +35,13 @@ class Situation:
     task: Task
     purpose: Purpose
     workers: int
-    decoders_wait: bool = False
+    local_search_waits: bool = False
     goal: Goal | None = None
     is_first_run: bool = False
 
     @property
-    def is_beside_decoders(self) -> bool:
-        return self.purpose in (Purpose.BESIDE_DECODERS, Purpose.BOUND)
+    def is_beside_local_search(self) -> bool:
+        return self.purpose in (Purpose.BESIDE_LOCAL_SEARCH, Purpose.BOUND)
 
 
 class Gain(IntEnum):
@@ -63,14 +63,14 @@ class Cost(IntEnum):
 
 @dataclass(frozen=True)
 class Prospect:
-    """With an ``effort``, the method gives up after so much, in its own units. One that is ``before_decoders`` ends by
-    itself, and is likelier to settle the question than they are."""
+    """With an ``effort``, the method gives up after so much, in its own units. One that is ``before_local_search`` ends
+    by itself, and is likelier to settle the question than they are."""
 
     gain: Gain
     cost: Cost
     why: str
     effort: int | None = None
-    before_decoders: bool = False
+    before_local_search: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 from diagate.backends.cluster import dispatch
 from diagate.backends.messages import DONE, FAILED, PROGRESS, Event, Job
-from diagate.backends.running import Deadline, Pool
+from diagate.backends.pool import Deadline, Pool
 from diagate.errors import TooLargeError
 from diagate.search.steps import Unknown
 from diagate.search.stops import INTERRUPTION, Cause, Stop, first_of

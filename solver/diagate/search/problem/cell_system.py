@@ -15,8 +15,8 @@ from diagate.linalg.bits import Support, pack
 from diagate.linalg.gf2 import Rows
 from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
+from diagate.search.problem.cell_choice import Encoding
 from diagate.search.problem.cells import supports_held
-from diagate.search.problem.choosing import Encoding
 from diagate.search.problem.circuits import system_on
 from diagate.search.problem.outside import forms_outside
 from diagate.search.problem.task import Task

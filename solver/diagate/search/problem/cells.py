@@ -51,14 +51,14 @@ def all_cells(task: Task) -> list[Support]:
     return [*singles, *(cell for size in range(2, width + 1) for cell in combinations(range(n), size))]
 
 
-def safety_test(task: Task) -> Callable[[Support], bool]:
+def cell_distance_test(task: Task) -> Callable[[Support], bool]:
     """Whether a cell is allowed by the cell distance. Under one of 2 or more, no cell may hold a logical operator."""
     width = widest_cell(task)
     if task.question.min_cell_distance == 1 or operator_below(task.code, width + 1) is None:
         return lambda cell: True
     if width > WIDEST:
-        is_unsafe = holds_logical(task.code)
-        return lambda cell: not is_unsafe(cell)
+        is_forbidden = holds_logical(task.code)
+        return lambda cell: not is_forbidden(cell)
     supports = light_logical_supports(task.code, width)
     return lambda cell: supports.isdisjoint(subsets(cell))
 

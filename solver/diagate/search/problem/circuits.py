@@ -11,6 +11,7 @@ import numpy as np
 from diagate.checker.question import disconnected
 from diagate.checker.rules import CheckerRefusal
 from diagate.codes.distance import operator_below
+from diagate.distances.fault_distance import compared_with
 from diagate.errors import Undecided
 from diagate.linalg.bits import Basis, Support, combine, from_matrix, pack, unpack
 from diagate.linalg.gf2 import Rows
@@ -19,7 +20,6 @@ from diagate.operators.circuit import Circuit, joined_groups
 from diagate.operators.disjoint import FULL_EFFORT, QUICK_EFFORT, Form, disjoint_gates
 from diagate.operators.polynomial import Gate
 from diagate.results.faults import FaultDistance
-from diagate.safety.fault_distance import compared_with
 from diagate.search.problem.cells import supports_held
 from diagate.search.problem.found import Candidate
 from diagate.search.problem.outside import solutions_outside
@@ -145,7 +145,7 @@ def too_close(task: Task, cells: Rows) -> set[int] | None:
     return None if close is None else {*close.witness_x, *close.witness_z}
 
 
-def proved_safe(task: Task, candidate: Candidate) -> FaultDistance | None:
+def with_proved_distance(task: Task, candidate: Candidate) -> FaultDistance | None:
     """Bounds that prove the fault distance that the question asks for, if the circuit has it."""
     least = task.question.least_distance
     faults = compared_with(task.code, candidate.circuit, candidate.cells, least)
@@ -163,5 +163,5 @@ def acceptable(task: Task, candidate: Candidate) -> bool:
         candidate.circuit.depth <= task.question.depth
         and (task.most_gates is None or candidate.multi_qubit_gates <= task.most_gates)
         and too_close(task, candidate.cells[0] if candidate.cells else ()) is None
-        and (not needs_proof(task) or proved_safe(task, candidate) is not None)
+        and (not needs_proof(task) or with_proved_distance(task, candidate) is not None)
     )

@@ -51,7 +51,7 @@ class Account:
 
 @dataclass(frozen=True)
 class Found(Account):
-    """``faults`` has bounds on the fault distance, where the search has weighed the circuit."""
+    """``faults`` has bounds on the fault distance, where the search has looked for faults."""
 
     status = "found"
     candidate: Candidate

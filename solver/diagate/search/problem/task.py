@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from diagate.checker.question import Question, pose
+from diagate.codes.basis_change import BasisChange, basis_change
 from diagate.codes.code import Code
-from diagate.codes.frames import Frame, framed
 from diagate.codes.parts import Words, block_ranges, flips_of, words_of
 from diagate.codes.presolve import Presolve, presolve
 from diagate.linalg import gf2
@@ -41,7 +41,7 @@ class Task:
     outside it.
     """
 
-    frame: Frame
+    change: BasisChange
     question: Question
     seed: int = 0
     threads: int = 1
@@ -53,7 +53,7 @@ class Task:
     @property
     def code(self) -> Code:
         """All blocks, as seen in the Z basis."""
-        return self.frame.code
+        return self.change.code
 
     @property
     def is_matching(self) -> bool:
@@ -139,5 +139,5 @@ class Task:
 
 
 def make_task(code: Code, asked: Asked, seed: int = 0) -> Task:
-    frame = framed(code, asked.copies, asked.basis, keep_logicals=asked.target is not None)
-    return Task(frame, pose(frame.code, asked), seed)
+    change = basis_change(code, asked.copies, asked.basis, keep_logicals=asked.target is not None)
+    return Task(change, pose(change.code, asked), seed)

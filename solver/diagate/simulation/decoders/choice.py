@@ -11,7 +11,7 @@ from diagate.extras import simulation_library
 from diagate.logs import log
 from diagate.simulation.decoders.matching import why_no_graph
 from diagate.simulation.decoders.models import ErrorModel, model_of
-from diagate.simulation.decoders.naming import (
+from diagate.simulation.decoders.registry import (
     GRAPH_DECODERS,
     MATCHING,
     NO_DECODER,

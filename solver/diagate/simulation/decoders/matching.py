@@ -1,4 +1,4 @@
-"""Whether matching suits an experiment, and PyMatching's correlated decoding as a sinter decoder."""
+"""Whether matching suits an experiment, and PyMatching (Higgott and Gidney, arXiv:2303.15933) as a sinter decoder."""
 
 from __future__ import annotations
 

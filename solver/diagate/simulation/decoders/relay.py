@@ -1,4 +1,4 @@
-"""relay-bp as a sinter decoder. Its own adapter needs a package that holds numpy back to an old version."""
+"""relay-bp (Müller et al., arXiv:2506.01779) as a sinter decoder. Its own adapter would hold numpy back."""
 
 from __future__ import annotations
 

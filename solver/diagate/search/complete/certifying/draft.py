@@ -14,7 +14,7 @@ from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows
 from diagate.operators.circuit import Circuit
 from diagate.results.report import circuit_data, code_data
-from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.ruled_out import RuledOut
 from diagate.search.problem.task import Task
 from diagate_verifier.aids import Aids
 from diagate_verifier.claim import Claim, Kind
@@ -28,7 +28,7 @@ class Draft:
 
     def __init__(self, task: Task, parent: Path, generators: Sequence[Circuit] | None, symmetric: bool) -> None:
         self.task, self.folder, light = task, Path(tempfile.mkdtemp(dir=parent)), task.light.whole
-        question = read_question(code_data(task.frame.shown, task.frame.basis), task.question.to_dict())
+        question = read_question(code_data(task.change.shown, task.change.basis), task.question.to_dict())
         self.fields: dict[str, Any] = {
             "certificate": VERSION,
             "checks": sorted(light.x_checks, key=len),

@@ -15,11 +15,11 @@ from diagate.linalg.jit import Array
 from diagate.linalg.sparse import SparseMatrix
 from diagate.operators.circuit import Circuit
 from diagate.search.complete.certifying.draft import Draft
-from diagate.search.complete.encoding import tabulate_quickly
-from diagate.search.complete.forms.searching import FormSearch, Lemma
-from diagate.search.complete.matching.remaining import Remaining
+from diagate.search.complete.encoding import with_quick_domains
+from diagate.search.complete.matching.network import Network
 from diagate.search.complete.matching.rounds import prune
-from diagate.search.complete.ruling import RuledOut
+from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.complete.trilinear.search import FormSearch, Lemma
 from diagate.search.problem.cells import require_room
 from diagate.search.problem.circuits import acceptable_on, solved_on
 from diagate.search.problem.found import Found
@@ -34,7 +34,7 @@ from diagate_verifier.matching.formula import matching_formula
 def certify(
     way: str, task: Task, parent: Path, generators: Sequence[Circuit] | None, effort: int | None = None
 ) -> Found | RuledOut | None:
-    """The ways are linear, probing, forms, tables and formula; sat is whichever of the last two suits the task."""
+    """The ways are linear, probing, forms, domains and formula; sat is whichever of the last two suits the task."""
     draft = Draft(task, parent, generators, symmetric=way != "linear")
     if is_plainly_true(draft.aids):
         return draft.finish("plain", "counting, or a distance search")
@@ -81,14 +81,14 @@ def _by_matching(draft: Draft, probing: bool) -> Found | RuledOut | None:
             body = np.asarray(numbers, "<i4")
             stream.write(np.array([kind, body.size], "<i4").tobytes() + body.tobytes())
 
-        remaining = Remaining(relaxed, symmetric=True, journal=write)
+        network = Network(relaxed, symmetric=True, journal=write)
         if not probing:
-            tabulate_quickly(remaining)
-        elif (pairs := next(prune(remaining), None)) is not None and (candidate := acceptable_on(relaxed, pairs)):
+            with_quick_domains(network)
+        elif (pairs := next(prune(network), None)) is not None and (candidate := acceptable_on(relaxed, pairs)):
             return Found("probe", "growing a circuit from one check's image", candidate) if task.is_matching else None
-    require_room(remaining.pair_count(), 2, 1)
-    method = "a complete search with sat, after probing" if remaining.is_probed else "a complete search with sat"
-    if (layers := draft.solve(lambda: matching_formula(draft.aids, remaining.pairs(), remaining.tables()))) is None:
+    require_room(network.pair_count(), 2, 1)
+    method = "a complete search with sat, after probing" if network.is_probed else "a complete search with sat"
+    if (layers := draft.solve(lambda: matching_formula(draft.aids, network.pairs(), network.domains()))) is None:
         return draft.finish("matching", method)
     return Found("sat", method, solved_on(task, layers)) if task.is_matching else None
 
@@ -105,14 +105,14 @@ class _CertifiedForms(FormSearch):
 
 def _by_forms(draft: Draft, most_lemmas: int | None) -> RuledOut | None:
     search = _CertifiedForms(draft)
-    for cell in search.unsafe_cells:
+    for cell in search.forbidden_cells:
         draft.note_if_tight([cell], below=2)
     if not search.rules_out(most_lemmas):
         return None
     for index in (index for index, lemma in enumerate(search.lemmas) if lemma.weights is not None):
         (draft.folder / PROOF.format(index)).unlink(missing_ok=True)
     lemmas, spread = list(map(_lemma_data, search.lemmas)), list(map(_supports, search.spread))
-    return draft.finish("forms", "a complete search of the top level", spread=spread, lemmas=lemmas)
+    return draft.finish("forms", "a complete search of the trilinear form", spread=spread, lemmas=lemmas)
 
 
 def _lemma_data(lemma: Lemma) -> dict[str, Any]:

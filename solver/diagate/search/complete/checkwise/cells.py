@@ -1,4 +1,5 @@
-"""The compiled search for the knots on one clump. Sets of qubits, Z strings and classes are each one machine word.
+"""The compiled search for the local solutions on one covered support. Sets of qubits, Z strings and classes are each
+one machine word.
 
 A *branch* is some cells, and a row of numbers. Q is the sum of the squares of their parities.
 """
@@ -14,7 +15,8 @@ from diagate.linalg.jit import Array
 from diagate.linalg.machine_words import lowest_bit, popcount
 
 UNDECIDED = -1
-# A branch has: the qubits of the clump that Q does not act on yet; those in its cells; Q's rank; and two counts. Then
+# A branch has: the qubits of the covered support that Q does not act on yet; those in its cells; Q's rank; and two
+# counts. Then
 # come a basis of the stabilisers that can lie in Q's row space, the images of the code words, the parities, and
 # their classes.
 OPEN, TAKEN, RANK, STABILIZER_COUNT, CLASS_COUNT, STABILIZERS = range(6)
@@ -27,24 +29,24 @@ MOST_FILLINGS = 15
 
 
 class Problem(NamedTuple):
-    """``stabilizers`` and ``words`` are bases on the clump, and ``classes`` has that of Z on each qubit."""
+    """``stabilizers`` and ``words`` are bases on the covered support, and ``classes`` has that of Z on each qubit."""
 
-    clump: int
+    covered: int
     check: int
     stabilizers: Array
     words: Array
     classes: Array
-    unsafe: Array
+    forbidden: Array
     fillings: Array
 
 
-def search(problem: Problem, branches: Array, knots: Array, most_tries: int) -> tuple[int, int]:
-    """Write each knot's parities in a row of ``knots``, and then 0s.
+def search(problem: Problem, branches: Array, solutions: Array, most_tries: int) -> tuple[int, int]:
+    """Write each local solution's parities in a row of ``solutions``, and then 0s.
 
     Returns their number, or UNDECIDED; and how many filled cells it tried.
     """
     branch, spare = np.zeros(ROW_LENGTH, np.int64), np.zeros(64, np.int64)
-    branch[OPEN], branch[STABILIZER_COUNT] = problem.clump, len(problem.stabilizers)
+    branch[OPEN], branch[STABILIZER_COUNT] = problem.covered, len(problem.stabilizers)
     branch[STABILIZERS : STABILIZERS + len(problem.stabilizers)] = problem.stabilizers
     branches[0] = branch
     waiting, tries, count = int(_has_stabilizers(branch, spare)), 0, 0
@@ -52,21 +54,21 @@ def search(problem: Problem, branches: Array, knots: Array, most_tries: int) -> 
         waiting -= 1
         branch[:] = branches[waiting]
         if not branch[OPEN]:
-            if count == len(knots):
+            if count == len(solutions):
                 return UNDECIDED, tries
             for at in range(LONGEST_LIST):
-                knots[count, at] = branch[STRINGS + at] if at < branch[CLASS_COUNT] else 0
+                solutions[count, at] = branch[STRINGS + at] if at < branch[CLASS_COUNT] else 0
             count += 1
             continue
         # The next cell holds an open qubit: one of the check, while there is one. After that the cell's qubit of the
-        # check is outside the clump.
+        # check is outside the covered support.
         anchors = branch[OPEN] & problem.check
         first = anchors & -anchors if anchors else branch[OPEN] & -branch[OPEN]
         seconds = branch[OPEN] ^ first
         while True:
             second = seconds & -seconds
             seconds ^= second
-            thirds = seconds if anchors else problem.check & ~problem.clump & ~branch[TAKEN]
+            thirds = seconds if anchors else problem.check & ~problem.covered & ~branch[TAKEN]
             while second or anchors:
                 third = thirds & -thirds
                 thirds ^= third
@@ -85,14 +87,15 @@ def search(problem: Problem, branches: Array, knots: Array, most_tries: int) -> 
 def _fill_cell(
     problem: Problem, branch: Array, first: int, second: int, third: int, children: Array, spare: Array
 ) -> tuple[int, int]:
-    """Write a branch for each filling that may lead to a knot. Returns their number, and that of those tried."""
+    """Write a branch for each filling that may lead to a local solution. Returns their number, and that of those
+    tried."""
     cell = first | second | third
     still_open, taken = branch[OPEN] & ~cell, branch[TAKEN] | cell
-    room = 3 * popcount(problem.check & still_open) + 2 * popcount(problem.check & ~problem.clump & ~taken)
+    room = 3 * popcount(problem.check & still_open) + 2 * popcount(problem.check & ~problem.covered & ~taken)
     if popcount(still_open) > room:
         return 0, 1
-    for unsafe in problem.unsafe:
-        if not unsafe & ~cell:
+    for forbidden in problem.forbidden:
+        if not forbidden & ~cell:
             return 0, 1
     own_check = int(first & problem.check != 0) | int(second & problem.check != 0) << 1
     own_check |= int(third & problem.check != 0) << 2
@@ -101,7 +104,7 @@ def _fill_cell(
         if not filling[COUNT]:
             break
         tried += 1
-        if _placed(filling[ACTS_ON], first, second, third) != cell & problem.clump:
+        if _placed(filling[ACTS_ON], first, second, third) != cell & problem.covered:
             continue
         child = children[added]
         child[OPEN], child[TAKEN], child[RANK] = still_open, taken, branch[RANK] + filling[OWN_RANK]
@@ -109,7 +112,7 @@ def _fill_cell(
             child[at] = branch[at]
         for at in range(ORTHOGONAL, FILLING_LENGTH):
             _keep_orthogonal(child, _placed(filling[at], first, second, third))
-        if not _has_stabilizers(child, spare) or not _is_covered(child, problem.clump):
+        if not _has_stabilizers(child, spare) or not _is_covered(child, problem.covered):
             continue
         if _add_parities(problem, branch, child, filling, first, second, third) and _has_images(problem, child, spare):
             added += 1
@@ -160,11 +163,11 @@ def _has_stabilizers(branch: Array, alike: Array) -> bool:
 
 
 @jit.helper
-def _is_covered(branch: Array, clump: int) -> bool:
-    covered = 0
+def _is_covered(branch: Array, covered: int) -> bool:
+    union = 0
     for at in range(STABILIZERS, STABILIZERS + branch[STABILIZER_COUNT]):
-        covered |= branch[at]
-    return covered == clump
+        union |= branch[at]
+    return union == covered
 
 
 @jit.helper

@@ -1,4 +1,4 @@
-"""How many Z-stabilisers a knot needs, and on how few qubits (step 3 of the proof)."""
+"""How many Z-stabilisers a local solution needs, and on how few qubits (step 3 of the proof)."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 
 class Kind(NamedTuple):
-    """Of a cell in a knot: its parities, the rank of their squares' sum, the most qubits that the sum acts on, and the
-    fewest qubits of the check that the cell takes."""
+    """Of a cell in a local solution: its parities, the rank of their squares' sum, the most qubits that the sum acts
+    on, and the fewest qubits of the check that the cell takes."""
 
     parities: int
     rank: int
@@ -20,11 +20,11 @@ class Kind(NamedTuple):
 
 # With all four of its odd parities, a cell's sum leaves out the check's qubit, if it has only one.
 KINDS = Kind(1, 1, 3, 1), Kind(2, 2, 3, 1), Kind(3, 3, 3, 1), Kind(4, 2, 2, 1), Kind(4, 2, 3, 2)
-# The sizes of a knot are weights of a Reed-Muller code: the least, and the next.
+# The sizes of a local solution are weights of a Reed-Muller code: the least, and the next.
 CUBE, NEXT_SIZE = 8, 12
-# A knot from the next size up to this one has two separate sets of three pairs, each with one difference.
+# A local solution from the next size up to this one has two separate sets of three pairs, each with one difference.
 MOST_WITH_PAIRS = 16
-# It is cheaper to look for a part of a large clump first, with so many stabilisers.
+# It is cheaper to look for a part of a large covered support first, with so many stabilisers.
 PART_STABILIZERS = 4
 
 
@@ -41,7 +41,8 @@ THREE_PAIRS = Shape(2, 18, is_of_planes=True)
 
 
 class Need(NamedTuple):
-    """A knot lies on a clump of this ``shape``, which holds a clump of each of the ``parts``."""
+    """A local solution lies on a covered support of this ``shape``, which holds a covered support of each of the
+    ``parts``."""
 
     shape: Shape
     parts: tuple[Shape, ...]
@@ -49,7 +50,7 @@ class Need(NamedTuple):
 
 @cache
 def needs(weight: int) -> list[Need]:
-    """Each knot at a check of at most this weight meets one of these. The cubes come first.
+    """Each local solution at a check of at most this weight meets one of these. The cubes come first.
 
     >>> [need.shape[:2] for need in needs(6) if need.shape.is_of_planes]
     [(2, 6), (3, 15), (4, 18)]

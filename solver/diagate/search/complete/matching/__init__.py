@@ -1,1 +1,1 @@
-"""The complete search for S gates and a matching of CZs: tables of images, pruned by probing."""
+"""The complete search for S gates and a matching of CZs: domains of images, pruned by probing."""

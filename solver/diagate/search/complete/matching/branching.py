@@ -33,7 +33,7 @@ CHOICE_WORK, PENDING_WORK = 50, 40
 
 @helper
 def barring_row(state: Array, rows: Array, starts: Array, rows_of: Array, qubit: int, partner: int) -> int:
-    """A row with ``qubit`` whose table does not allow ``partner`` in its image, or -1."""
+    """A row with ``qubit`` whose domain does not allow ``partner`` in its image, or -1."""
     for at in range(starts[qubit], starts[qubit + 1]):
         tabled = state[live_count(rows_of[at]), 0] >= 0
         if tabled and not has_bit(state, may_hold(rows_of[at]), partner) and not has_bit(rows, rows_of[at], partner):
@@ -47,8 +47,8 @@ def _can_reach(state: Array, rows: Array, starts: Array, rows_of: Array, qubit: 
 
 
 @helper
-def move_for_tables(p: Probe, mates: Array, pending: Array) -> tuple[int, int, int]:
-    """The move with the fewest alternatives that the tables call for; SOLVED if they call for none.
+def move_for_domains(p: Probe, mates: Array, pending: Array) -> tuple[int, int, int]:
+    """The move with the fewest alternatives that the domains call for; SOLVED if they call for none.
 
     A qubit that must enter some checks' images needs a partner in all of those checks: its ``mates``.
     """
@@ -107,7 +107,7 @@ def move_for_tables(p: Probe, mates: Array, pending: Array) -> tuple[int, int, i
 
 @helper
 def move_for_parity(p: Probe, odd: Array) -> tuple[int, int, int]:
-    """With all tables met, a move that mends a check with no table, or else the logical action."""
+    """With all domains met, a move that mends a check with no domain, or else the logical action."""
     state, rows, starts, rows_of = p.state, p.rows, p.starts, p.rows_of
     height, words = rows.shape
     checks = height - p.goal.shape[0]

@@ -1,4 +1,4 @@
-"""Making the allowed pairs and the tables agree, outside any probe."""
+"""Arc consistency (Mackworth, 1977) between the allowed pairs and the domains, outside any probe."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ from diagate.search.complete.matching.state import (
 
 
 def tighten(p: Probe, checks: Array) -> bool:
-    """Drop the entries of these checks that allowed pairs cannot make, and the pairs that their tables
+    """Drop the values of these checks that allowed pairs cannot make, and the pairs that their domains
     rule out. Says whether a pair was dropped."""
-    state, rows, entries, order = p.state, p.rows, p.entries, p.order
+    state, rows, values, order = p.state, p.rows, p.values, p.order
     n, words = p.starts.size - 1, rows.shape[1]
     members, counted = np.zeros(n, np.int64), np.zeros(n, np.int64)
     changed, visit = False, 0
@@ -32,11 +32,11 @@ def tighten(p: Probe, checks: Array) -> bool:
             state[may_hold(x), word] = 0
         kept = 0
         for at in range(first, first + state[live_count(x), 0]):
-            entry = order[at]
+            value = order[at]
             outside = stranded = senders = 0
             visit += 1
             for word in range(words):
-                left = entries[entry, word] & ~rows[x, word]
+                left = values[value, word] & ~rows[x, word]
                 outside += popcount(left)
                 reached = 0
                 if left:
@@ -48,10 +48,10 @@ def tighten(p: Probe, checks: Array) -> bool:
                 stranded |= left & ~reached
             # Each qubit outside the check needs a partner of its own inside.
             if not stranded and outside <= senders:
-                order[at], order[first + kept] = order[first + kept], entry
+                order[at], order[first + kept] = order[first + kept], value
                 kept += 1
                 for word in range(words):
-                    state[may_hold(x), word] |= entries[entry, word]
+                    state[may_hold(x), word] |= values[value, word]
         state[live_count(x), 0] = kept
         for index in range(size):
             qubit = members[index]

@@ -1,8 +1,8 @@
-"""Refuting single table entries by backtracking.
+"""Refuting single values by backtracking, which extends singleton arc consistency (Debruyne and Bessière, 1997).
 
 A probe assumes one image of one check and adds only gates that some violated condition calls for. If the gates so far
 are logical but useless, any circuit that contains them works without them, so the branch is dead. Hence a refuted
-entry is used by no circuit with the fewest gates. Where useless means inside a known group, a refuted entry is used by
+value is used by no circuit with the fewest gates. Where useless means inside a known group, a refuted value is used by
 no circuit outside the group that cannot be split into two logical ones, and that stays true as the group grows.
 """
 
@@ -11,7 +11,8 @@ from __future__ import annotations
 import numpy as np
 
 from diagate.linalg.jit import Array, helper
-from diagate.search.complete.matching.branching import move_for_parity, move_for_tables
+from diagate.search.complete.matching.branching import move_for_domains, move_for_parity
+from diagate.search.complete.matching.proof_trace import EMPTY, write_dead_end, write_node
 from diagate.search.complete.matching.propagation import make_move
 from diagate.search.complete.matching.state import (
     DEAD_END,
@@ -25,14 +26,13 @@ from diagate.search.complete.matching.state import (
     live_count,
     undo,
 )
-from diagate.search.complete.matching.tracing import EMPTY, write_dead_end, write_node
 
 REFUTED, OUT_OF_WORK = -1, -2
 
 
 @helper
 def _probe(p: Probe, x: int, mates: Array, pending: Array, odd: Array) -> int:
-    """Assume x's first live entry. Returns the number of moves in a circuit, REFUTED or OUT_OF_WORK.
+    """Assume x's first live value. Returns the number of moves in a circuit, REFUTED or OUT_OF_WORK.
 
     Each move is first taken and, once that has led only to dead ends, ruled out.
     """
@@ -47,7 +47,7 @@ def _probe(p: Probe, x: int, mates: Array, pending: Array, odd: Array) -> int:
             depth += 1
             write_node(p, kind, a, p.numbers[p.order[p.first[a]]] if kind == IMAGE else b)
         if make_move(p, kind, a, b, taken):
-            kind, a, b = move_for_tables(p, mates, pending)
+            kind, a, b = move_for_domains(p, mates, pending)
             if kind == SOLVED:
                 kind, a, b = move_for_parity(p, odd)
             if kind == DEAD_END and len(p.nodes):
@@ -69,9 +69,9 @@ def _probe(p: Probe, x: int, mates: Array, pending: Array, odd: Array) -> int:
 
 
 def probe_check(p: Probe, x: int, work: int, patience: int) -> int:
-    """Probe each non-zero entry of check x with so much work, until ``patience`` probes have run out of it.
+    """Probe each non-zero value of check x with so much work, until ``patience`` probes have run out of it.
 
-    Refuted entries leave the table. Returns the number of moves in a circuit if one is found, else -1;
+    Refuted values leave the domain. Returns the number of moves in a circuit if one is found, else -1;
     the state is as before in every other way.
     """
     state, order = p.state, p.order
@@ -80,10 +80,10 @@ def probe_check(p: Probe, x: int, work: int, patience: int) -> int:
     odd = np.zeros(p.rows.shape[0], np.int64)
     at = first = p.first[x]
     while at < first + state[live_count(x), 0] and patience:
-        entry, empty = order[at], True
+        value, empty = order[at], True
         for word in range(p.rows.shape[1]):
-            empty = empty and not p.entries[entry, word]
-        order[at], order[first] = order[first], entry
+            empty = empty and not p.values[value, word]
+        order[at], order[first] = order[first], value
         if empty:  # it calls for no gate, so a probe could say nothing of it
             at += 1
             continue
@@ -100,5 +100,5 @@ def probe_check(p: Probe, x: int, work: int, patience: int) -> int:
             state[live_count(x), 0] -= 1
             last = first + state[live_count(x), 0]
             order[first] = order[at]
-            order[at], order[last] = order[last], entry
+            order[at], order[last] = order[last], value
     return -1

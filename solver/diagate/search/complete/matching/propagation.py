@@ -1,4 +1,4 @@
-"""Making a move in a probe, and dropping the table entries that it puts out of reach."""
+"""Making a move in a probe, and dropping the values that it puts out of reach."""
 
 from __future__ import annotations
 
@@ -25,17 +25,17 @@ from diagate.search.complete.matching.state import (
     put,
 )
 
-# The rough cost of looking at a table, beyond its entries.
-TABLE_WORK = 20
+# The rough cost of looking at a domain, beyond its values.
+DOMAIN_WORK = 20
 
 
 @helper
 def _keep_reachable(p: Probe, x: int, live: int, hint: int) -> bool:
-    """Keep those of x's first ``live`` entries that its image can still become; say whether any is left.
+    """Keep those of x's first ``live`` values that its image can still become; say whether any is left.
 
-    Most entries fail in the word of the qubit ``hint``, so that is tried first.
+    Most values fail in the word of the qubit ``hint``, so that is tried first.
     """
-    state, trail, counters, rows, entries, order = p.state, p.trail, p.counters, p.rows, p.entries, p.order
+    state, trail, counters, rows, values, order = p.state, p.trail, p.counters, p.rows, p.values, p.order
     words, first, counters[NARROWED] = rows.shape[1], p.first[x], x
     if not state[flags_of(x), 0] & TOUCHED:
         p.touched[state[TOUCHED_COUNT, 0]] = x
@@ -43,26 +43,26 @@ def _keep_reachable(p: Probe, x: int, live: int, hint: int) -> bool:
     room = 0  # each unpaired qubit of x can still bring one qubit into the image
     for word in range(words):
         room += popcount(rows[x, word] & state[UNPAIRED, word])
-    counters[WORK] -= TABLE_WORK + 2 * live
+    counters[WORK] -= DOMAIN_WORK + 2 * live
     hinted = hint >> 6
     # No later move can change these qubits of the image.
     final = ~(state[UNPAIRED, hinted] | rows[x, hinted] & state[PHASE_OPEN, hinted])
     now = state[image(x), hinted]
     kept, flags = 0, TOUCHED if live < 0 else TOUCHED | UNMET
     for at in range(first, first + live):
-        entry = order[at]
-        if (entries[entry, hinted] ^ now) & final:
+        value = order[at]
+        if (values[value, hinted] ^ now) & final:
             continue
         needed = differs = 0
         for word in range(words):
-            change = entries[entry, word] ^ state[image(x), word]
+            change = values[value, word] ^ state[image(x), word]
             differs |= change
             needed += popcount(change & ~(rows[x, word] & state[PHASE_OPEN, word]))
             if change & ~(state[UNPAIRED, word] | rows[x, word] & state[PHASE_OPEN, word]):
                 needed = room + 1
                 break
         if needed <= room:
-            order[at], order[first + kept] = order[first + kept], entry
+            order[at], order[first + kept] = order[first + kept], value
             kept += 1
             flags = flags if differs else TOUCHED
     put(state, trail, counters, flags_of(x), 0, flags)
@@ -73,8 +73,8 @@ def _keep_reachable(p: Probe, x: int, live: int, hint: int) -> bool:
     for word in range(words):
         can, must = 0, -1
         for at in range(first, first + kept):
-            can |= entries[order[at], word]
-            must &= entries[order[at], word]
+            can |= values[order[at], word]
+            must &= values[order[at], word]
         put(state, trail, counters, may_hold(x), word, can)
         put(state, trail, counters, must_hold(x), word, must)
     return kept > 0
@@ -97,7 +97,7 @@ def _rule_out_twins(p: Probe, a: int, b: int) -> None:
 
 @helper
 def make_move(p: Probe, kind: int, a: int, b: int, taken: bool) -> bool:
-    """Make a move, or rule it out; say whether every check still has an entry."""
+    """Make a move, or rule it out; say whether every check still has a value."""
     state, trail, counters, starts, rows_of = p.state, p.trail, p.counters, p.starts, p.rows_of
     if kind == IMAGE:
         first, live = p.first[a], state[live_count(a), 0]

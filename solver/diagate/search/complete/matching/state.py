@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from diagate.linalg.jit import Array, helper
 
-# A move (kind, a, b) puts a CZ on a PAIR, gives qubit a its PHASE gate, or gives check a its first live entry as its
+# A move (kind, a, b) puts a CZ on a PAIR, gives qubit a its PHASE gate, or gives check a its first live value as its
 # IMAGE. Where there is no move to make, the kind says why.
 DEAD_END, SOLVED, PAIR, PHASE, IMAGE = range(5)
 # Rows: the qubits with no partner yet, those whose S gate is undecided, and the length of ``Probe.touched``.
 UNPAIRED, PHASE_OPEN, TOUCHED_COUNT, _FIRST_BLOCK = range(4)
 _BLOCK = 5
-# Flags: a move has reached the row; its image so far is no live entry.
+# Flags: a move has reached the row; its image so far is no live value.
 TOUCHED, UNMET = 1, 2
-# Places in ``Probe.counters``. The last has the row whose table was narrowed last.
+# Places in ``Probe.counters``. The last has the row whose domain was narrowed last.
 TRAIL_END, WORK, WRITTEN, NARROWED = range(4)
 
 
@@ -27,8 +27,8 @@ class Probe(NamedTuple):
     rows_of: Array
     quartet_starts: Array  # the Z-checks of weight 4 on qubit q are quartets[quartet_starts[q]:quartet_starts[q + 1]]
     quartets: Array
-    entries: Array  # the possible images in all tables, packed
-    order: Array  # row x's live entries are the first live_count(x) of order[first[x]:]
+    values: Array  # the possible images in all domains, packed
+    order: Array  # row x's live values are the first live_count(x) of order[first[x]:]
     first: Array
     goal: Array  # the wanted logical matrix or, if not exact, the places of which one must be 1
     exact: bool
@@ -39,8 +39,8 @@ class Probe(NamedTuple):
     counters: Array
     touched: Array  # the rows that moves have reached
     moves: Array  # (kind, a, b, the trail's length before) for each move that is taken
-    numbers: Array  # each entry's place in its table as that was first listed
-    nodes: Array  # the trees of refuted entries, for a certificate; empty if none is wanted
+    numbers: Array  # each value's place in its domain as that was first listed
+    nodes: Array  # the trees of refuted values, for a certificate; empty if none is wanted
 
 
 @helper
@@ -51,19 +51,19 @@ def image(x: int) -> int:
 
 @helper
 def may_hold(x: int) -> int:
-    """The qubits in any live entry of row x."""
+    """The qubits in any live value of row x."""
     return _FIRST_BLOCK + _BLOCK * x + 1
 
 
 @helper
 def must_hold(x: int) -> int:
-    """The qubits in every live entry of row x."""
+    """The qubits in every live value of row x."""
     return _FIRST_BLOCK + _BLOCK * x + 2
 
 
 @helper
 def live_count(x: int) -> int:
-    """Its first word is the number of row x's live entries, or -1 if it has no table."""
+    """Its first word is the number of row x's live values, or -1 if it has no domain."""
     return _FIRST_BLOCK + _BLOCK * x + 3
 
 

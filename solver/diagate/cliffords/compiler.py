@@ -1,0 +1,196 @@
+"""From factorisations to circuits: try the most promising, and then spend the time on the best."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from diagate.backends.messages import Job
+from diagate.backends.pool import Deadline
+from diagate.cliffords import jobs
+from diagate.cliffords.depth_estimates import DepthEstimates
+from diagate.cliffords.factorisation import Factor, Plan
+from diagate.cliffords.shortlist import worth_trying
+from diagate.cliffords.stages import ShallowStage, with_target
+from diagate.errors import TooLargeError
+from diagate.linalg.square import Matrix
+from diagate.logs import log
+from diagate.results.findings import Generator
+from diagate.search.complete.linear import on_fixed_cells
+from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.group import Growth
+from diagate.search.optimiser.loop import optimise
+from diagate.search.plan.scheduler import Scheduler
+from diagate.search.problem.found import Found
+from diagate.search.problem.task import Task
+from diagate.search.stops import Cause, Stop, first_of
+from diagate.search.strategy import Strategy
+
+# All of these were chosen by trial on the bicycle codes. A step gets so many seconds, or this share of a time limit if
+# that is less: each basis's layers, factoring, and asking whether one layer can make a stage.
+FOR_LAYERS, FOR_FACTORING, FOR_ONE_LAYER = (8.0, 0.12), (10.0, 0.15), (3.0, 0.05)
+# The tries of factoring are this work over the matrix's size to the power 1.5, up to the most.
+FACTORING_WORK, MOST_TRIES = 2e5, 2500
+
+
+class Compiler:
+    """``tasks`` has, for each basis, the question with no target. ``best`` is good at any moment."""
+
+    def __init__(
+        self,
+        tasks: Mapping[str, Task],
+        matrix: Matrix,
+        workers: int,
+        deadline: Deadline,
+        progress: Callable[[str], None],
+    ) -> None:
+        self._tasks, self._matrix, self._workers = tasks, matrix, workers
+        self._deadline, self._progress = deadline, progress
+        self._estimates = {basis: DepthEstimates(task.code) for basis, task in tasks.items()}
+        self._layers: dict[str, list[Generator]] = {basis: [] for basis in tasks}
+        self._has_all_layers = dict.fromkeys(tasks, False)
+        self.plans: list[Plan] = []
+        self.searches: dict[Factor, ShallowStage] = {}
+        self.ruled_out: RuledOut | None = None
+        self.stops: list[Stop] = []
+        self.has_factored = False
+        # Under a connectivity, for each basis: log2 of the number of logical gates that its edges allow, Paulis aside.
+        self.allowed_counts: dict[str, int] = {}
+
+    @property
+    def best(self) -> Plan | None:
+        plan = min(self.plans, key=self._standing, default=None)
+        return plan if plan is not None and math.isfinite(self._depth_of(plan)) else None
+
+    def run(self) -> None:
+        """It raises KeyboardInterrupt, whichever step that ends."""
+        self._study_constraints()
+        if self.ruled_out:
+            return
+        # Any plan will do as a first answer.
+        self._open(self._factored(1, self._deadline)[:1])
+        if not self.plans and (refusal := first_of(Cause.TOO_LARGE, self.stops)):
+            raise TooLargeError(refusal.words)
+        if (first := self.best) is not None and self._depth_of(first) <= len({basis for basis, _ in first}):
+            return
+        for basis in self._tasks:
+            self._find_layers(basis)
+        tries = min(MOST_TRIES, max(jobs.FIRST_TRIES, int(FACTORING_WORK / len(self._matrix) ** 1.5)))
+        factoring = self._part(*FOR_FACTORING)
+        tried = worth_trying(self._factored(tries, factoring) or self.plans, self._estimates)
+        self.has_factored = bool(factoring.left)
+        self._open(tried)
+        if len(tried) > 1:
+            self._improve(tried, is_trial=True)
+        if tried:
+            self._try_single_layers(min(tried, key=self._depth_of))
+            self._improve(tried, is_trial=False)
+
+    def _depth_of(self, plan: Plan) -> float:
+        return sum(self.searches[factor].value for factor in plan)
+
+    def _standing(self, plan: Plan) -> tuple[float, ...]:
+        """The least depth, then the fewest stages, and then the largest fault distance."""
+        found = [self.searches[factor].best for factor in plan]
+        return self._depth_of(plan), len(plan), -min((one.proved_distance for one in found if one), default=0)
+
+    def _part(self, seconds: float, share: float) -> Deadline:
+        return self._deadline.at_most(min(seconds, share * self._deadline.limit))
+
+    @contextmanager
+    def _scheduler(self, deadline: Deadline) -> Iterator[Scheduler]:
+        with Scheduler(self._workers, deadline, self._progress) as scheduler:
+            yield scheduler
+        self.stops += [stop for stop in scheduler.stops if stop.cause is not Cause.TIME_LIMIT]
+
+    def _last_value(self, job: Job, deadline: Deadline, default: Any) -> Any:
+        with self._scheduler(deadline) as scheduler:
+            scheduler.add([job])
+            for news in scheduler.news():
+                default = default if news.value is None else news.value
+        return default
+
+    def _study_constraints(self) -> None:
+        if self._tasks["z"].question.min_fault_distance > 1:
+            # If even doing nothing lacks the fault distance, so does every circuit.
+            idling = with_target(self._tasks["z"], ())
+            answer = self._last_value(Job("the code's distance", on_fixed_cells, (idling,)), self._deadline, None)
+            self.ruled_out = answer if isinstance(answer, RuledOut) else None
+        for basis, task in self._tasks.items():
+            if task.question.connectivity is not None:
+                allowed = self._last_value(Job("gates on the edges", jobs.allowed_forms, (task,)), self._deadline, None)
+                self._estimates[basis] = DepthEstimates(task.code, (), allowed or [])
+                if allowed is not None:
+                    self.allowed_counts[basis] = len(allowed)
+
+    def _factored(self, tries: int, deadline: Deadline) -> list[Plan]:
+        self._progress("factoring the target")
+        job = Job("factoring", jobs.factor, (self._matrix, self._estimates, tries, self._tasks["z"].seed))
+        return self._last_value(job, deadline, [])
+
+    def _find_layers(self, basis: str) -> None:
+        task = self._tasks[basis]
+        growth = Growth(task.for_any_layer(), self._workers, self._part(*FOR_LAYERS), self._progress, None)
+        with suppress(TooLargeError):
+            group = growth.group()
+            if group.interrupted:
+                raise KeyboardInterrupt
+            self._has_all_layers[basis] = group.complete
+        job = Job("images of the layers", jobs.layers_with_images, (growth.task, growth.layers))
+        self._layers[basis] = self._last_value(job, self._part(*FOR_LAYERS), growth.layers)
+        self._estimates[basis] = DepthEstimates(task.code, self._layers[basis], self._estimates[basis].allowed)
+        log.info("basis %s: %d products of few layers are listed", basis, len(self._estimates[basis].products))
+
+    def _open(self, plans: list[Plan]) -> None:
+        """Give each stage the circuits that need no search."""
+        search_of = {}
+        for factor in dict.fromkeys(factor for plan in plans for factor in plan):
+            (basis, form), estimates = factor, self._estimates[factor.basis]
+            search = self.searches.setdefault(factor, ShallowStage(with_target(self._tasks[basis], form)))
+            layers: list[Generator] = []
+            if estimates.is_in_group(form):
+                cells = estimates.cells_for(form)
+                layers = [layer for layer in self._layers[basis] if cells is None or layer.cells in ((), *cells)]
+            elif self._has_all_layers[basis]:
+                search.least = 2
+            if layers or search.best is None:
+                search_of[Job("first circuits", jobs.open_stage, (self._tasks[basis], form, layers))] = search
+        self.plans += plans
+        with self._scheduler(self._deadline) as scheduler:
+            scheduler.add(search_of)
+            for news in scheduler.news():
+                if isinstance(news.value, Found):
+                    search_of[news.job].offer(news.value)
+                elif isinstance(news.value, Task):
+                    search_of[news.job].task = news.value
+
+    def _try_single_layers(self, plan: Plan) -> None:
+        """A stage may be one layer that the group's search had no need to meet."""
+        for search in dict.fromkeys(self.searches[factor] for factor in plan):
+            if search.least > 1 or search.is_settled:
+                continue
+            strategy = Strategy("auto", self._workers, self._part(*FOR_ONE_LAYER), self._progress)
+            with suppress(TooLargeError):
+                outcome = strategy.settle(search.task.at_depth(1))
+                if outcome.interrupted:
+                    raise KeyboardInterrupt
+                if isinstance(outcome, Found):
+                    search.offer(outcome)
+                elif isinstance(outcome, RuledOut):
+                    search.least = 2
+
+    def _improve(self, tried: list[Plan], is_trial: bool) -> None:
+        """A trial gives each stage one short run. Otherwise the shallowest plan's stages get them until they stall."""
+
+        def current() -> list[ShallowStage]:
+            # Among plans that still lack a circuit, the first looks cheapest.
+            plans = tried if is_trial else [min(tried, key=self._depth_of)]
+            return [self.searches[factor] for plan in plans for factor in plan]
+
+        for search in self.searches.values():
+            search.is_on_trial = is_trial
+        scheduler = Scheduler(self._workers, self._deadline, self._progress)
+        optimise(scheduler, current)
+        self.stops += [stop for stop in scheduler.stops if stop.cause is not Cause.TIME_LIMIT]

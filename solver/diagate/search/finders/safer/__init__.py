@@ -1,1 +1,0 @@
-"""Decoding that the fault distance steers. The faults that defeat one circuit say what to change for the next."""
