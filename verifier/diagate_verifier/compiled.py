@@ -1,6 +1,8 @@
 """How the inner loops are compiled. They allocate nothing, so they need not count references to arrays.
 
 A function that calls itself may be called only from Python: numba crashes on loading any other caller from its cache.
+
+With NUMBA_DISABLE_JIT=1 they run as they are written, for a debugger. With NUMBA_BOUNDSCHECK=1 every index is checked.
 """
 
 from __future__ import annotations
@@ -11,17 +13,22 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from diagate_verifier.algebra import Array, Unchecked
 from diagate_verifier.cache import cached_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-# Any change to this package gives all its kernels a new cache.
+_SETTINGS = vars(numba.config)
+# Any change to this package gives all its kernels a new cache. So do bounds checks, which numba's own cache ignores.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-_VERSION = hashlib.sha256(_SOURCES).hexdigest()[:16]
+_VERSION = hashlib.sha256(_SOURCES + repr(_SETTINGS["BOUNDSCHECK"]).encode()).hexdigest()[:16]
 
 
 def compiled(function: Function) -> Function:
+    if _SETTINGS["DISABLE_JIT"]:
+        # Words wrap around on purpose.
+        return np.errstate(over="ignore")(function)
     kernel = cached_kernel(function, _VERSION, _nrt=False)
     compile_for = kernel.compile
 
@@ -49,8 +56,8 @@ def word_of(qubit: int) -> int:
 
 
 @compiled
-def bit_of(qubit: int) -> int:
-    return 1 << (qubit & 63)
+def bit_of(qubit: int) -> Any:
+    return np.int64(1) << (qubit & 63)
 
 
 @compiled
@@ -64,7 +71,7 @@ def ones(word: int) -> int:
     word -= (word >> 1) & 0x5555555555555555
     word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
     word = (word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F
-    return (word * 0x0101010101010101) >> 56
+    return (word * 0x0101010101010101) >> 56 & 0xFF
 
 
 @compiled

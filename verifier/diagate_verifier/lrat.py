@@ -1,11 +1,11 @@
-"""Checking an LRAT proof, in text form. Every step must follow by unit propagation; deletions are skipped."""
+"""Checking text LRAT (Cruz-Filipe et al., arXiv:1612.02353) by unit propagation alone. Deletions are skipped."""
 
 from __future__ import annotations
 
 import gzip
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,7 +84,7 @@ def _replay(text: Array, numbers: Array, clauses: _Clauses) -> int:
     """Read each line into ``numbers``, and add its clause. Keeping a clause that is deleted is sound."""
     count, value, sign, digits, is_deletion = 0, 0, 1, 0, False
     for at in range(clauses.counters[LINE_START], len(text)):
-        character = text[at]
+        character: Any = np.int64(text[at])
         if ZERO <= character <= NINE and digits < MOST_DIGITS:
             value, digits = 10 * value + character - ZERO, digits + 1
         elif character == MINUS:
