@@ -8,7 +8,7 @@ INSTALL := $(BIN)/pip install --quiet --no-compile --prefer-binary
 # pip would compile on one core, and the packages' own tests too. A file that does not compile is one that nothing imports.
 COMPILE := -$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib solver encodings verifier
 
-.PHONY: install run test lint bench
+.PHONY: install run test lint docs bench
 
 install: .venv/warm
 
@@ -25,7 +25,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Rows that are already in $(ROWS) are kept. CORPUS=folder adds sweeps of your own codes, CIRCUITS=folder grades your own
+# The notebook writes files, so it runs in a folder of its own.
+docs: .venv/installed-dev
+	$(BIN)/python docs/tools/generate.py
+	$(BIN)/mkdocs build
+	mkdir -p .venv/notebook && cp docs/tutorial.ipynb .venv/notebook
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter-execute .venv/notebook/tutorial.ipynb
+
+# Rows that are already in $(ROWS) are kept. CORPUS=folder adds sweeps of your own codes, CIRCUITS=folder checks your own
 # circuits, HIDDEN=folder adds instances to those with hidden gates, and CLIFFORDS=folder counts your codes' Cliffords.
 bench: .venv/installed-dev
 	$(MAKE) install
@@ -44,6 +51,7 @@ bench: .venv/installed-dev
 	$(BENCH) suite:cliffords --memory-limit 2048 --out $(ROWS)/cliffords.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
+	$(BIN)/python docs/tools/tabulate_rows.py $(ROWS)
 	$(BIN)/python -m diagate.bench.micro
 	$(BIN)/python -m diagate.bench.noise
 	$(if $(CLIFFORDS),$(BENCH) $(CLIFFORDS) --clifford --time-limit 55 --memory-limit 2048 --out $(ROWS)/own-cliffords.jsonl)

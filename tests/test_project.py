@@ -4,6 +4,7 @@ import doctest
 import json
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +15,7 @@ import diagate
 from oracle import logical_phases, phase_table
 from running import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 INSTANCES = sorted((ROOT / "instances").rglob("*.json"))
 
 
@@ -59,8 +60,21 @@ def test_saved_circuits_pass_the_checker_at_the_depth_in_their_name(path):
     assert path.parent.name == "less-safe" or min(saved["fault_distance"]["lower"], verdict.fault_distance.lower) >= 3
 
 
-def test_every_public_name_loads():
-    assert all(callable(getattr(diagate, name)) for name in diagate.__all__)
+def test_the_generated_pages_are_up_to_date():
+    for path, text in runpy.run_path(ROOT / "docs/tools/generate.py")["pages"]().items():
+        assert path.read_text() == text, "run make docs"
+
+
+def test_a_table_of_results_is_made_from_its_rows(tmp_path):
+    row = {"format": 1, "source": "a", "instance": "a", "backend": "auto", "time_limit": 9, "status": "found"}
+    row |= {"peak_memory_mib": 99.9, "proved_fault_distance": 3, "fault_distance": 5}
+    rows = [row | {"seed": 0, "seconds": 1.24}, row | {"seed": 1, "seconds": 2}]
+    rows.append(row | {"seed": 0, "seconds": 9, "backend": "sat", "status": "unknown"})
+    (tmp_path / "new.jsonl").write_text("".join(json.dumps(one) + "\n" for one in rows))
+    filled = runpy.run_path(ROOT / "docs/tools/tabulate_rows.py")["filled"]
+    page = filled("<!-- rows: new -->\n\n| stale |\n\n<!-- rows: other -->\n\n| kept |\n", tmp_path)
+    assert "| `a` | found | 3 to 5 | 1.2, 2.0 | 100 | unsettled |" in page
+    assert "stale" not in page and "| kept |" in page
 
 
 @pytest.mark.parametrize("corpus", ["", "codes"])
