@@ -70,10 +70,11 @@ def test_a_table_of_results_is_made_from_its_rows(tmp_path):
     row |= {"peak_memory_mib": 99.9, "proved_fault_distance": 3, "fault_distance": 5}
     rows = [row | {"seed": 0, "seconds": 1.24}, row | {"seed": 1, "seconds": 2}]
     rows.append(row | {"seed": 0, "seconds": 9, "backend": "sat", "status": "unknown"})
+    rows.append(row | {"seed": 0, "seconds": 1, "backend": "residue", "status": "error"})
     (tmp_path / "new.jsonl").write_text("".join(json.dumps(one) + "\n" for one in rows))
     filled = runpy.run_path(ROOT / "docs/tools/tabulate_rows.py")["filled"]
     page = filled("<!-- rows: new -->\n\n| stale |\n\n<!-- rows: other -->\n\n| kept |\n", tmp_path)
-    assert "| `a` | found | 3 to 5 | 1.2, 2.0 | 100 | unsettled |" in page
+    assert "| `a` | found | 3 to 5 | 1.2, 2.0 | 100 | unsettled | refused |" in page
     assert "stale" not in page and "| kept |" in page
 
 

@@ -24,7 +24,7 @@ def fault_distance(row: Row) -> str | None:
 
 def cells_of(row: Row) -> dict[str, object]:
     """The answer is that of the back end auto, and each other one adds only its time."""
-    seconds = "unsettled" if row["status"] == "unknown" else f"{row['seconds']:.1f}"
+    seconds = {"unknown": "unsettled", "error": "refused"}.get(row["status"], f"{row['seconds']:.1f}")
     if row["backend"] != "auto":
         checking = f"{row['check_seconds']:.1f}" if row.get("check_seconds") else None
         size = f"{row['certificate_bytes'] // 1000:,}" if row.get("certificate_bytes") else None
