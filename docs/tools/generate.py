@@ -122,7 +122,7 @@ def notebook(page: str) -> str:
             continue
         source = ""
         for example in doctest.DocTestParser().get_examples(part):
-            source += example.source
+            source += example.source + ("\n" if example.source.startswith("import ") else "")
             if example.want:
                 cells.append({"cell_type": "code", "source": source.strip(), "execution_count": None, "outputs": []})
                 source = ""
