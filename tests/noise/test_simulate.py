@@ -194,3 +194,17 @@ def test_without_the_extra_it_says_what_to_install(missing, tmp_path):
     done = run("simulate", "reed-muller:4", "T[all]", status=2, env=os.environ | {"PYTHONPATH": str(tmp_path)})
     assert f"need {missing}" in done.stderr
     assert "'.[simulate]'" in done.stderr
+
+
+@pytest.mark.parametrize("postselect", [False, True])
+def test_sampling_does_not_rest_on_sinters_own_loop(postselect, tmp_path, monkeypatch):
+    """That of sinter 1.15, the only version with a wheel, fails on every batch."""
+    from diagate.simulation.decoders.registry import NO_DECODER, Decoder
+    from diagate.simulation.samplers import sinter_sampler
+
+    monkeypatch.delattr("sinter._decoding._stim_then_decode_sampler._CompiledStimThenDecodeSampler.sample")
+    monkeypatch.setattr("sinter.AnonTaskStats.__post_init__", None)
+    text = "X_ERROR(1) 0\nX_ERROR(0.5) 1\nM 0 1\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-2]"
+    counts = sinter_sampler(text, Decoder(NO_DECODER), postselect, tmp_path)(1000)
+    assert counts.errors == 1000 - counts.discards
+    assert 400 < counts.discards < 600 if postselect else counts.discards == 0

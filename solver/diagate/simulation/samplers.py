@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,17 +21,13 @@ Sampler = Callable[[int], Counts]
 
 def sinter_sampler(text: str, decoder: Decoder, postselect: bool, scratch: Path) -> Sampler:
     """``sinter.collect`` would start processes that import the user's script again, and would finish one point before
-    it began the next. So our workers run the sampler that its workers run."""
+    it began the next. So our workers sample for themselves, with its decoders."""
     reveal_plotting_libraries()
     sinter, circuit = simulation_library("sinter"), simulation_library("stim").Circuit(text)
     model = model_for(circuit, decoder)
     # Some decoders cannot be made for a model with no errors, or with no detectors.
     has_work = model.num_errors and model.num_detectors
     sampler = decoder.load() if has_work else Decoder(NO_DECODER).load()
-    if not hasattr(sampler, "compiled_sampler_for_task"):
-        sampler = simulation_library("sinter._decoding._stim_then_decode_sampler").StimThenDecodeSampler(
-            decoder=sampler, count_observable_error_combos=False, count_detection_events=False, tmp_dir=scratch
-        )
     every_detector = np.packbits(np.ones(circuit.num_detectors, np.uint8), bitorder="little")
     task = sinter.Task(
         circuit=circuit,
@@ -38,6 +35,8 @@ def sinter_sampler(text: str, decoder: Decoder, postselect: bool, scratch: Path)
         decoder=decoder.name,
         postselection_mask=every_detector if postselect else None,
     )
+    if not hasattr(sampler, "compiled_sampler_for_task"):
+        return _stim_then_decoder(task, sampler, decoder, scratch)
     with _blaming(decoder):
         compiled = sampler.compiled_sampler_for_task(task)
 
@@ -45,6 +44,33 @@ def sinter_sampler(text: str, decoder: Decoder, postselect: bool, scratch: Path)
         with _blaming(decoder):
             stats = compiled.sample(shots)
         return Counts(int(stats.shots), int(stats.errors), int(stats.discards))
+
+    return sample
+
+
+def _stim_then_decoder(task: Any, loaded: Any, decoder: Decoder, scratch: Path) -> Sampler:
+    """sinter's own sampler only compiles the decoder. That of 1.15 fails with today's numpy, and when it discards."""
+    own = simulation_library("sinter._decoding._stim_then_decode_sampler").StimThenDecodeSampler(
+        decoder=loaded, count_observable_error_combos=False, count_detection_events=False, tmp_dir=scratch
+    )
+    with _blaming(decoder):
+        compiled = own.compiled_sampler_for_task(task).compiled_decoder
+    from_stim = task.circuit.compile_detector_sampler()
+
+    def sample(shots: int) -> Counts:
+        fired, flipped = from_stim.sample(shots, bit_packed=True, separate_observables=True)
+        if task.postselection_mask is not None:
+            is_quiet = ~fired.any(axis=1)
+            fired, flipped = fired[is_quiet], flipped[is_quiet]
+        with _blaming(decoder):
+            predicted = compiled.decode_shots_bit_packed(bit_packed_detection_event_data=fired)
+        count, width = flipped.shape
+        # In one more byte, a decoder may ask for its shot to be discarded.
+        if getattr(predicted, "dtype", None) != np.uint8 or predicted.shape not in ((count, width), (count, width + 1)):
+            raise ValueError("the decoder must give an array of bytes, with a row of observables for each shot")
+        is_kept = ~predicted[:, width:].any(axis=1)
+        is_wrong = (predicted[:, :width] != flipped).any(axis=1)
+        return Counts(shots, int((is_wrong & is_kept).sum()), shots - int(is_kept.sum()))
 
     return sample
 
