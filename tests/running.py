@@ -30,10 +30,15 @@ def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
 
 
+def _heed_signals():
+    """A shell's background job inherits an ignored SIGINT, and nohup an ignored SIGHUP."""
+    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+        signal.signal(number, signal.SIG_DFL)
+
+
 def start(*arguments, **options):
     words = [*COMMAND, *map(str, arguments)]
-    # A shell's background job ignores Ctrl-C, and so would its children.
-    defaults = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    defaults = {"preexec_fn": _heed_signals}
     return psutil.Popen(
         words, text=True, **(defaults | {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options)
     )
