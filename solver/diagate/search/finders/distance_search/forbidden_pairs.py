@@ -18,6 +18,7 @@ from diagate.errors import TooLargeError
 from diagate.linalg.bits import Support
 from diagate.linalg.information_set_decoding import Tableau
 from diagate.linalg.jit import Array
+from diagate.search.finders.distance_search.gate_order import climbed
 from diagate.search.finders.distance_search.record import DistanceRecord
 from diagate.search.finders.local_search import work
 from diagate.search.finders.local_search.column_samples import Sampler, Shape
@@ -36,6 +37,8 @@ STEPS_PER_WORD, MOST_STEPS = 300, 3e7
 # The search goes on while the lightest solution has at most this many times the degree that fits.
 HEAVIEST = 2
 MOST_ROUNDS, MOST_SCREENED = 60, 12
+# Orders of the layers that a circuit gets, if it is within one fault of the nearest.
+ORDERS_TRIED = 4
 # A target seldom has much symmetry, so with one this gets less of the work.
 PENALTY, PENALTY_WITH_TARGET = 0.25, 4.0
 
@@ -138,7 +141,10 @@ class ForbiddenPairs:
         if (candidate := self._wanted.layered(circuit, record.most_layers, subset.sampler.group)) is None:
             return
         self._fruitful.append(subset)
-        record.bound(candidate, f"local search under a group of order {tied.order}, with some pairs forbidden")
+        method = f"local search under a group of order {tied.order}, with some pairs forbidden"
+        bounded = record.bound(candidate, method, subset.sampler.group)
+        if record.nearest and bounded.faults.lower + 1 >= record.nearest.faults.lower:
+            climbed(self._task, record, bounded, ORDERS_TRIED, self._chance)
 
 
 def _degree(tied: Quotient, leaders: Array) -> int:

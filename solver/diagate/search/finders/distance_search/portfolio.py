@@ -8,6 +8,7 @@ from typing import Protocol
 
 from diagate.results.faults import CORRECTS_ONE_FAULT
 from diagate.search.finders.distance_search.forbidden_pairs import ForbiddenPairs
+from diagate.search.finders.distance_search.gate_order import GateOrderSearch
 from diagate.search.finders.distance_search.penalties import PenaltyAnnealing
 from diagate.search.finders.distance_search.record import DistanceRecord
 from diagate.search.finders.local_search.column_samples import Sampler
@@ -64,6 +65,7 @@ def maximise_distance(task: Task, goal: Goal) -> Iterator[Found]:
     methods: list[Heuristic] = [
         _DepthSearch(portfolio, record, task.question.depth),
         PenaltyAnnealing(task, record, portfolio, chance),
+        GateOrderSearch(task, record, chance),
     ]
     if suits_walks(task) and (samplers := [Sampler(task, *tie) for tie in tying_groups(task, abelian=True)]):
         methods.append(ForbiddenPairs(task, record, portfolio.record, samplers, chance))

@@ -12,6 +12,7 @@ from diagate.results.faults import Fault, FaultDistance
 from diagate.search.finders.local_search.goal import Aim, Goal
 from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
+from diagate.symmetry.quotient import Quotient
 
 # Failing sets are counted up to here. Fewer of them means closer to the next fault distance.
 MOST_FAILURES = 40
@@ -23,11 +24,16 @@ PROOF_SHARE = 0.5
 
 @dataclass(frozen=True)
 class Bounded:
-    """``failures`` are sets of as many faults as the lower bound. There are none if the proof ran out of work."""
+    """``failures`` are sets of as many faults as the lower bound. There are none if the proof ran out of work.
+
+    The ``group`` fixes the circuit's gates.
+    """
 
     candidate: Candidate
     faults: FaultDistance
     failures: list[list[Fault]]
+    method: str
+    group: Quotient | None
 
     @property
     def score(self) -> tuple[int, int]:
@@ -68,10 +74,10 @@ class DistanceRecord:
             return False
         return self.distance >= self._goal.distance
 
-    def bound(self, candidate: Candidate, method: str) -> Bounded:
+    def bound(self, candidate: Candidate, method: str, group: Quotient | None = None) -> Bounded:
         """The circuit must be logical, with a wanted action. It is kept if it is the best or the nearest so far."""
         if candidate not in self._seen:
-            self._seen[candidate] = self._bounded(candidate)
+            self._seen[candidate] = self._bounded(candidate, method, group)
         bounded = self._seen[candidate]
         found = Found("decoding", method, candidate, faults=bounded.faults)
         if self.best is None or self._goal.rank(found) < self._goal.rank(self.best):
@@ -90,7 +96,7 @@ class DistanceRecord:
         news, self._news = self._news, []
         return news
 
-    def _bounded(self, candidate: Candidate) -> Bounded:
+    def _bounded(self, candidate: Candidate, method: str, group: Quotient | None) -> Bounded:
         bounder = FaultBounds(self._errors, candidate.circuit, candidate.cells)
         work = Work() if self._goal.aim is Aim.DEPTH else Work(PROOF_SHARE * self._goal.patience)
         # A circuit with a lower fault distance than the nearest needs only one failure, to show that.
@@ -99,4 +105,4 @@ class DistanceRecord:
         for _ in bounder.narrowing(work, self._goal.distance):
             self.spent += COUNT_WORK
         self.spent += work.seconds + GATE_WORK * len(candidate.circuit.gates)
-        return Bounded(candidate, bounder.bounds, bounder.failures)
+        return Bounded(candidate, bounder.bounds, bounder.failures, method, group)
