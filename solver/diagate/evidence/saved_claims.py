@@ -47,7 +47,7 @@ def check_saved(source: Any, least_distance: int | None, deadline: Deadline, che
     def check_in_time(document: Any) -> Verdict:
         fields = mapping(document, "a result")
         if is_clifford_group(fields):
-            _require_gradable(fields, least_distance)
+            _require_one_circuit(fields, least_distance)
             return check_group(fields, deadline)
         return _check_in_time(document, least_distance, deadline)
 
@@ -62,7 +62,7 @@ def check_saved(source: Any, least_distance: int | None, deadline: Deadline, che
         has_drat = path.name == RESULT and (path.parent / PROOF).exists() and fields.get("status") == "impossible"
         if not has_certificate and not has_drat:
             return check_in_time(document)
-        _require_gradable(fields, least_distance)
+        _require_one_circuit(fields, least_distance)
         unchecked = _unchecked(document, "its certificate")
     # Compiled code takes no Ctrl-C, so proofs are checked in a child process.
     if not has_certificate:
@@ -72,7 +72,7 @@ def check_saved(source: Any, least_distance: int | None, deadline: Deadline, che
     return replace(verdict, claim=proved.claim, rechecked=verdict.claim)
 
 
-def _require_gradable(fields: dict[str, Any], least_distance: int | None) -> None:
+def _require_one_circuit(fields: dict[str, Any], least_distance: int | None) -> None:
     if least_distance and fields.get("status") != "found":
         raise DiagateError("min_fault_distance is for one circuit. Of a group, export a generator and check that")
 
@@ -107,7 +107,7 @@ def _unchecked(document: Any, claim: str) -> Verdict:
 
 def _check_in_time(document: Any, least_distance: int | None, deadline: Deadline) -> Verdict:
     _require_circuit(fields := mapping(document, "a result"))
-    _require_gradable(fields, least_distance)
+    _require_one_circuit(fields, least_distance)
     verdict = guarded(check_document, (document,), _unchecked(document, "the result"), deadline)
     return _with_fault_distance(verdict, document, least_distance, deadline)
 

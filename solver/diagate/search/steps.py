@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -123,11 +122,18 @@ def run_opening(task: Task, openers: Sequence[Opener]) -> Outcome:
     """Until one settles the question."""
     started = time.perf_counter()
     for opener in openers:
-        with suppress(Undecided, *([TooLargeError] if opener.is_optional else [])):
+        try:
             if opener.needs_presolve:
                 task = task.presolved()
-            if answer := opener.settle(task):
-                return _outcome(task, answer, started)
+            answer = opener.settle(task)
+        except Undecided:
+            continue
+        except TooLargeError:
+            if opener.is_optional:
+                continue
+            raise
+        if answer:
+            return _outcome(task, answer, started)
     return _outcome(task, Unknown(task=task), started)
 
 
