@@ -22,6 +22,9 @@ LAYERS = [
     api conversions
     simulation
     experiments
+    experiments.scheduling
+    experiments.circuits
+    experiments.rounds
     cliffords
     evidence construct
     search

@@ -11,12 +11,13 @@ the logger ``diagate`` at level INFO.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 if TYPE_CHECKING:
     from diagate.api import (
         canonical,
         check,
+        circuit_distance,
         clifford,
         construct,
         embed,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
         plot,
         read_result,
         save,
+        schedule,
         simulate,
         solve,
         stack,
@@ -44,12 +46,14 @@ if TYPE_CHECKING:
     from diagate.operators.polynomial import Gate, Polynomial
     from diagate.operators.xp import XP
     from diagate.results.answers import Construction, Maximum, Minimum, Result
+    from diagate.results.circuit_distances import CircuitDistance, CircuitFault, ExperimentDistance
     from diagate.results.cliffords import CliffordGroup, Compilation
     from diagate.results.faults import Fault, FaultDistance
     from diagate.results.findings import Generator, Group, Info, Verdict
     from diagate.results.gadget import Stage
     from diagate.results.layers import LayerGroup, Product
     from diagate.results.rates import Point, Simulation
+    from diagate.results.schedules import Schedule
 else:
     # The first import of a subpackage binds its name here, which would hide the function construct.
     import_module("diagate.construct")
@@ -58,6 +62,8 @@ else:
 __all__ = [
     "XP",
     "Circuit",
+    "CircuitDistance",
+    "CircuitFault",
     "Clifford",
     "CliffordGroup",
     "Code",
@@ -66,6 +72,7 @@ __all__ = [
     "DiagateError",
     "Disjoint",
     "Distance",
+    "ExperimentDistance",
     "Fault",
     "FaultDistance",
     "Gate",
@@ -83,11 +90,13 @@ __all__ = [
     "Question",
     "Reduction",
     "Result",
+    "Schedule",
     "Simulation",
     "Stage",
     "Verdict",
     "canonical",
     "check",
+    "circuit_distance",
     "clifford",
     "construct",
     "embed",
@@ -100,6 +109,7 @@ __all__ = [
     "plot",
     "read_result",
     "save",
+    "schedule",
     "simulate",
     "solve",
     "stack",
@@ -123,6 +133,8 @@ _HOMES = {
     "results.findings": "Generator Group Info Verdict",
     "results.gadget": "Stage",
     "results.layers": "LayerGroup Product",
+    "results.circuit_distances": "CircuitDistance CircuitFault ExperimentDistance",
+    "results.schedules": "Schedule",
     "results.rates": "Point Simulation",
 }
 

@@ -24,6 +24,8 @@ from diagate.evidence.fault_distance import with_fault_distance
 from diagate.evidence.layers import saved_basis_change, saved_group
 from diagate.evidence.saved_results import Saved, read_saved
 from diagate.evidence.verdicts import check_action
+from diagate.experiments import api as experiments
+from diagate.experiments.subjects import holds_gate
 from diagate.extras import require_simulation_libraries
 from diagate.files import PathLike, require_distinct
 from diagate.io import writers
@@ -40,6 +42,7 @@ from diagate.operators.polynomial import Polynomial
 from diagate.options.keywords import with_keywords
 from diagate.options.records import (
     Allowed,
+    Bounding,
     Canonical,
     Checking,
     Compiling,
@@ -48,19 +51,23 @@ from diagate.options.records import (
     Listing,
     Loading,
     Measuring,
+    Scheduling,
     Simulating,
     Solving,
 )
 from diagate.results.answers import Construction, Result
+from diagate.results.circuit_distances import ExperimentDistance
 from diagate.results.cliffords import CliffordGroup, Compilation
 from diagate.results.findings import Generator, Group, Info, Verdict
 from diagate.results.gadget import gadget_of
 from diagate.results.layers import LayerGroup
 from diagate.results.rates import Simulation
+from diagate.results.schedules import Schedule
 from diagate.results.user_basis import presented
 from diagate.search import api as search
 from diagate.search import logical_gates as gate_lists
 from diagate.simulation import api as simulation
+from diagate.source import rereading
 from diagate.transversal import api as transversal
 
 if TYPE_CHECKING:
@@ -243,12 +250,47 @@ def check(code: Any, circuit: Any = None, *, options: Checking) -> Verdict:
         return saved_claims.check_saved(code, options.min_fault_distance, deadline, check_clifford_group)
 
 
-@with_keywords(Simulating)
-def simulate(code: Any, circuit: Any = None, *, options: Simulating) -> Simulation:
-    """The logical error rates of a gate and of idling, under circuit-level noise. Ctrl-C returns the counts so far.
+@with_keywords(Scheduling)
+def schedule(code: Any, *, options: Scheduling) -> Schedule:
+    """A round of syndrome extraction with the fewest steps found, and then the largest circuit distance.
 
     Args:
-        code: A Code, a file or a family's name. With no circuit: a result, a group, or the file of either.
+        code: A Code, a file or a family's name.
+
+    >>> found = schedule("rotated-surface:3")
+    >>> found.steps, found.circuit_distance.lower
+    (6, 3)
+    """
+    started = start_of_run()
+    require_simulation_libraries("stim")
+    with showing_decisions(options.verbose):
+        return experiments.schedule(_code(code), options, started)
+
+
+@with_keywords(Bounding)
+def circuit_distance(code: Any, circuit: Any = None, *, options: Bounding) -> ExperimentDistance:
+    """Proved bounds on the fewest faults, anywhere in an experiment, that flip an observable and no detector.
+
+    Args:
+        code: As for ``simulate``. Or a noisy ``stim.Circuit``, a ``stim.DetectorErrorModel``, or the file of either.
+        circuit: As for ``check``. Default: none.
+
+    >>> circuit_distance("steane", "S[all]").circuit_distance
+    <CircuitDistance 2>
+    """
+    started = start_of_run()
+    require_simulation_libraries("stim")
+    with showing_decisions(options.verbose), rereading():
+        return experiments.circuit_distance(code, circuit, options, started)
+
+
+@with_keywords(Simulating)
+def simulate(code: Any, circuit: Any = None, *, options: Simulating) -> Simulation:
+    """The logical error rates of a gate and of idling, or of a memory, under circuit-level noise. Ctrl-C returns the
+    counts so far.
+
+    Args:
+        code: A Code, a file or a family's name, which alone means a memory. Or a result or a group, or its file.
         circuit: As for ``check``. Default: none.
 
     >>> [(point.experiment, point.errors) for point in simulate("steane", "S[all]", p=0, shots=100).points]
@@ -258,8 +300,9 @@ def simulate(code: Any, circuit: Any = None, *, options: Simulating) -> Simulati
     require_simulation_libraries("stim", "sinter")
     if options.plot is not None:
         figures.require_drawable(options.plot)
-    with showing_decisions(options.verbose):
-        return simulation.simulate(code if circuit is None else _code(code), circuit, options, started)
+    with showing_decisions(options.verbose), rereading():
+        is_gate = circuit is None and holds_gate(code)
+        return simulation.simulate(code if is_gate else _code(code), circuit, options, started)
 
 
 @with_keywords(Canonical)

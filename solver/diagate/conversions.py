@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import Any
 
 from diagate.checker.question import logical_register
-from diagate.errors import DiagateError
-from diagate.experiments.clifford import experiment_text
+from diagate.errors import DiagateError, warn
+from diagate.experiments.export import exported_experiment
 from diagate.operators.polynomial import HALF_TURN, Polynomial
 from diagate.operators.stim_names import stim_lines
 from diagate.options.records import Experimenting
@@ -30,7 +30,9 @@ def stim_tableau(result: Any) -> Any:
 
 
 def experiment_circuit(result: Any, options: Experimenting) -> Any:
-    text = experiment_text(gadget_of(result), options)
+    text, warnings = exported_experiment(gadget_of(result), options)
+    for warning in warnings:
+        warn(warning)
     return _library("stim").Circuit(text)
 
 

@@ -26,7 +26,7 @@ def reveal_plotting_libraries() -> None:
 
 def _missing(module: str) -> DiagateError:
     return DiagateError(
-        f"error rates need {module}, which is not installed. Install diagate's simulate extra: "
+        f"rounds and error rates need {module}, which is not installed. Install diagate's simulate extra: "
         "in a clone, pip install --prefer-binary '.[simulate]'"
     )
 

@@ -25,3 +25,5 @@ MAX_SHOTS = 10**15
 MAX_CLIFFORD_QUBITS = 2_000
 # The logical qubits that a Clifford moves, if it takes over three stages.
 MAX_FACTORED_QUBITS = 128
+# Of an error model whose distance is sought: its errors, and those times its detectors.
+MAX_MODEL_ERRORS, MAX_MODEL_BITS = 3_000_000, 8_000_000_000

@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import BinaryIO
 
 from diagate.errors import DiagateError, TooLargeError, brief, located
@@ -24,11 +25,29 @@ _MARKS = (
 _COMMENT = re.compile(r"(?:(?<![a-z])(?<![a-z] )|(?!#[0-9]+ ?[:=]))#(?!N/A|[A-Z]{3,5}(?:/0)?[!?])|%|//")
 # Full-width forms, as East Asian keyboards type them, and subscripts.
 _PLAIN = {0x3000: " "} | {0xFEE0 + code: chr(code) for code in range(33, 127)} | {0x2080 + d: str(d) for d in range(10)}
+_already_read: ContextVar[dict[str, bytes]] = ContextVar("already_read")
 _TYPOGRAPHY = {0xA0: " ", 0x202F: " ", 0x2009: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None, 0x1A: None}
+
+
+@contextmanager
+def rereading() -> Iterator[None]:
+    """Meanwhile a file is read only once, so that even a pipe can be looked at before it is taken."""
+    before = _already_read.set(_already_read.get({}))
+    try:
+        yield
+    finally:
+        _already_read.reset(before)
 
 
 def read_bytes(path: PathLike) -> bytes:
     """``-`` is standard input."""
+    known = _already_read.get({})
+    if os.fspath(path) not in known:
+        known[os.fspath(path)] = _read_afresh(path)
+    return known[os.fspath(path)]
+
+
+def _read_afresh(path: PathLike) -> bytes:
     if os.fspath(path) != "-":
         require_no_output(path)
     try:

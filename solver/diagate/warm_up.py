@@ -66,6 +66,7 @@ def _warm_finding() -> None:
 def _warm_decoding() -> None:
     if find_spec("stim"):
         model = import_module("stim").DetectorErrorModel("error(0.1) D0 L0")
+        diagate.circuit_distance("steane", workers=1)
         decoders: list[Any] = [TableDecoder(), SearchDecoder(TableDecoder())]
         for decoder in decoders:
             compiled = decoder.compile_decoder_for_dem(dem=model)

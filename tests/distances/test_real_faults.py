@@ -16,8 +16,8 @@ from diagate import Code, DiagateError
 from diagate.distances import real_faults
 from diagate.distances.real_faults import RealCircuit
 from diagate.evidence.saved_claims import saved_result
-from diagate.experiments.non_clifford import NonCliffordExperiment
-from diagate.experiments.setup import setup_of
+from diagate.experiments.choice import setup_of
+from diagate.experiments.circuits.non_clifford import NonCliffordExperiment
 from diagate.options.records import Rounds
 from diagate.results.faults import Fault
 from diagate.results.gadget import gadget_of

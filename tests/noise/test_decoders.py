@@ -10,8 +10,8 @@ import stim
 import diagate
 from diagate import DiagateError
 from diagate.evidence.gadgets import checked_gadget
-from diagate.experiments.clifford import CliffordExperiment
-from diagate.experiments.setup import setup_of
+from diagate.experiments.choice import setup_of
+from diagate.experiments.circuits.clifford import CliffordExperiment
 from diagate.options.records import Simulating
 from diagate.simulation.decoders import search
 from diagate.simulation.decoders.choice import default_decoder, model_for

@@ -9,7 +9,7 @@ import stim
 
 import diagate
 from diagate import DiagateError
-from diagate.experiments.noise import depolarising
+from diagate.experiments.circuits.noise import depolarising
 from diagate.experiments.rounds import default_round, edge_colours
 from oracle import random_code, random_stabilizer_code, random_target
 from running import ROOT, run, run_json

@@ -4,9 +4,9 @@ import pytest
 
 import diagate
 from diagate import DiagateError
-from diagate.experiments.non_clifford import NonCliffordExperiment
+from diagate.experiments.choice import setup_of
+from diagate.experiments.circuits.non_clifford import NonCliffordExperiment
 from diagate.experiments.rounds import default_round
-from diagate.experiments.setup import setup_of
 from diagate.options.records import Rounds
 from diagate.results.gadget import gadget_of
 from diagate.simulation.samplers import merlin_sampler

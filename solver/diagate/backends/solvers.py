@@ -48,6 +48,11 @@ class PySatSolver:
         solver = self._live or self._start()
         return _model_of(solver, self.model.clauses, conflicts)
 
+    def prefer(self, literals: Iterable[int]) -> None:
+        """Try these values first. Only the default solver does."""
+        if self._live:
+            self._live.set_phases(list(literals))
+
     def _start(self) -> Any:
         from pysat.solvers import Solver as AnySolver
 

@@ -13,7 +13,7 @@ from diagate.files import PathLike, require_distinct, require_no_output, sparing
 # The options that name a file to write.
 OUTPUTS = "output", "plot", "csv", "checkpoint", "out"
 # The options and arguments that may name a file to read. One that is missing here is still refused when it is read.
-INPUTS = "codes", "words", "paths", "formula", "model", "target", "schedule", "start", "hx", "hz", "lx", "lz"
+INPUTS = "codes", "words", "paths", "formula", "model", "target", "schedule", "noise", "start", "hx", "hz", "lx", "lz"
 # The files in a proof's folder that may be given as a code.
 PROOF = "instance.json", "result.json"
 

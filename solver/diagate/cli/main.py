@@ -49,6 +49,8 @@ for command in (
     algebra.info,
     algebra.convert,
     noise.export,
+    noise.schedule,
+    noise.distance,
     noise.simulate,
     algebra.families,
     searches.encode,

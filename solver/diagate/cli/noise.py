@@ -1,4 +1,4 @@
-"""The commands that take a saved circuit further: export and simulate."""
+"""The commands that take a gate or a memory further: export, schedule, distance and simulate."""
 
 from __future__ import annotations
 
@@ -7,24 +7,32 @@ from typing import Annotated, Any
 
 from diagate.backends.processes import start_early
 from diagate.cli import terminal
-from diagate.cli.options import Json, Output, Saved, argument, option
+from diagate.cli.options import CodeNames, Full, Json, Output, Saved, argument, option
 from diagate.errors import DiagateError
-from diagate.options.records import Experimenting, Loading, Simulating, Subjected
+from diagate.options.records import Bounding, Experimenting, Loading, Scheduling, Simulating, Subjected
+from diagate.source import rereading
 
-_SUBJECT = argument("A result file; or one or more codes, then gates or a file of them.", "RESULT | CODE... CIRCUIT")
+_SUBJECT = argument(
+    "A result file; or one or more codes, then gates or a file of them; or a code alone, for a memory.",
+    "RESULT | CODE... CIRCUIT | CODE",
+)
 
 
 def _given(words: list[str] | None, loading: Loading) -> tuple[Any, str | None]:
-    """A result's file and None, or a code and a circuit."""
-    from diagate.codes.parts import with_logicals
+    """A file that holds a result or a noisy circuit, and None; or a code, and its circuit if it has one."""
+    from diagate.experiments.subjects import foreign_experiment, holds_gate
     from diagate.io.codes.loader import load_blocks
 
+    if not words and not loading.matrix_files:
+        raise DiagateError("give a result file, a code and a circuit, or a code alone")
     if not words:
-        raise DiagateError("give a result file, or a code and a circuit")
-    if len(words) == 1 and not loading.matrix_files:
-        loading.require_only("a result")
+        return load_blocks(None, loading).code, None
+    if len(words) > 1 or loading.matrix_files:
+        return load_blocks(words[:-1], loading).code, words[-1]
+    if holds_gate(words[0]) or foreign_experiment(words[0]):
+        loading.require_only("a result or a noisy circuit")
         return words[0], None
-    return with_logicals(load_blocks(words[:-1], loading).code), words[-1]
+    return load_blocks(words, loading).code, None
 
 
 def export(
@@ -42,23 +50,26 @@ def export(
     from diagate.evidence.saved_claims import saved_result
 
     terminal.prepare(output)
-    given, circuit = _given(words, loading)
     if experiment:
-        _export_experiment(given, circuit, subjected, experimenting, output)
+        with rereading():
+            _export_experiment(*_given(words, loading), subjected, experimenting, output)
         return
-    if circuit is not None:
+    if not words:
+        raise DiagateError("give a result file")
+    if len(words) > 1 or loading.matrix_files:
         raise DiagateError("a code and a circuit go with --experiment. Without that, give one result file")
     for name, value in (*experimenting.given(), *subjected.given()):
         if value is not False and name != "generator":
             raise DiagateError(f"--{name.replace('_', '-')} goes with --experiment")
-    terminal.finish(saved_result(given, subjected.generator), output)
+    loading.require_only("a result")
+    terminal.finish(saved_result(words[0], subjected.generator), output)
 
 
 def _export_experiment(
     given: Any, circuit: str | None, subjected: Subjected, options: Experimenting, output: Output
 ) -> None:
-    from diagate.evidence.gadgets import checked_gadget
-    from diagate.experiments.clifford import experiment_text
+    from diagate.experiments.export import exported_experiment
+    from diagate.experiments.subjects import gadget_for
     from diagate.extras import simulation_library
     from diagate.files import write_text
     from diagate.results.exports import SUFFIXES
@@ -69,11 +80,10 @@ def _export_experiment(
         raise DiagateError("an experiment can only be written for stim. Give -o FILE.stim")
     if output.as_json and not output.output:
         raise DiagateError("--json and --experiment both want standard output. Give the experiment a file with -o")
-    gadget = checked_gadget(given, circuit, subjected)
-    text = experiment_text(gadget, options)
+    text, warnings = exported_experiment(gadget_for(given, circuit, subjected), options)
     for path in output.output or ():
         write_text(path, text)
-    for warning in gadget.warnings:
+    for warning in warnings:
         terminal.say(f"warning: {warning}")
     if not output.output:
         terminal.show(text, end="")
@@ -84,6 +94,69 @@ def _export_experiment(
     terminal.show(json.dumps(facts) if output.as_json else in_words)
 
 
+def schedule(
+    codes: CodeNames = None,
+    *,
+    loading: Loading,
+    options: Scheduling,
+    output: Annotated[
+        list[str] | None,
+        option(
+            "Save the round, if FILE ends in .stim; or else the answer. May be repeated.",
+            "--output",
+            "-o",
+            metavar="FILE",
+        ),
+    ] = None,
+    as_json: Json = False,
+    full: Full = False,
+) -> None:
+    """Find a short round of syndrome extraction, and prove the circuit distance of its memory."""
+    start_early("diagate.experiments.api")
+    from diagate import api
+    from diagate.io.codes.loader import load_blocks
+    from diagate.io.writers import format_for
+
+    if any(format_for(path, None) not in ("json", "stim") for path in output or ()):
+        raise DiagateError("a round can only be written for stim. Give -o FILE.stim")
+    terminal.prepare(wanted := Output(as_json, full, output))
+    code = load_blocks(codes, loading).code
+    with terminal.live_progress() as progress:
+        found = api.schedule(code, **options.keywords(), progress=progress)
+    terminal.finish(found, wanted)
+
+
+def distance(
+    words: Annotated[
+        list[str] | None,
+        argument("As for simulate; or a noisy stim circuit with detectors, or a .dem file.", "SUBJECT | FILE"),
+    ] = None,
+    *,
+    loading: Loading,
+    options: Bounding,
+    output: Saved = None,
+    as_json: Json = False,
+    full: Full = False,
+) -> None:
+    """Bound the fewest faults, anywhere in an experiment, that cause a logical error unseen."""
+    start_early("diagate.experiments.api")
+    from diagate import api
+
+    wanted = _json_output(output, as_json, full)
+    with rereading(), terminal.live_progress() as progress:
+        bounds = api.circuit_distance(*_given(words, loading), **options.keywords(), progress=progress)
+    terminal.finish(bounds, wanted)
+
+
+def _json_output(path: str | None, as_json: bool, full: bool) -> Output:
+    from diagate.io.writers import format_for
+
+    if path is not None and format_for(path, None) != "json":
+        raise DiagateError("-o saves the answer as JSON. For the experiment's circuit, use export --experiment")
+    terminal.prepare(wanted := Output(as_json, full, None if path is None else [path]))
+    return wanted
+
+
 def simulate(
     words: Annotated[list[str] | None, _SUBJECT] = None,
     *,
@@ -91,16 +164,13 @@ def simulate(
     options: Simulating,
     output: Saved = None,
     as_json: Json = False,
+    full: Full = False,
 ) -> None:
-    """Measure a gate's logical error rate under noise, beside idling's."""
+    """Measure the logical error rate of a gate beside idling's, or of a memory."""
     start_early("diagate.distances.deadlines")
     from diagate import api
-    from diagate.io.writers import format_for
 
-    if output is not None and format_for(output, None) != "json":
-        raise DiagateError("-o saves the rates as JSON. For the experiment's circuit, use export --experiment")
-    terminal.prepare(wanted := Output(as_json, output=None if output is None else [output]))
-    given = _given(words, loading)
-    with terminal.live_progress() as progress:
-        rates = api.simulate(*given, **options.keywords(), progress=progress)
+    wanted = _json_output(output, as_json, full)
+    with rereading(), terminal.live_progress() as progress:
+        rates = api.simulate(*_given(words, loading), **options.keywords(), progress=progress)
     terminal.finish(rates, wanted)

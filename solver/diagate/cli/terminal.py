@@ -16,12 +16,14 @@ from diagate.errors import DiagateError, InputWarning
 
 if TYPE_CHECKING:
     from diagate.results.answers import Result
+    from diagate.results.circuit_distances import ExperimentDistance
     from diagate.results.cliffords import CliffordGroup
     from diagate.results.findings import Group, Info, Verdict
     from diagate.results.rates import Simulation
     from diagate.results.report import Report
+    from diagate.results.schedules import Schedule
 
-    Answer = Result | Group | CliffordGroup | Verdict | Info | Simulation
+    Answer = Result | Group | CliffordGroup | Verdict | Info | Simulation | Schedule | ExperimentDistance
 
 DONE, NO, UNKNOWN, BAD_INPUT, INTERRUPTED = 0, 20, 30, 2, 130
 
@@ -138,8 +140,9 @@ def _prints_circuit(output: Output) -> bool:
 
 def _lacks_circuit(answer: Answer) -> bool:
     from diagate.results.answers import Result
+    from diagate.results.schedules import Schedule
 
-    return isinstance(answer, Result) and answer.status != "found"
+    return isinstance(answer, Result | Schedule) and answer.status != "found"
 
 
 def _write_files(answer: Answer, output: Output) -> list[str]:

@@ -24,14 +24,16 @@ from diagate.operators import notation
 from diagate.operators.circuit import Circuit
 from diagate.operators.disjoint import Disjoint
 from diagate.results.answers import Construction, Maximum, Minimum, Result
+from diagate.results.circuit_distances import CircuitDistance, CircuitFault, ExperimentDistance
 from diagate.results.cliffords import CliffordGroup, Compilation
 from diagate.results.faults import Fault, FaultDistance
 from diagate.results.findings import Generator, Group, Info, Verdict
 from diagate.results.layers import LayerGroup, Product
 from diagate.results.rates import Point, Simulation
+from diagate.results.schedules import Schedule
 from diagate.source import decode, opened
 
-Saved = Result | Group | CliffordGroup | Verdict | Info | Simulation
+Saved = Result | Group | CliffordGroup | Verdict | Info | Simulation | Schedule | ExperimentDistance
 Fields = dict[str, Any]
 Part = TypeVar("Part")
 
@@ -54,7 +56,13 @@ def read_saved(path: PathLike) -> Saved:
 def _saved(fields: Fields) -> Saved:
     if fields.get("code") is None and "minimal" in fields:
         return _result(fields, Code([], [], n=notation.parse(fields["search"]["target"]).polynomial.qubit_count))
+    bounds = _part(fields, "circuit_distance", _circuit_distance)
+    if "experiment" in fields:
+        own = None if fields.get("code") is None else read_instance(fields).code
+        return _filled(ExperimentDistance, fields, code=own, circuit_distance=bounds)
     code = read_instance(fields).code
+    if "least_steps" in fields:
+        return _filled(Schedule, fields, code=code, circuit_distance=bounds)
     if is_clifford_group(fields):
         layers = {f"{basis}_layers": _saved(fields["groups"][basis]) for basis in "zx"}
         return _filled(CliffordGroup, fields, code=code, order=int(Decimal(fields["order"])), **layers)
@@ -64,7 +72,15 @@ def _saved(fields: Fields) -> Saved:
         points = tuple(_filled(Point, point) for point in fields["points"])
         has_failed = fields["status"] != "done" and bool(points) and all(point.shots for point in points)
         faults = _part(fields, "fault_distance", _faults)
-        return _filled(Simulation, fields, code=code, points=points, fault_distance=faults, failed=has_failed)
+        return _filled(
+            Simulation,
+            fields,
+            code=code,
+            points=points,
+            fault_distance=faults,
+            circuit_distance=bounds,
+            failed=has_failed,
+        )
     if "claim" in fields:
         parts = {
             "action": _part(fields, "action", polynomial_of),
@@ -171,6 +187,11 @@ def _faults(stated: Fields) -> FaultDistance:
     witness = stated["witness"]
     faults = tuple(_filled(Fault, fault) for fault in listed(witness["faults"], "a list of faults"))
     return FaultDistance(**vars(_distance(stated)), faults=faults, cautious_only=witness.get("cautious_only", False))
+
+
+def _circuit_distance(stated: Fields) -> CircuitDistance:
+    errors = tuple(_filled(CircuitFault, error) for error in listed(stated["errors"], "a list of faults"))
+    return _filled(CircuitDistance, stated, errors=errors)
 
 
 def _disjoint(stated: Fields, k: int) -> Disjoint:

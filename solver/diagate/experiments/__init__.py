@@ -1,1 +1,1 @@
-"""A logical gate between rounds of syndrome extraction, as a noisy circuit for stim or merlin."""
+"""A gate or a memory among rounds of syndrome extraction, with noise."""

@@ -12,7 +12,8 @@ from diagate.files import PathLike, write_text
 from diagate.io.codes.instances import Instance
 from diagate.results.exports import CIRCUIT_FORMATS, SUFFIXES, export
 from diagate.results.gadget import MOST_NAMED_GATES, gadget_of
-from diagate.results.report import Speller
+from diagate.results.report import Speller, printable
+from diagate.results.schedules import Schedule
 
 SAVE_FORMATS = "json", *CIRCUIT_FORMATS
 
@@ -27,6 +28,10 @@ def as_text(result: Any, kind: str, barriers: bool = True) -> str:
         if not hasattr(saved, "to_dict"):
             raise DiagateError(f"only a code or a result can be saved, not {brief(result)}")
         return json_text(saved.to_dict())
+    if isinstance(result, Schedule):
+        if kind != "stim" or result.round is None:
+            raise DiagateError("a round can only be written for stim, and only if one was found")
+        return _round_header(result) + result.round
     gadget = gadget_of(result)
     code, action = gadget.code, gadget.action_text()
     if kind == "text" and len(gadget.stages) == 1:
@@ -36,6 +41,16 @@ def as_text(result: Any, kind: str, barriers: bool = True) -> str:
     if gadget.basis != "z":
         comments.append(f"basis: {gadget.basis}")
     return export(gadget, kind, comments, barriers)
+
+
+def _round_header(schedule: Schedule) -> str:
+    code, distance = schedule.code, schedule.circuit_distance or "not bounded"
+    name = printable(f"{code.name} [[{code.n},{code.k}]]").encode("ascii", "backslashreplace").decode().strip()
+    return (
+        f"# A round of syndrome extraction for {name}, in {schedule.steps} steps.\n"
+        f"# Qubits 0 to {code.n - 1} are the code's.\n"
+        f"# Circuit distance of its memory of {schedule.rounds} rounds: {distance}.\n"
+    )
 
 
 def json_text(data: dict[str, Any]) -> str:

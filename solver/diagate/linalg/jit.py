@@ -64,7 +64,8 @@ def _compiled(function: Callable[..., Any]) -> Any:
     while _unregistered:
         # Helpers allocate nothing, and counting references to their arrays would dominate their time.
         register_jitable(_nrt=False)(_unregistered.pop())
-    return cached_kernel(function, _version_of(function))
+    # Without the lock, threads can share one kernel's tables.
+    return cached_kernel(function, _version_of(function), nogil=True)
 
 
 def _version_of(function: Callable[..., Any]) -> str:

@@ -11,6 +11,7 @@ from numbers import Real
 from typing import Any, NamedTuple, Self, TypeVar, cast
 
 from diagate.errors import DiagateError, brief, one_of, positive_number, whole_number
+from diagate.limits import MAX_QUBITS
 
 Record = TypeVar("Record", bound="Options")
 # An outcome that is flipped so often says nothing.
@@ -84,6 +85,25 @@ def _rates(name: str, value: object) -> tuple[float, ...]:
     return tuple(sorted(rates))
 
 
+def _qubits(name: str, value: object) -> tuple[int, ...]:
+    """Numbers, or a text of them with commas and ranges."""
+    if isinstance(value, str):
+        listed: list[int] = []
+        for word in re.split(r"[\s,]+", value.strip("[]() \t\n,")):
+            if not (ends := re.fullmatch("([0-9]{1,6})(?:-([0-9]{1,6}))?", word)):
+                raise DiagateError(f"{name} must be qubits such as 0,2,5-9, but it has {brief(word)}")
+            listed += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+            whole_number(f"the length of {name}", len(listed), 0, MAX_QUBITS)
+        value = listed
+    if not isinstance(value, Iterable):
+        raise DiagateError(f"{name} must be a list of qubits, not {brief(value)}")
+    qubits = tuple(whole_number(f"a qubit of {name}", qubit, 0, MAX_QUBITS) for qubit in value)
+    if len(set(qubits)) < len(qubits):
+        raise DiagateError(f"{name} names a qubit twice")
+    return qubits
+
+
+QUBITS = Kind(str, _qubits, "A list will do too.")
 RATE, RATES = Kind(float, _rate), Kind(str, _rates)
 LETTERS = Kind(str, _letters)
 SECONDS = Kind(float, positive_number)
@@ -91,14 +111,15 @@ SWITCH = Kind(bool, lambda name, value: bool(value))
 TEXT = _instance_of(str, "text")
 PATH = _instance_of(str | os.PathLike, "the path of a file")
 # These are checked where they are used, against a code or by another library.
-GATES, QUBIT_LISTS, ADDRESS, CODE, CIRCUIT, DECODER, MATRIX = (
+GATES, QUBIT_LISTS, ADDRESS, CODE, ROUND, NOISE, DECODER, MATRIX = (
     Kind(str, lambda name, value: value, in_python)
     for in_python in (
         "A Polynomial or a Circuit will do too.",
         "It is a file, or lists of qubits.",
         "",
         "A Code or a result will do too.",
-        "It is a file, or a ``stim.Circuit``.",
+        "A ``stim.Circuit`` or a Schedule will do too.",
+        "A dictionary will do too.",
         "The decoder itself will do too.",
         "It is a file, or a matrix as for Code.",
     )

@@ -11,16 +11,18 @@ from diagate.files import PathLike
 from diagate.limits import MAX_CONSTRUCTED_QUBITS, MAX_DEPTH, MAX_LEVEL, MAX_SEED, MAX_SHOTS, MAX_WORKERS
 from diagate.options.declaration import (
     ADDRESS,
-    CIRCUIT,
     CODE,
     DECODER,
     GATES,
     LETTERS,
     MATRIX,
+    NOISE,
     PATH,
     QUBIT_LISTS,
+    QUBITS,
     RATE,
     RATES,
+    ROUND,
     SECONDS,
     SWITCH,
     TEXT,
@@ -292,12 +294,18 @@ DEFAULT_RATE = 0.001
 @dataclass(frozen=True, kw_only=True)
 class Rounds(Options):
     rounds: int | None = option(
-        whole(0), "Noisy rounds of syndrome extraction on each side of the gate. Default: 1, or 0 at level 3.", "R"
+        whole(0),
+        "Noisy rounds on each side of a gate, or in all of a memory. Default: 1; 0 at level 3; a memory's distance.",
+        "R",
     )
     schedule: Any = option(
-        CIRCUIT,
-        "Your own round of syndrome extraction, as a noiseless stim circuit. Default: from an edge colouring.",
-        "FILE",
+        ROUND,
+        "The round of syndrome extraction: auto (default), colouring, or your own in a stim or OpenQASM file.",
+        "auto|colouring|FILE",
+    )
+    data_qubits: Any = option(QUBITS, "Which qubits of that file are the code's, in order, such as 0,2,5-9.", "LIST")
+    noise: Any = option(
+        NOISE, "uniform (default), si1000, or a JSON file with a multiple of p for each kind of place.", "NAME|FILE"
     )
 
 
@@ -305,6 +313,25 @@ class Rounds(Options):
 class Experimenting(Rounds):
     p: float | None = option(RATE, f"The probability of each fault. Default: {DEFAULT_RATE}.", "P")
     idle: bool = option(SWITCH, "Idle for as many steps, in place of the gate.", default=False)
+    memory_basis: str | None = option(
+        choice(("x", "z")), "For a code alone: a memory in this basis, with plain resets and a readout.", "x|z"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounding(Reporting, Working, Subjected, Rounds):
+    """The options of ``distance``."""
+
+    time_limit: float | None = option(SECONDS, "Seconds for the whole run. Default: 60.", "S")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scheduling(Reporting, Running, Copied):
+    time_limit: float | None = option(
+        SECONDS, "Seconds for the whole run, which it spends on a larger distance. Default: it ends by itself.", "S"
+    )
+    max_steps: int | None = option(whole(), "Most steps, with resets and measurements.", "T")
+    min_circuit_distance: int | None = option(whole(), "No fewer faults may defeat its memory.", "F")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -85,6 +85,7 @@ class Gadget:
     """``stages`` in time order, with error correction between them. ``name`` stands for the action of several.
 
     If it ``is_merged``, its layers are not those that its author wrote, and their number is not that circuit's depth.
+    One that ``is_memory`` has no stage, and stands for rounds of syndrome extraction alone.
     """
 
     code: Code
@@ -92,6 +93,7 @@ class Gadget:
     name: str = ""
     warnings: tuple[str, ...] = ()
     is_merged: bool = False
+    is_memory: bool = False
 
     @property
     def depth(self) -> int:
@@ -152,7 +154,7 @@ class Gadget:
 
     def taking_time(self) -> Gadget:
         """Doing nothing takes one step, as it does in the fault distance."""
-        if not self.stages:
+        if not self.stages and not self.is_memory:
             return self.with_stages([_idle_stage(self.code, 1)])
         return self.with_stages(
             stage if stage.depth else replace(stage, circuit=Circuit(((),)), cells=((),)) for stage in self.stages
@@ -161,6 +163,10 @@ class Gadget:
     def idling(self) -> Gadget:
         """Nothing, for as many steps."""
         return Gadget(self.code, tuple(_idle_stage(self.code, stage.depth) for stage in self.stages), "I")
+
+
+def memory_of(code: Code) -> Gadget:
+    return Gadget(code, (), "memory", is_memory=True)
 
 
 def _idle_stage(code: Code, depth: int) -> Stage:

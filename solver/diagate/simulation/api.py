@@ -15,13 +15,15 @@ from diagate.backends.pool import Deadline, final_value, worker_count
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, Undecided
 from diagate.evidence.fault_distance import with_fault_distances
-from diagate.evidence.gadgets import checked_gadget
-from diagate.experiments.setup import require_small_code
+from diagate.experiments.circuits.setup import Setup
+from diagate.experiments.distance import Effort, measured_distance, narrowing_distance
+from diagate.experiments.subjects import gadget_for
 from diagate.extras import reveal_plotting_libraries
 from diagate.files import PathLike, require_distinct
 from diagate.io.codes.loader import load_instance
 from diagate.io.pictures import figures
 from diagate.options.records import DEFAULT_RATE, Simulating
+from diagate.results.circuit_distances import CircuitDistance
 from diagate.results.gadget import Gadget
 from diagate.results.rates import Simulation
 from diagate.simulation.counts import read_entries, totals
@@ -36,8 +38,10 @@ DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
 CLOSING_SECONDS, DRAWING_SECONDS, CLOSING_SHARE = 0.3, 1.5, 0.2
 # On more qubits, building the experiments may pass a time limit, so a child process does it.
 MOST_INLINE_QUBITS = 100
-# The fault distance may take this share of a time limit.
-DISTANCE_SHARE = 0.2
+# The fault distance may take this share of a time limit, and so may the circuit distance.
+DISTANCE_SHARE = 0.15
+# The circuit distance has about two seconds of work. With more places for a fault, a child process does it.
+DISTANCE_WORK, MOST_DISTANCE_SECONDS, MOST_INLINE_SITES = 6e8, 20, 2000
 
 
 def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
@@ -46,7 +50,7 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
     require_distinct({"the CSV": options.csv, "the plot": options.plot})
     earlier = [] if options.csv is None else read_entries(options.csv)
     with tempfile.TemporaryDirectory() as scratch:
-        can_send = not any(map(_is_stream, (given, circuit, options.schedule)))
+        can_send = not any(map(_is_stream, (given, circuit, options.schedule, options.noise)))
         code = _code_of(given) if options.time_limit is not None and can_send else None
         arguments = given, circuit, replace(options, progress=None), Path(scratch)
         if code is None or code.n * (options.copies or 1) <= MOST_INLINE_QUBITS:
@@ -56,9 +60,10 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         else:
             return _without_experiments(code, deadline)
         options.say("measuring the fault distance")
-        run_counts = RunCounts(
-            plan, with_fault_distances(gadget, deadline, DISTANCE_SHARE).fault_distance, earlier, quota, options
-        )
+        gadget = with_fault_distances(gadget, deadline, DISTANCE_SHARE)
+        run_counts = RunCounts(plan, gadget.fault_distance, earlier, quota, options)
+        options.say("bounding the circuit distance")
+        circuit_distance = _circuit_distance(replace(plan.setup, gadget=gadget.taking_time()), options, deadline)
         end = deadline.keeping_back(DRAWING_SECONDS if options.plot else CLOSING_SECONDS, CLOSING_SHARE)
         reason, interrupted, failed = "", False, False
         try:
@@ -78,19 +83,38 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         action=gadget.action_text(),
         depth=len(plan.setup.gadget.steps),
         fault_distance=run_counts.fault_distance,
+        circuit_distance=circuit_distance,
         rounds=plan.setup.rounds,
+        steps=plan.setup.round.period,
+        noise=plan.setup.noise.name,
         round=plan.setup.round.description,
         decoder="none" if plan.postselect else plan.decoder.name,
         postselect=plan.postselect,
         non_clifford=plan.setup.gadget.level > 2,
         points=run_counts.points(),
         reason=reason,
-        warnings=gadget.warnings + plan.warnings + notes,
+        warnings=gadget.warnings + plan.setup.round.notes + plan.warnings + notes,
         seconds=deadline.elapsed,
         sampling_seconds=sum(point.busy_seconds for point in run_counts.tasks),
         interrupted=interrupted,
         failed=failed,
     )
+
+
+def _circuit_distance(setup: Setup, options: Simulating, deadline: Deadline) -> CircuitDistance | None:
+    if setup.gadget.level > 2:
+        return None
+    effort = Effort(work=DISTANCE_WORK)
+    # There may be no faults that defeat it, or too many to search, and its rates are wanted all the same.
+    with suppress(DiagateError):
+        if setup.round.qubits * setup.step_count <= MOST_INLINE_SITES:
+            return list(narrowing_distance(setup, effort))[-1]
+        end = deadline.share(DISTANCE_SHARE).at_most(MOST_DISTANCE_SECONDS)
+        measured = measured_distance(setup, effort._replace(threads=worker_count(options.workers)), end)
+        if measured.interrupted:
+            raise KeyboardInterrupt
+        return measured.distance
+    return None
 
 
 def _drawn(run_counts: RunCounts, path: PathLike) -> tuple[str, ...]:
@@ -110,9 +134,7 @@ def _drawn(run_counts: RunCounts, path: PathLike) -> tuple[str, ...]:
 
 def _prepared(given: Any, circuit: Any, options: Simulating, scratch: Path) -> tuple[Gadget, Plan]:
     reveal_plotting_libraries()
-    if circuit is not None:
-        require_small_code(given.n * (options.copies or 1))
-    gadget = checked_gadget(given, circuit, options)
+    gadget = gadget_for(given, circuit, options)
     return gadget, plan_of(gadget, cast(tuple[float, ...], options.p or (DEFAULT_RATE,)), options, scratch)
 
 

@@ -92,7 +92,7 @@ def _curves(entries: Iterable[Entry]) -> list[Curve]:
     """Rows that another program wrote are left out, and so is p = 0, which has no place on the axis."""
     curves: defaultdict[str, Curve] = defaultdict(Curve)
     for counts, decoder, _, facts in entries:
-        is_ours = isinstance(facts, dict) and "curve" in facts and facts.get("experiment") in ("gate", "idle")
+        is_ours = isinstance(facts, dict) and "curve" in facts and facts.get("experiment") in ("gate", "idle", "memory")
         if not is_ours or not isinstance(p := facts.get("p"), float) or not 0 < p < 1:
             continue
         words = defaultdict(str, {name: _plain(value) for name, value in facts.items()})
@@ -102,10 +102,14 @@ def _curves(entries: Iterable[Entry]) -> list[Curve]:
         curve.is_postselected = facts.get("postselect") is True
         if facts["experiment"] == "gate":
             curve.label = f"{words['action']}: depth {words['depth']}, fault distance {words['fault_distance']}"
+        elif facts["experiment"] == "memory":
+            curve.label = "memory"
         else:
             curve.label = f"idling for {words['depth']} step(s)"
         decoding = "postselected" if curve.is_postselected else _plain(decoder)
-        curve.setting = words["code"], f"{words['rounds']} round(s) on each side", decoding
+        rounds = f"{words['rounds']} round(s) {'in all' if facts['experiment'] == 'memory' else 'on each side'}"
+        steps, noise = words["steps"] and f"{words['steps']} steps a round", f"{words['noise'] or 'uniform'} noise"
+        curve.setting = tuple(filter(None, [words["code"], rounds, steps, noise, decoding]))
     # A decoder that has been edited or corrected keeps its name, so its curves need more to tell them apart.
     alike = Counter((curve.label, curve.setting) for curve in curves.values())
     for name, curve in curves.items():

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from diagate.experiments.noise import depolarising, line
-from diagate.experiments.non_clifford import NonCliffordExperiment
+from diagate.experiments.circuits.noise import after_layer, line
+from diagate.experiments.circuits.non_clifford import NonCliffordExperiment
 from diagate.extras import simulation_library
 from diagate.linalg.jit import Array
 from diagate.simulation.counts import Counts
@@ -33,7 +33,7 @@ class PauliFrameFilter:
         showing_errors = [line("MXX", pairs), line("MZZ", pairs)]
         lines = [line("RX", range(n)), line("CX", pairs)]
         for layer in self._layers:
-            lines += [*depolarising(layer.cells, n, p), *showing_errors]
+            lines += [*after_layer(layer, range(n), experiment.setup.noise.at(p)), *showing_errors]
             lines += (f"DETECTOR rec[{index - 2 * n}]" for index in range(2 * n))
         # Stim hands over the observables apart, so they hold what is looked at in every shot.
         parities = [[qubit - n for qubit in check] for check in css.z_checks]

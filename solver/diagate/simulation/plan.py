@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from diagate.errors import DiagateError, brief
-from diagate.experiments.clifford import CliffordExperiment
-from diagate.experiments.non_clifford import NonCliffordExperiment, require_exact
-from diagate.experiments.own_round import pauli_applied
-from diagate.experiments.paulis import product_text
-from diagate.experiments.setup import Setup, setup_of
+from diagate.experiments.choice import setup_of
+from diagate.experiments.circuits.clifford import CliffordExperiment
+from diagate.experiments.circuits.non_clifford import NonCliffordExperiment, require_exact
+from diagate.experiments.circuits.setup import Setup
+from diagate.experiments.rounds.flows import pauli_applied
+from diagate.experiments.rounds.hadamards import without_hadamards
+from diagate.experiments.rounds.paulis import product_text
 from diagate.extras import require_simulation_libraries
 from diagate.operators.pauli import NO_PAULI, Pauli
 from diagate.options.records import Simulating
 from diagate.results.gadget import Gadget
-from diagate.simulation.decoders.choice import ANY_RATE, default_decoder, revision_of, warnings_about
+from diagate.simulation.decoders.choice import default_decoder, revision_of, warnings_about
 from diagate.simulation.decoders.registry import NO_DECODER, Decoder, decoder_of
 from diagate.simulation.pauli_frame_filter import PauliFrameFilter
 from diagate.simulation.samplers import Sampler, merlin_sampler, sinter_sampler, undecoded_sampler
@@ -27,7 +30,7 @@ CURVE_NAME_LENGTH = 12
 # A noiseless experiment that is wrong at all fails in a large share of its shots.
 NOISELESS_SHOTS = 32
 
-Name = Literal["gate", "idle"]
+Name = Literal["gate", "idle", "memory"]
 
 
 class SamplingTask(NamedTuple):
@@ -54,7 +57,7 @@ def plan_of(gadget: Gadget, rates: tuple[float, ...], options: Simulating, scrat
     if gadget.level > 2:
         return _non_clifford_plan(gadget, rates, options, scratch)
     setup = setup_of(gadget, options)
-    setups: dict[Name, Setup] = {"gate": setup, "idle": setup.idling()}
+    setups: dict[Name, Setup] = {"memory": setup} if gadget.is_memory else {"gate": setup, "idle": setup.idling()}
     experiments = {name: CliffordExperiment(own) for name, own in setups.items()}
     for name, experiment in experiments.items():
         _require_no_failure_without_noise(name, undecoded_sampler(experiment.text(0)))
@@ -80,12 +83,14 @@ def _non_clifford_plan(gadget: Gadget, rates: tuple[float, ...], options: Simula
     require_simulation_libraries("merlin_sim")
     if options.decoder is not None and not options.postselect:
         raise DiagateError("a circuit that is not Clifford cannot be decoded, only postselected. Leave --decoder out")
-    if options.schedule is not None and gadget.basis != "z":
+    is_own_round = options.schedule is not None and options.schedule not in ("auto", "colouring")
+    if is_own_round and gadget.basis != "z":
         raise DiagateError("at level 3, a schedule of your own can be simulated only for gates in the Z basis")
     # Merlin is slow, and noisy rounds leave few shots with no check fired.
     setup, decoder = setup_of(gadget.in_z_basis(), options, default_rounds=0), Decoder(NO_DECODER)
+    setup = replace(setup, round=without_hadamards(setup.round, gadget.code.n))
     require_exact(setup)
-    change = NO_PAULI if options.schedule is None else pauli_applied(setup.round, setup.gadget.code)
+    change = pauli_applied(setup.round, setup.gadget.code) if is_own_round else NO_PAULI
     gate, idle = NonCliffordExperiment(setup, change), NonCliffordExperiment(setup.idling(), change)
     _require_no_failure_without_noise("gate", merlin_sampler(gate.text(0)))
     _require_no_failure_without_noise("idle", undecoded_sampler(idle.text(0)))
@@ -97,7 +102,7 @@ def _non_clifford_plan(gadget: Gadget, rates: tuple[float, ...], options: Simula
             tasks.append(SamplingTask("gate", p, key, curve, PauliFrameFilter, (gate, p)))
     for p, text, key, curve in _points(idle, _settings("idle", decoder, True), rates):
         tasks.append(SamplingTask("idle", p, key, curve, sinter_sampler, (text, decoder, True, scratch)))
-    return Plan(setup, decoder, True, tasks, _unused_decoder(options) + _tracked(change))
+    return Plan(setup, decoder, True, tasks, _unused_decoder(options) + _tracked(change, gadget.code.n))
 
 
 def _require_no_failure_without_noise(name: Name, sample: Sampler) -> None:
@@ -110,7 +115,8 @@ def _require_no_failure_without_noise(name: Name, sample: Sampler) -> None:
         )
 
 
-def _tracked(change: Pauli) -> tuple[str, ...]:
+def _tracked(frame: Pauli, n: int) -> tuple[str, ...]:
+    change = Pauli.hermitian(frame.x % 2**n, frame.z % 2**n)
     if change == NO_PAULI:
         return ()
     return (
@@ -137,7 +143,7 @@ def _points(
     def digest(text: str) -> str:
         return hashlib.sha256(settings + text.encode()).hexdigest()
 
-    curve = digest(experiment.text(ANY_RATE))[:CURVE_NAME_LENGTH]
+    curve = digest(experiment.text_with(experiment.setup.noise.at_any_rate()))[:CURVE_NAME_LENGTH]
     for p in rates:
         text = experiment.text(p)
         yield p, text, digest(text), curve

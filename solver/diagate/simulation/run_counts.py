@@ -54,8 +54,9 @@ class RunCounts:
             append_entries(self._options.csv, entries)
 
     def points(self) -> tuple[Point, ...]:
+        rounds = self._plan.setup.rounds if self._plan.setup.gadget.is_memory else None
         return tuple(
-            Point(task.experiment, task.p, point.counts.shots, point.counts.discards, point.counts.errors)
+            Point(task.experiment, task.p, point.counts.shots, point.counts.discards, point.counts.errors, rounds)
             for point, task in self.tasks.items()
         )
 
@@ -70,6 +71,8 @@ class RunCounts:
             "depth": len(setup.gadget.steps),
             "rounds": setup.rounds,
             "postselect": self._plan.postselect,
+            "noise": setup.noise.name,
+            "steps": setup.round.period,
         }
         if task.experiment == "gate":
             facts |= {

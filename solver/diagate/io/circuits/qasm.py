@@ -19,6 +19,7 @@ _STATEMENT = re.compile(r"\s*+([^;{}]*+)(?:\{([^{}]*+)\}|;)")
 _REGISTER = re.compile(r"qreg (\w+) ?\[ ?([0-9]{1,9}) ?\]|qubit\b ?(?:\[ ?([0-9]{1,9}) ?\])? ?(\w+)")
 _MODIFIER = re.compile(r"(ctrl|negctrl|inv|pow) ?(?:\(([^@]*)\))? ?@ ?")
 _CALL = re.compile(r"(\w++) ?(?:\((.*)\))? ?([^()]*+)")
+_COLLAPSE = re.compile(r"(?:[\w\[\] ]+= ?)?(reset|measure) ([\w$\[\] ]+)(?:->[\w\[\] ]+)?")
 _QUANTINUUM = {"hqslib1.inc", "hqslib1_dev.inc"}
 _LIBRARIES = {"qelib1.inc", "stdgates.inc", *_QUANTINUUM}
 SHOWN_NAMES = 4
@@ -75,6 +76,11 @@ class _Program:
             self.includes.append(included[1])
         elif re.match(r"barrier\b", text):
             self.recorder.end_layer()
+        elif collapsed := _COLLAPSE.fullmatch(text):
+            qubits = self._operand(collapsed[2].strip(), _Scope(self.registers, {}, 0))
+            self.gate_count += len(qubits)
+            require_few_gates(self.gate_count)
+            self.recorder.collapse(text, collapsed[1] == "reset", qubits)
         elif re.match(r"(reset|let|const|input|if)\b|.*\bmeasure\b", text):
             raise DiagateError(f"{brief(text)} is not a gate. Measurements, resets and variables are not read")
         elif text and not re.fullmatch(r"(?i:OPENQASM) [23](\.[0-9])?|(creg|bit)\b[\w\[\] ]*", text):

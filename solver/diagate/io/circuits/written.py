@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from diagate.errors import whole_number
+from diagate.errors import DiagateError, brief, whole_number
 from diagate.io.circuits.path_sum import PathSum
 from diagate.io.circuits.rounded_angles import meant_half_turns
 from diagate.io.circuits.steps import Hadamard, Step, qubits_of
@@ -84,6 +84,10 @@ class Recorder:
             self._coupled.append(qubits)
         if self.paths.is_diagonal:
             self._end_pieces()
+
+    def collapse(self, statement: str, is_reset: bool, qubits: Sequence[int]) -> None:
+        """A reset or a measurement."""
+        raise DiagateError(f"{brief(statement)} is not a gate. Measurements, resets and variables are not read")
 
     def end_layer(self) -> None:
         """A mark counts only where the circuit so far is diagonal."""

@@ -55,7 +55,7 @@ def load_instance(source: Any, reading: Loading = PLAIN) -> Instance:
         code = _from_files(given, reading)
         _warn_of(oddities(code), _names_of(given))
         return Instance(code)
-    if not _is_file(source):
+    if not is_file(source):
         reading.require_only("a built-in family" if isinstance(source, str) else "a code object", "ignore_logicals")
         if isinstance(source, str):
             code = families.build(source)
@@ -81,11 +81,11 @@ def load_blocks(sources: Sequence[Any] | None, reading: Loading = PLAIN) -> Inst
     """Several codes side by side, with no search; or one with its file's. The options of reading are for files."""
     if not sources or len(sources) == 1 or reading.matrix_files:
         return load_instance(sources[0] if sources else None, reading)
-    for_others = Loading(ignore_logicals=reading.ignore_logicals) if any(map(_is_file, sources)) else reading
-    return Instance(stacked([load_instance(one, reading if _is_file(one) else for_others).code for one in sources]))
+    for_others = Loading(ignore_logicals=reading.ignore_logicals) if any(map(is_file, sources)) else reading
+    return Instance(stacked([load_instance(one, reading if is_file(one) else for_others).code for one in sources]))
 
 
-def _is_file(source: Any) -> bool:
+def is_file(source: Any) -> bool:
     if not isinstance(source, str):
         return isinstance(source, os.PathLike)
     like_a_path = os.path.exists(source) or bool(re.search(r"[/.]", source.partition(":")[0]))

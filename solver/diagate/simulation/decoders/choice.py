@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from diagate.errors import DiagateError
-from diagate.experiments.clifford import CliffordExperiment
-from diagate.experiments.setup import Setup
+from diagate.experiments.circuits.clifford import CliffordExperiment
+from diagate.experiments.circuits.setup import Setup
 from diagate.extras import simulation_library
 from diagate.logs import log
 from diagate.simulation.decoders.matching import why_no_graph
@@ -24,8 +24,6 @@ from diagate.simulation.decoders.registry import (
 from diagate.simulation.decoders.search import fits_search
 from diagate.simulation.decoders.table import fits_table
 
-# The shape of an error model is the same at any rate but 0.
-ANY_RATE = 0.001
 # On a larger graph, matching is so much quicker than the search that it is worth its higher rate.
 MOST_SEARCHED_GRAPH_DETECTORS = 64
 _WITHOUT_RELAY = (
@@ -42,7 +40,7 @@ class Choice(NamedTuple):
 def default_decoder(setups: list[Setup]) -> Choice:
     """One decoder serves the gate and idling, so that their rates can be compared."""
     stim = simulation_library("stim")
-    circuits = [stim.Circuit(CliffordExperiment(setup).text(ANY_RATE)) for setup in setups]
+    circuits = [stim.Circuit(CliffordExperiment(setup).text_with(setup.noise.at_any_rate())) for setup in setups]
     detectors, observables = circuits[0].num_detectors, circuits[0].num_observables
     is_small = fits_search(detectors, observables)
     if is_small and all(fits_table(ErrorModel(model_of(circuit))) for circuit in circuits):
@@ -83,7 +81,7 @@ def revision_of(decoder: Decoder, experiment: CliffordExperiment) -> bytes:
         return b""
     if decoder.is_foreign:
         return decoder.fingerprint()
-    circuit = simulation_library("stim").Circuit(experiment.text(ANY_RATE))
+    circuit = simulation_library("stim").Circuit(experiment.text_with(experiment.setup.noise.at_any_rate()))
     if decoder.reads_any_model or _as_sinter_gives_it(circuit, decoder).is_ambiguous:
         return b"likeliest observables"
     return b""

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from diagate.experiments.clifford import CliffordExperiment, layer_circuit
-from diagate.experiments.paulis import to_stim
-from diagate.experiments.setup import Setup
+from diagate.experiments.circuits.clifford import CliffordExperiment, layer_circuit
+from diagate.experiments.circuits.setup import Setup
+from diagate.experiments.rounds.paulis import to_stim
 from diagate.extras import simulation_library
 from diagate.linalg.bits import unpack
 from diagate.linalg.jit import Array

@@ -1,13 +1,24 @@
-"""Pauli strings to and from stim."""
+"""Pauli strings, letter by letter, and to and from stim."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from diagate.experiments.rounds import is_negative, letter_at
 from diagate.extras import simulation_library
 from diagate.linalg.bits import unpack
-from diagate.operators.pauli import Pauli
+from diagate.operators.pauli import LETTERS, Pauli
+
+
+def letter_at(pauli: Pauli, qubit: int) -> str:
+    return LETTERS[bool(pauli.x >> qubit & 1), bool(pauli.z >> qubit & 1)]
+
+
+def on_qubit(letter: str, qubit: int) -> Pauli:
+    return Pauli.hermitian(int(letter != "Z") << qubit, int(letter != "X") << qubit)
+
+
+def is_negative(pauli: Pauli) -> bool:
+    return pauli != Pauli.hermitian(pauli.x, pauli.z)
 
 
 def to_stim(pauli: Pauli, n: int) -> Any:

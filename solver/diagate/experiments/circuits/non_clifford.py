@@ -14,8 +14,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from diagate.errors import DiagateError
-from diagate.experiments.noise import depolarising, line, noisy_step
-from diagate.experiments.setup import Setup
+from diagate.experiments.circuits.noise import Noise, after_layer, line, noisy_step
+from diagate.experiments.circuits.setup import Setup
+from diagate.experiments.rounds.round import RESET_TO, start_states
 from diagate.linalg.bits import Basis, Support, pack, unpack
 from diagate.operators.pauli import NO_PAULI, Pauli
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, spell
@@ -41,14 +42,19 @@ def require_exact(setup: Setup) -> None:
     if unknown := {operation.name for step in setup.round.steps for operation in step} - ROUND_OPERATIONS:
         raise DiagateError(
             f"the schedule has {min(unknown)}, which cannot be simulated beside a gate of level 3. "
-            "Write it with RX, MX, R, M, CX and CZ"
+            "Write it with RX, MX, R, M, H, CX and CZ"
+        )
+    if sorted(bit.outcomes for bit in setup.round.bits) != [(one,) for one in range(setup.round.measurement_count)]:
+        raise DiagateError(
+            "some outcomes of the schedule are random, as in a cat state. That cannot be simulated beside a gate of "
+            "level 3"
         )
 
 
 class NonCliffordExperiment:
     """The setup's code must be in the Z basis. Each detector is one measurement, and all are postselected.
 
-    ``pauli_frame`` is what each round applies to the data.
+    ``pauli_frame`` is what each round applies to the data and to its ancillas.
     """
 
     def __init__(self, setup: Setup, pauli_frame: Pauli = NO_PAULI) -> None:
@@ -57,14 +63,19 @@ class NonCliffordExperiment:
         self.css = reduction.css
         encoder = _encoder([*self.css.x_checks, *self.css.x_logicals])
         self._opening = [*encoder, line("X", reduction.q), *gate_lines(reduction.d)]
+        states = start_states(setup.round.steps, self.css.n)
+        self._opening += (f"{RESET_TO[state]} {qubit}" for qubit, state in states.items() if state != "Z")
         self._layers = [list(gate_lines(layer.terms)) for layer in setup.gadget.steps]
         applied = Polynomial.of([*reduction.d, *(term for layer in setup.gadget.steps for term in layer.terms)])
         self._closing = [*gate_lines(applied**-1), *self._readout()]
 
     def text(self, p: float) -> str:
-        qubits, rounds = self.setup.round.qubits, list(self._noisy_round(p)) * self.setup.rounds
-        noise = [depolarising(layer.cells, qubits, p, MERLIN_WIDEST_CHANNEL) for layer in self.setup.gadget.steps]
-        return self.with_errors(noise, rounds)
+        return self.text_with(self.setup.noise.at(p))
+
+    def text_with(self, noise: Noise) -> str:
+        qubits, layers = range(self.setup.round.qubits), self.setup.gadget.steps
+        errors = [after_layer(layer, qubits, noise, MERLIN_WIDEST_CHANNEL) for layer in layers]
+        return self.with_errors(errors, list(self._noisy_rounds(noise)))
 
     def with_errors(self, after_each_layer: Iterable[Iterable[str]], on_each_side: Sequence[str] = ()) -> str:
         lines = [*self._opening, *on_each_side]
@@ -72,9 +83,14 @@ class NonCliffordExperiment:
             lines += [*gates, *errors]
         return "\n".join([*lines, *on_each_side, *self._closing]) + "\n"
 
-    def _noisy_round(self, p: float) -> Iterator[str]:
-        for step in self.setup.round.steps:
-            for text in noisy_step(step, self.setup.round.qubits, p):
+    def _noisy_rounds(self, noise: Noise) -> Iterator[str]:
+        one_round, frame = self.setup.round, self._pauli_frame
+        if frame != NO_PAULI and one_round.period < len(one_round.steps):
+            raise DiagateError("at level 3, a Pauli frame is not tracked through rounds that overlap")
+        for time in range(one_round.step_count(self.setup.rounds)):
+            own_times = [own for _, own in one_round.running_at(time, self.setup.rounds)]
+            step = tuple(operation for own in own_times for operation in one_round.steps[own])
+            for text in noisy_step(step, one_round.qubits, noise):
                 name, *targets = text.split()
                 if name == "CY":
                     yield from (line("S_DAG", targets[1::2]), line("CX", targets), line("S", targets[1::2]))
@@ -83,9 +99,9 @@ class NonCliffordExperiment:
                 # A shot ends at its first detector that fires, so each comes as early as it can.
                 if name.startswith("M"):
                     yield from (f"DETECTOR rec[{-1 - index}]" for index in range(len(targets)))
-        # A Pauli frame does not pass through a gate of level 3, so it is taken off again, with no noise.
-        frame = self._pauli_frame
-        yield from (line(name, unpack(part)) for name, part in (("X", frame.x), ("Z", frame.z)) if part)
+            # A Pauli frame does not pass through a gate of level 3, so it is taken off again, with no noise.
+            if own_times[0] == len(one_round.steps) - 1:
+                yield from (line(name, unpack(part)) for name, part in (("X", frame.x), ("Z", frame.z)) if part)
 
     def _readout(self) -> Iterator[str]:
         for letter, checks in ("Z", self.css.z_checks), ("X", self.css.x_checks):

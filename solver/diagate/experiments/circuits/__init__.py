@@ -1,0 +1,1 @@
+"""The noisy circuits of experiments, as text for stim and merlin."""
