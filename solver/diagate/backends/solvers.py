@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Protocol
@@ -44,9 +44,10 @@ class PySatSolver:
         self._live = self._start() if name == DEFAULT_SAT else None
         self.model = Cnf(self._live.add_clause if self._live else None)
 
-    def solve(self, conflicts: int | None = None) -> set[int] | None:
+    def solve(self, conflicts: int | None = None, assumed: Sequence[int] = ()) -> set[int] | None:
+        """Only the default solver is to be given ``assumed`` literals."""
         solver = self._live or self._start()
-        return _model_of(solver, self.model.clauses, conflicts)
+        return _model_of(solver, self.model.clauses, conflicts, assumed)
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Try these values first. Only the default solver does."""
@@ -64,12 +65,12 @@ class PySatSolver:
         return solver
 
 
-def _model_of(solver: Any, clauses: Iterable[list[int]], conflicts: int | None) -> set[int] | None:
+def _model_of(solver: Any, clauses: Iterable[list[int]], conflicts: int | None, assumed: Sequence[int] = ()) -> set[int] | None:
     for clause in clauses:
         solver.add_clause(clause)
     if conflicts is not None:
         solver.conf_budget(conflicts)
-    answer = solver.solve() if conflicts is None else solver.solve_limited()
+    answer = solver.solve(list(assumed)) if conflicts is None else solver.solve_limited(list(assumed))
     if answer is None:
         raise Undecided("the solver reached its limit")
     return {literal for literal in solver.get_model() if literal > 0} if answer else None

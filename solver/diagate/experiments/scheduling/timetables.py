@@ -14,8 +14,8 @@ from diagate_encodings.timetables import Gates, Timetables
 
 # If ties leave so few orbits of edges, timetables are simply tried at random.
 MOST_SAMPLED_ORBITS = 60
-# For each timetable after the first.
-CONFLICTS = 2000
+# For each timetable after the first, and for each random choice in one.
+CONFLICTS, SAMPLING_CONFLICTS = 2000, 100
 # A solver's answer costs about so much work for each orbit of edges.
 ORBIT_WORK = 20_000
 # So many timetables in a row may fail to get nearer the aim.
@@ -45,8 +45,23 @@ class Formula:
                 for orbit, literals in enumerate(self._timetables.at)
                 for layer, literal in literals.items()
             )
+        return self._solved(conflicts, ())
+
+    def sample(self, chance: random.Random) -> list[int] | None:
+        """The solver's own answers stay close to each other. So each orbit in turn gets a random layer, if it can."""
+        layers, assumed = self._solved(CONFLICTS, ()), list[int]()
+        if layers is None:
+            return None
+        for literals in chance.sample(self._timetables.at, self.orbit_count):
+            literal = chance.choice(list(literals.values()))
+            if other := self._solved(SAMPLING_CONFLICTS, [*assumed, literal]):
+                layers = other
+                assumed.append(literal)
+        return layers
+
+    def _solved(self, conflicts: int, assumed: Sequence[int]) -> list[int] | None:
         try:
-            true = self._solver.solve(conflicts)
+            true = self._solver.solve(conflicts, assumed)
         except Undecided:
             return None
         if true is None:
@@ -72,7 +87,7 @@ def more_timetables(
     """Those that are worth a look, and None after each stretch of work with no such one. The shape has a first."""
     formula = Formula(graph, shape)
     if shape.tie.order > 1 and formula.orbit_count <= MOST_SAMPLED_ORBITS:
-        while layers := formula.solve(near=[chance.choice(window) for window in shape.windows]):
+        while layers := formula.sample(chance):
             hooks.work += ORBIT_WORK * formula.orbit_count
             formula.forbid(layers)
             yield layers
