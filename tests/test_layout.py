@@ -30,6 +30,7 @@ LAYERS = [
     search
     search.finders search.complete
     search.problem
+    decoding
     distances
     io transversal backends
     results

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         save,
         schedule,
         simulate,
+        sinter_decoders,
         solve,
         stack,
     )
@@ -111,6 +112,7 @@ __all__ = [
     "save",
     "schedule",
     "simulate",
+    "sinter_decoders",
     "solve",
     "stack",
 ]

@@ -67,6 +67,7 @@ from diagate.results.user_basis import presented
 from diagate.search import api as search
 from diagate.search import logical_gates as gate_lists
 from diagate.simulation import api as simulation
+from diagate.simulation.decoders.registry import own_decoders
 from diagate.source import rereading
 from diagate.transversal import api as transversal
 
@@ -303,6 +304,16 @@ def simulate(code: Any, circuit: Any = None, *, options: Simulating) -> Simulati
     with showing_decisions(options.verbose), rereading():
         is_gate = circuit is None and holds_gate(code)
         return simulation.simulate(code if is_gate else _code(code), circuit, options, started)
+
+
+def sinter_decoders() -> dict[str, Any]:
+    """diagate's own decoders by name, for sinter's ``custom_decoders``. Each takes any error model.
+
+    >>> sorted(sinter_decoders())
+    ['cascade', 'cascade-apart', 'exact-search', 'lookup-table']
+    """
+    require_simulation_libraries("stim", "sinter")
+    return own_decoders()
 
 
 @with_keywords(Canonical)

@@ -29,6 +29,7 @@ from diagate.search.complete.trilinear.packing import Packing
 from diagate.search.finders.local_search.goal import Goal
 from diagate.search.finders.local_search.portfolio import minimise_depth
 from diagate.search.problem.task import make_task
+from diagate.simulation.decoders.cascade import Cascade
 from diagate.simulation.decoders.search import SearchDecoder
 from diagate.simulation.decoders.table import TableDecoder
 from diagate_verifier.matching.domains import Lister
@@ -65,12 +66,12 @@ def _warm_finding() -> None:
 
 def _warm_decoding() -> None:
     if find_spec("stim"):
-        model = import_module("stim").DetectorErrorModel("error(0.1) D0 L0")
+        model = import_module("stim").DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D1")
         diagate.circuit_distance("steane", workers=1)
-        decoders: list[Any] = [TableDecoder(), SearchDecoder(TableDecoder())]
+        decoders: list[Any] = [TableDecoder(), SearchDecoder(TableDecoder()), Cascade(TableDecoder())]
         for decoder in decoders:
             compiled = decoder.compile_decoder_for_dem(dem=model)
-            compiled.decode_shots_bit_packed(bit_packed_detection_event_data=np.ones((1, 1), np.uint8))
+            compiled.decode_shots_bit_packed(bit_packed_detection_event_data=np.full((1, 1), 3, np.uint8))
 
 
 def warm_up() -> None:

@@ -25,7 +25,13 @@ def dispatch(jobs: Iterable[Job], workers: int, deadline: Deadline, scheduler: s
     return all_events(jobs, workers, deadline) if scheduler is None else _on_cluster(jobs, deadline, scheduler)
 
 
-def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Events:
+def cluster_size(scheduler: str, deadline: Deadline) -> int:
+    """How many jobs it runs at once, as it is now."""
+    with _client_of(scheduler, deadline) as client:
+        return max(1, sum(client.nthreads().values()))
+
+
+def _client_of(scheduler: str, deadline: Deadline) -> Any:
     try:
         import distributed
     except ImportError:
@@ -33,7 +39,7 @@ def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Even
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         with warnings.catch_warnings(action="ignore"):  # versions are compared below
-            client = distributed.Client(
+            return distributed.Client(
                 scheduler, timeout=min(CONNECT_SECONDS, deadline.left + 0.1), set_as_default=False
             )
     except (OSError, ValueError) as error:
@@ -43,8 +49,11 @@ def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Even
             f"the scheduler at {brief(scheduler)} does not answer as version {distributed.__version__} of Dask "
             f"would ({type(error).__name__}). Install that version on every machine"
         ) from None
+
+
+def _on_cluster(jobs: Iterable[Job], deadline: Deadline, scheduler: str) -> Events:
     # Closing the client cancels its tasks. Dask reruns those of a worker that dies.
-    with client:
+    with _client_of(scheduler, deadline) as client:
         _require_same_versions(client)
         waiting, pending = jobs if isinstance(jobs, deque) else deque(jobs), dict[Any, Job]()
         while (waiting or pending) and deadline.left:

@@ -65,7 +65,9 @@ class PySatSolver:
         return solver
 
 
-def _model_of(solver: Any, clauses: Iterable[list[int]], conflicts: int | None, assumed: Sequence[int] = ()) -> set[int] | None:
+def _model_of(
+    solver: Any, clauses: Iterable[list[int]], conflicts: int | None, assumed: Sequence[int] = ()
+) -> set[int] | None:
     for clause in clauses:
         solver.add_clause(clause)
     if conflicts is not None:

@@ -352,5 +352,10 @@ class Simulating(Reporting, Working, Subjected, Rounds):
     max_errors: float | None = option(
         count(MAX_SHOTS), "Stop each point at so many logical errors. Default: 100, if no other limit is given.", "N"
     )
+    seed: int | None = option(whole(0, MAX_SEED), "With --shots, the same counts each time. Default: none.", "N")
+    scheduler: str | None = option(ADDRESS, _SCHEDULER, "ADDRESS")
+    leading_order: bool = option(
+        SWITCH, "Take no shots, and give the term that the rate tends to as p falls.", default=False
+    )
     csv: PathLike | None = option(PATH, "Keep the counts here, in sinter's format, and resume from them.", "FILE")
     plot: PathLike | None = option(PATH, "Draw the rates, and any others in the CSV, as SVG, PNG or PDF.", "FILE")

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
+from diagate.backends.cluster import cluster_size
 from diagate.backends.messages import Job
 from diagate.backends.pool import Deadline, final_value, worker_count
 from diagate.codes.code import Code
@@ -30,7 +31,7 @@ from diagate.simulation.counts import read_entries, totals
 from diagate.simulation.curves import draw_curves
 from diagate.simulation.plan import Plan, plan_of
 from diagate.simulation.run_counts import RunCounts
-from diagate.simulation.time_shares import Quota, sample_all
+from diagate.simulation.time_shares import Quota, Workers, sample_all
 
 # For a run that is given no shots, errors or time limit. A hundred errors fix a rate to about a fifth.
 DEFAULT_QUOTA, DEFAULT_SECONDS = Quota(shots=1_000_000, errors=100), 60
@@ -67,7 +68,7 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         end = deadline.keeping_back(DRAWING_SECONDS if options.plot else CLOSING_SECONDS, CLOSING_SHARE)
         reason, interrupted, failed = "", False, False
         try:
-            sample_all(list(run_counts.tasks), quota, worker_count(options.workers), end, run_counts.record)
+            sample_all(list(run_counts.tasks), quota, _workers(options, end), end, run_counts.record)
             if not all(point.is_finished(quota) for point in run_counts.tasks):
                 reason = deadline.reason
         except KeyboardInterrupt:
@@ -87,6 +88,7 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         rounds=plan.setup.rounds,
         steps=plan.setup.round.period,
         noise=plan.setup.noise.name,
+        seed=options.seed,
         round=plan.setup.round.description,
         decoder="none" if plan.postselect else plan.decoder.name,
         postselect=plan.postselect,
@@ -115,6 +117,12 @@ def _circuit_distance(setup: Setup, options: Simulating, deadline: Deadline) -> 
             raise KeyboardInterrupt
         return measured.distance
     return None
+
+
+def _workers(options: Simulating, deadline: Deadline) -> Workers:
+    if options.scheduler is None or options.workers:
+        return Workers(worker_count(options.workers), options.scheduler)
+    return Workers(cluster_size(options.scheduler, deadline), options.scheduler)
 
 
 def _drawn(run_counts: RunCounts, path: PathLike) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ shot ends as it would with no gate. Merlin runs the few that are left, with the 
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -40,7 +41,7 @@ class PauliFrameFilter:
         parities += ([qubit - 2 * n for qubit in row] for row in (*css.x_checks, *css.x_logicals))
         for index, records in enumerate(parities):
             lines.append(line(f"OBSERVABLE_INCLUDE({index})", (f"rec[{record}]" for record in records)))
-        self._stim = simulation_library("stim").Circuit("\n".join(lines)).compile_detector_sampler()
+        self._circuit = simulation_library("stim").Circuit("\n".join(lines))
         kinds = np.repeat(np.arange(3), [len(css.z_checks), len(css.x_checks), css.k])
         self._z_checks, self._x_checks, self._logicals = (_packed(kinds == kind) for kind in range(3))
         # An X error after one layer matters on the qubits that the next acts on. The inverse gate, and the diagonal
@@ -51,9 +52,16 @@ class PauliFrameFilter:
         matters[-1, 1] = True
         self._meets_a_gate = _packed(matters.ravel())
 
-    def __call__(self, shots: int) -> Counts:
-        shots = min(shots, max(1, MOST_BITS // (2 * self._n * len(self._layers))))
-        errors, parities = self._stim.sample(shots, separate_observables=True, bit_packed=True)
+    def __call__(self, shots: int, seed: int | None) -> Counts:
+        chance, counts = random.Random(seed), Counts()
+        most = max(1, MOST_BITS // (2 * self._n * len(self._layers)))
+        while counts.shots < shots:
+            counts += self._batch(min(shots - counts.shots, most), chance)
+        return counts
+
+    def _batch(self, shots: int, chance: random.Random) -> Counts:
+        from_stim = self._circuit.compile_detector_sampler(seed=chance.getrandbits(63))
+        errors, parities = from_stim.sample(shots, separate_observables=True, bit_packed=True)
         passes = ~_any_of(parities, self._z_checks)
         errors, parities = errors[passes], parities[passes]
         needs_gate = _any_of(errors, self._meets_a_gate)
@@ -62,7 +70,7 @@ class PauliFrameFilter:
         settled = shots - int(needs_gate.sum())
         counts = Counts(settled, int(failed.sum()), settled - int(accepted.sum()))
         for shot in errors[needs_gate]:
-            counts += merlin_sampler(self._experiment.with_errors(self._faults(shot)))(1)
+            counts += merlin_sampler(self._experiment.with_errors(self._faults(shot)))(1, chance.getrandbits(63))
         return counts
 
     def _faults(self, packed: Array) -> Iterator[Iterable[str]]:

@@ -73,9 +73,10 @@ def plan_of(gadget: Gadget, rates: tuple[float, ...], options: Simulating, scrat
     for name, experiment in experiments.items():
         settings = _settings(name, decoder, options.postselect) + revision_of(decoder, experiment)
         for p, text, key, curve in _points(experiment, settings, rates):
-            tasks.append(
-                SamplingTask(name, p, key, curve, sinter_sampler, (text, decoder, options.postselect, scratch))
-            )
+            if options.postselect:
+                tasks.append(SamplingTask(name, p, key, curve, undecoded_sampler, (text,)))
+            else:
+                tasks.append(SamplingTask(name, p, key, curve, sinter_sampler, (text, decoder, scratch)))
     return Plan(setup, decoder, options.postselect, tasks, warnings)
 
 
@@ -101,12 +102,12 @@ def _non_clifford_plan(gadget: Gadget, rates: tuple[float, ...], options: Simula
         else:
             tasks.append(SamplingTask("gate", p, key, curve, PauliFrameFilter, (gate, p)))
     for p, text, key, curve in _points(idle, _settings("idle", decoder, True), rates):
-        tasks.append(SamplingTask("idle", p, key, curve, sinter_sampler, (text, decoder, True, scratch)))
+        tasks.append(SamplingTask("idle", p, key, curve, undecoded_sampler, (text,)))
     return Plan(setup, decoder, True, tasks, _unused_decoder(options) + _tracked(change, gadget.code.n))
 
 
 def _require_no_failure_without_noise(name: Name, sample: Sampler) -> None:
-    counts = sample(NOISELESS_SHOTS)
+    counts = sample(NOISELESS_SHOTS, None)
     if counts.errors or counts.discards:
         raise DiagateError(
             f"with no noise at all, the {name} experiment fires a check in {counts.discards} of {counts.shots} shots, "

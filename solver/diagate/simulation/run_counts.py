@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from typing import Any
 
@@ -10,10 +11,12 @@ from diagate.results.faults import FaultDistance
 from diagate.results.rates import Point
 from diagate.simulation.counts import Counts, Entry, append_entries, new_entry, totals
 from diagate.simulation.plan import Plan, SamplingTask
-from diagate.simulation.time_shares import PointCounts, Quota
+from diagate.simulation.time_shares import PointCounts, Quota, Seeds
 
 # A run that is killed outright loses at most so much.
 SAVING_SECONDS = 5.0
+# The shots of one seed have about so many places for a fault in all, and more if few of them have any fault.
+PLACES_PER_BLOCK, FEWEST_EXPECTED_FAULTS = 2**20, 1e-6
 
 
 class RunCounts:
@@ -30,11 +33,22 @@ class RunCounts:
         for task in sorted(plan.tasks, key=lambda task: task.p):
             # Sinter refuses rows with one strong_id and different metadata, so a point keeps what it first had.
             row = resumed.get(task.key) or new_entry(plan.decoder.name, task.key, self._metadata(task))
-            point = PointCounts(f"{task.experiment}, p = {task.p:g}", task.make, task.arguments, row.counts)
+            name, seeds = f"{task.experiment}, p = {task.p:g}", self._seeds(task, row.counts)
+            point = PointCounts(name, task.make, task.arguments, row.counts, seeds)
             self.tasks[point], self._rows[point] = task, row
         self.entries = list(earlier)
         self._unsaved: dict[PointCounts, Counts] = {}
         self._saved_at = time.monotonic()
+
+    def _seeds(self, task: SamplingTask, resumed: Counts) -> Seeds | None:
+        """A run that resumes must not take the same shots again, so its seeds depend on how many there are."""
+        if self._options.seed is None:
+            return None
+        setup = self._plan.setup
+        places = setup.round.qubits * setup.step_count
+        expected_faults = min(1.0, max(places * task.p, FEWEST_EXPECTED_FAULTS))
+        block = math.ceil(PLACES_PER_BLOCK / places / expected_faults)
+        return Seeds(f"{self._options.seed} {task.key} {resumed.shots}", block)
 
     def record(self, point: PointCounts, counts: Counts) -> None:
         self._unsaved[point] = self._unsaved.get(point, Counts()) + counts

@@ -12,6 +12,8 @@ from diagate.logs import log
 from diagate.simulation.decoders.matching import why_no_graph
 from diagate.simulation.decoders.models import ErrorModel, model_of
 from diagate.simulation.decoders.registry import (
+    CASCADE,
+    CASCADE_APART,
     GRAPH_DECODERS,
     MATCHING,
     NO_DECODER,
@@ -20,6 +22,7 @@ from diagate.simulation.decoders.registry import (
     TABLE,
     Decoder,
     general_decoder,
+    with_fallback,
 )
 from diagate.simulation.decoders.search import fits_search
 from diagate.simulation.decoders.table import fits_table
@@ -27,7 +30,7 @@ from diagate.simulation.decoders.table import fits_table
 # On a larger graph, matching is so much quicker than the search that it is worth its higher rate.
 MOST_SEARCHED_GRAPH_DETECTORS = 64
 _WITHOUT_RELAY = (
-    "relay-bp is not installed, so the default falls back on BP-OSD, which is slower and fails more often. "
+    "relay-bp is not installed, so the hardest shots go to BP-OSD, which is slower and fails more often. "
     "Where relay-bp has no wheel, pip install relay-bp needs Rust"
 )
 
@@ -51,10 +54,12 @@ def default_decoder(setups: list[Setup]) -> Choice:
     if not is_tiny and not objection:
         log.info("decoder: %s, since the error model is a graph", MATCHING)
         return Choice(Decoder(MATCHING))
-    general = general_decoder()
-    name = f"{SEARCH}+{general}" if is_small else general
+    if is_small:
+        name = with_fallback(SEARCH)
+    else:
+        name = with_fallback(CASCADE_APART if setups[0].gadget.is_memory else CASCADE)
     log.info("decoder: %s, since %s", name, "the experiment is small" if is_small else objection)
-    return Choice(Decoder(name), () if general == RELAY else (_WITHOUT_RELAY,))
+    return Choice(Decoder(name), () if general_decoder() == RELAY else (_WITHOUT_RELAY,))
 
 
 def warnings_about(decoder: Decoder, setups: list[Setup]) -> tuple[str, ...]:

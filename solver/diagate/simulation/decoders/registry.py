@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 from diagate.errors import DiagateError, brief, one_of
 from diagate.extras import simulation_library
+from diagate.simulation.decoders.bases_apart import BasesApart
+from diagate.simulation.decoders.cascade import Cascade
 from diagate.simulation.decoders.fingerprints import fingerprint
 from diagate.simulation.decoders.matching import CorrelatedMatching
 from diagate.simulation.decoders.relay import RelayDecoder
@@ -19,10 +21,15 @@ from diagate.simulation.decoders.table import TableDecoder
 
 MATCHING, CORRELATED_MATCHING, NO_DECODER = "pymatching", "pymatching-correlated", "vacuous"
 TABLE, SEARCH, RELAY, BP_OSD = "lookup-table", "exact-search", "relay-bp", "bposd-minsum"
+CASCADE, CASCADE_APART = "cascade", "cascade-apart"
 # These take each error as a product of edges.
 GRAPH_DECODERS = MATCHING, CORRELATED_MATCHING, "fusion_blossom"
 # The search is named with the decoder that gets the shots on which it gives up.
 SEARCHES = {f"{SEARCH}+{fallback}": fallback for fallback in (RELAY, BP_OSD)}
+# So is the cascade. In one form it takes the bases apart.
+CASCADES = {f"{name}+{fallback}": fallback for name in (CASCADE, CASCADE_APART) for fallback in (RELAY, BP_OSD)}
+# The shots that annealing gives up on are mostly lost anyway, so they get a short relay.
+LAST_RESORT_LEGS = 8
 # The module of each decoder that some systems lack, by the start of its names.
 _NOT_EVERYWHERE = {RELAY: "relay_bp", "tesseract": "tesseract_decoder"}
 
@@ -43,7 +50,7 @@ class Decoder(NamedTuple):
         """Whether it is known to take proper care of errors that share a syndrome."""
         if self.is_foreign:
             return False
-        return self.name in (TABLE, RELAY, *SEARCHES) or self.name.startswith(("bposd", "bplsd"))
+        return self.name in (TABLE, RELAY, *SEARCHES, *CASCADES) or self.name.startswith(("bposd", "bplsd"))
 
     def load(self) -> Any:
         if self.given is not None:
@@ -61,10 +68,20 @@ def general_decoder() -> str:
     return RELAY if find_spec("relay_bp") else BP_OSD
 
 
+def with_fallback(name: str) -> str:
+    return f"{name}+{general_decoder()}"
+
+
+def own_decoders() -> dict[str, Any]:
+    """Those that sinter does not have."""
+    names = {name: with_fallback(name) for name in (CASCADE, CASCADE_APART, SEARCH)} | {TABLE: TABLE}
+    return {name: _named(whole) for name, whole in names.items()}
+
+
 def decoder_of(given: Any) -> Decoder:
     """A name, ``module:function``, or a ``sinter.Decoder``."""
     if isinstance(given, str):
-        decoder = Decoder(f"{SEARCH}+{general_decoder()}" if given == SEARCH else given)
+        decoder = Decoder(with_fallback(given) if given in (SEARCH, CASCADE, CASCADE_APART) else given)
         decoder.load()
         return decoder
     _require_decoder(given, "decoder")
@@ -81,14 +98,17 @@ def _named(name: str) -> Any:
     built_in = {CORRELATED_MATCHING: CorrelatedMatching(), **simulation_library("sinter").BUILT_IN_SAMPLERS}
     if name in built_in:
         return built_in[name]
-    _require_installed(name)
+    _require_installed(CASCADES.get(name, name))
     if name == TABLE:
         return TableDecoder()
     if name in SEARCHES:
         return SearchDecoder(_named(SEARCHES[name]))
+    if name in CASCADES:
+        cascade = Cascade(RelayDecoder(LAST_RESORT_LEGS, 1) if CASCADES[name] == RELAY else _named(BP_OSD))
+        return BasesApart(cascade) if name.startswith(CASCADE_APART) else cascade
     if name == RELAY:
         return SingleFaultsFirst(RelayDecoder())
-    others = [*built_in, TABLE, SEARCH, RELAY, "tesseract"]
+    others = [*built_in, TABLE, SEARCH, CASCADE, CASCADE_APART, RELAY, "tesseract"]
     if name.startswith("tesseract"):
         known = simulation_library("tesseract_decoder").make_tesseract_sinter_decoders_dict()
         return known[one_of("decoder", name, dict.fromkeys([*others, *known]))]
