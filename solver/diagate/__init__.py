@@ -53,6 +53,7 @@ if TYPE_CHECKING:
     from diagate.results.findings import Generator, Group, Info, Verdict
     from diagate.results.gadget import Stage
     from diagate.results.layers import LayerGroup, Product
+    from diagate.results.leading_orders import LeadingOrder
     from diagate.results.rates import Point, Simulation
     from diagate.results.schedules import Schedule
 else:
@@ -82,6 +83,7 @@ __all__ = [
     "Info",
     "InputWarning",
     "LayerGroup",
+    "LeadingOrder",
     "Maximum",
     "Minimum",
     "Pauli",
@@ -137,6 +139,7 @@ _HOMES = {
     "results.layers": "LayerGroup Product",
     "results.circuit_distances": "CircuitDistance CircuitFault ExperimentDistance",
     "results.schedules": "Schedule",
+    "results.leading_orders": "LeadingOrder",
     "results.rates": "Point Simulation",
 }
 

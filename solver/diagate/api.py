@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from diagate.backends.pool import Deadline
@@ -210,6 +211,8 @@ def clifford(code: Any, *, options: Compiling) -> Compilation | CliffordGroup:
     started, instance = start_of_run(), _read(code)
     if options.target is None and instance.search.target is not None and "x" in (instance.search.basis or ""):
         raise DiagateError("the file's target is in the X basis, where S may stand for SQRT_X. Give the target anew")
+    if instance.search.minimize == "gates":
+        instance = replace(instance, search=replace(instance.search, minimize=None))
     options = instance.under(options)
     with showing_decisions(options.verbose):
         return cliffords.clifford(with_logicals(instance.code), options, Deadline(options.time_limit, started))

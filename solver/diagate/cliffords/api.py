@@ -16,11 +16,13 @@ from diagate.cliffords.group import group_of_both_bases
 from diagate.cliffords.signs import Action, signed_actions, with_exact_signs
 from diagate.codes.basis_change import BasisChange, in_both_bases
 from diagate.codes.code import Code
+from diagate.decoding.estimate import require_estimable
 from diagate.distances.fault_distance import narrowing_fault_distance
-from diagate.errors import whole_number
+from diagate.errors import DiagateError, whole_number
 from diagate.io.circuits.cliffords import load_clifford
 from diagate.limits import MAX_CLIFFORD_QUBITS, MAX_DEPTH
-from diagate.options.records import Asked, Compiling
+from diagate.options.records import DEFAULT_RATE, Asked, Compiling
+from diagate.results.answers import Minimum
 from diagate.results.cliffords import CliffordGroup, Compilation
 from diagate.results.gadget import Stage, weakest
 from diagate.search.api import MEASURING_GRACE_SECONDS, result_of
@@ -31,6 +33,8 @@ from diagate.search.stops import INTERRUPTION, Cause, Stop, first_of, in_words
 
 # The search ends early, by these seconds or this share of the limit, to leave time for measuring the stages.
 KEPT_FOR_MEASURING = 7.0, 0.25
+# When the errors are minimised, the search for shallow stages comes first, and has this share of the time.
+DEPTH_SHARE = 0.5
 KEPT_FOR_PRINTING = 0.8, 0.08
 # A shorter share would end before its worker had started, and so would the next stage's.
 LEAST_MEASURING_SECONDS = 1.5
@@ -40,13 +44,23 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
     whole_number("the number of logical qubits for clifford", code.k * (options.copies or 1), 0, MAX_CLIFFORD_QUBITS)
     changes = in_both_bases(code, options.copies)
     tasks = {basis: _task(change, options) for basis, change in changes.items()}
+    minimises_errors = options.minimize == "errors"
+    if options.p is not None and not minimises_errors:
+        raise DiagateError("p goes with --minimize errors")
+    if minimises_errors:
+        require_estimable(changes["z"].code.k, 2, options.p)
+    if options.target is None and minimises_errors:
+        raise DiagateError("minimize needs a target")
     if options.target is None:
         return group_of_both_bases(tasks, options, deadline)
     target, text = load_clifford(options.target, changes["z"].code.k)
     searching = deadline.keeping_back(*KEPT_FOR_MEASURING)
-    compiler = Compiler(tasks, target.matrix, worker_count(options.workers), searching, options.say)
+    for_depth = searching.share(DEPTH_SHARE) if minimises_errors else searching
+    compiler = Compiler(tasks, target.matrix, worker_count(options.workers), for_depth, options.say)
     try:
         compiler.run()
+        if minimises_errors:
+            compiler.lower_errors(options.p or DEFAULT_RATE, searching)
     except KeyboardInterrupt:
         compiler.stops.append(INTERRUPTION)
     if not searching.left:
@@ -69,7 +83,10 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
         result = replace(result, reason=reason, needs_no_time=not compiler.plans and compiler.has_factored)
     else:
         options.say("measuring the fault distances")
-        circuits = [compiler.searches[factor].best for factor in plan]
+        circuits = [compiler.circuit_of(factor) for factor in plan]
+        rates = [circuit.errors for circuit in circuits if circuit and circuit.errors is not None]
+        if plan and len(rates) == len(plan):
+            result = replace(result, minimize=Minimum("errors", sum(rates), 0))
         result = _with_stages(result, tasks, signed_actions(plan, target), circuits, deadline)
     return replace(result, seconds=deadline.elapsed)
 

@@ -22,6 +22,7 @@ from diagate.search.complete.linear import on_fixed_cells
 from diagate.search.complete.ruled_out import RuledOut
 from diagate.search.group import Growth
 from diagate.search.optimiser.loop import optimise
+from diagate.search.optimiser.objectives import FewestErrors
 from diagate.search.plan.scheduler import Scheduler
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -33,6 +34,7 @@ from diagate.search.strategy import Strategy
 FOR_LAYERS, FOR_FACTORING, FOR_ONE_LAYER = (8.0, 0.12), (10.0, 0.15), (3.0, 0.05)
 # The tries of factoring are this work over the matrix's size to the power 1.5, up to the most.
 FACTORING_WORK, MOST_TRIES = 2e5, 2500
+MOST_GAINED_LAYERS = 2
 
 
 class Compiler:
@@ -53,6 +55,7 @@ class Compiler:
         self._has_all_layers = dict.fromkeys(tasks, False)
         self.plans: list[Plan] = []
         self.searches: dict[Factor, ShallowStage] = {}
+        self._for_errors: dict[Factor, FewestErrors] = {}
         self.ruled_out: RuledOut | None = None
         self.stops: list[Stop] = []
         self.has_factored = False
@@ -87,6 +90,20 @@ class Compiler:
         if tried:
             self._try_single_layers(min(tried, key=self._depth_of))
             self._improve(tried, is_trial=False)
+
+    def lower_errors(self, p: float, deadline: Deadline) -> None:
+        """Of each stage of the best plan, which may gain a layer or two for that."""
+        for factor in dict.fromkeys(self.best or ()):
+            search = self.searches[factor]
+            if search.best is not None:
+                task = search.task.at_depth(search.best.candidate.circuit.depth + MOST_GAINED_LAYERS)
+                self._for_errors[factor] = FewestErrors(task, 1, search.best, p)
+        scheduler = Scheduler(self._workers, deadline, self._progress)
+        optimise(scheduler, lambda: list(self._for_errors.values()))
+        self.stops += [stop for stop in scheduler.stops if stop.cause is not Cause.TIME_LIMIT]
+
+    def circuit_of(self, factor: Factor) -> Found | None:
+        return self._for_errors.get(factor, self.searches[factor]).best
 
     def _depth_of(self, plan: Plan) -> float:
         return sum(self.searches[factor].value for factor in plan)

@@ -29,6 +29,8 @@ PENALTY, LEAST_PENALTY = 44, 8
 RAISE, MOST_STAGES = 6, 30
 # An error with more detectors, or a larger cost, could overflow 16 bits.
 MOST_DETECTORS, MOST_COST, BARRED = 48, 40 * UNIT, 8000
+# The observables are one machine word.
+MOST_OBSERVABLES = 63
 TEMPERATURE = 10
 # Noise of this size is on the choice of each error that is added, and of this size on one that is forced in.
 GREEDY_NOISE, FORCING_NOISE = 6, 128
@@ -63,7 +65,7 @@ class Decoded(NamedTuple):
 
 
 class Annealer:
-    """For errors that have these ``chances`` and distinct syndromes, and at most 63 observables."""
+    """For errors that have these ``chances`` and distinct syndromes."""
 
     def __init__(self, symptoms: Symptoms, chances: Array) -> None:
         by_error = SparseMatrix.from_supports(symptoms.detectors, symptoms.detector_count)
@@ -94,7 +96,10 @@ class Annealer:
 
 
 def suits_annealing(symptoms: Symptoms) -> bool:
-    return symptoms.observable_count < 64 and 0 < max(map(len, symptoms.detectors), default=0) <= MOST_DETECTORS
+    return (
+        symptoms.observable_count <= MOST_OBSERVABLES
+        and 0 < max(map(len, symptoms.detectors), default=0) <= MOST_DETECTORS
+    )
 
 
 def likeliest_errors(symptoms: Symptoms, chances: Mapping[int, float]) -> tuple[Symptoms, Array]:

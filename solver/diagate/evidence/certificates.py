@@ -102,8 +102,8 @@ def _headline(answer: Any) -> str:
     if hasattr(answer, "complete"):
         outside = "" if question.target is None else f", and {question.target_text} is outside it"
         return f"no logical layer adds to the group{outside}; {question.layer_text()}"
-    if answer.minimize:
-        question = replace(question, depth=answer.minimize.value - 1)
+    if answer.minimize and answer.minimize.objective != "errors":
+        question = replace(question, depth=int(answer.minimize.value) - 1)
     if answer.maximize:
         question = replace(question, min_cell_distance=answer.maximize.value + 1)
     return f"no circuit gives {question}"

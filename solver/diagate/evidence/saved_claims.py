@@ -225,7 +225,9 @@ def _wrong_objective(fields: dict[str, Any], candidate: Candidate) -> str:
     if fields.get("minimize") is None:
         return ""
     least = mapping(fields["minimize"], "minimize")
-    objective = one_of("minimize: objective", least.get("objective"), ("depth", "gates"))
+    objective = one_of("minimize: objective", least.get("objective"), ("depth", "gates", "errors"))
+    if objective == "errors":
+        return "an estimated error rate is never proved least" if least.get("proved") else ""
     value = candidate.circuit.depth if objective == "depth" else candidate.multi_qubit_gates
     return "" if least.get("value") == value else f"the least {objective} that it states is not its circuit's, {value}"
 

@@ -29,6 +29,7 @@ from diagate.results.cliffords import CliffordGroup, Compilation
 from diagate.results.faults import Fault, FaultDistance
 from diagate.results.findings import Generator, Group, Info, Verdict
 from diagate.results.layers import LayerGroup, Product
+from diagate.results.leading_orders import LeadingOrder
 from diagate.results.rates import Point, Simulation
 from diagate.results.schedules import Schedule
 from diagate.source import decode, opened
@@ -72,6 +73,7 @@ def _saved(fields: Fields) -> Saved:
         points = tuple(_filled(Point, point) for point in fields["points"])
         has_failed = fields["status"] != "done" and bool(points) and all(point.shots for point in points)
         faults = _part(fields, "fault_distance", _faults)
+        term = _part(fields, "leading_order", lambda stated: _filled(LeadingOrder, stated))
         return _filled(
             Simulation,
             fields,
@@ -79,6 +81,7 @@ def _saved(fields: Fields) -> Saved:
             points=points,
             fault_distance=faults,
             circuit_distance=bounds,
+            leading_order=term,
             failed=has_failed,
         )
     if "claim" in fields:

@@ -80,7 +80,7 @@ def narrowing_distance(subject: Setup | Foreign, effort: Effort) -> Iterator[Cir
     if isinstance(subject, Setup):
         experiment = CliffordExperiment(subject)
         circuit = parsed(experiment.text_with(subject.noise.at_any_rate())).flattened()
-        known = _gate_faults(experiment)
+        known = gate_faults(experiment)
     elif subject.is_model:
         model = parsed(subject.text, "DetectorErrorModel")
     else:
@@ -126,7 +126,7 @@ def _size(circuit: Any) -> int:
     return own + sum(block.repeat_count * max(1, _size(block.body_copy())) for block in blocks)
 
 
-def _gate_faults(experiment: CliffordExperiment) -> tuple[int, ...]:
+def gate_faults(experiment: CliffordExperiment) -> tuple[int, ...]:
     """The symptoms of the faults that defeat the gate alone, if those are known. They defeat the experiment too."""
     stages, first_layer, lightest = experiment.setup.gadget.stages, 0, None
     for stage in stages:

@@ -48,6 +48,8 @@ MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz", "mat"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 _CONNECTIVITY = "Edges, one a line, through which cells must be connected."
 _SCHEDULER = "Run on the Dask cluster at this address."
+DEFAULT_RATE = 0.001
+_ESTIMATED_AT = f"With --minimize errors: the probability of each fault. Default: {DEFAULT_RATE}."
 _CELL_DISTANCE = "No logical operator may fit inside fewer cells. Default: 1."
 
 
@@ -180,7 +182,7 @@ class Asked(InBasis, Targeted, Levelled):
     partition: QubitLists | None = option(QUBIT_LISTS, "The cells, one a line.", "FILE")
     connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
     depth: int | None = option(
-        whole(1, MAX_DEPTH), "Most layers. Default: 1, or any number with --minimize depth.", "D"
+        whole(1, MAX_DEPTH), "Most layers. Default: 1, or any number with --minimize depth or errors.", "D"
     )
     min_cell_distance: int | None = option(whole(), _CELL_DISTANCE, "D")
     min_fault_distance: int | None = option(
@@ -196,8 +198,11 @@ class Search(Running, Asked):
     """The ``search`` of an instance file."""
 
     minimize: str | None = option(
-        choice(("depth", "gates")), "Least depth, or fewest multi-qubit gates.", "depth|gates"
+        choice(("depth", "gates", "errors")),
+        "Least depth, fewest multi-qubit gates, or the lowest estimated error rate.",
+        "depth|gates|errors",
     )
+    p: float | None = option(RATE, _ESTIMATED_AT, "P")
     maximize: str | None = option(
         choice(("distance",)), "The largest proved fault distance within the depth.", "distance"
     )
@@ -247,6 +252,10 @@ class Compiling(Reporting, Running, Copied):
         QUBIT_LISTS, "Edges, one a line, that two-qubit gates must keep to.", "FILE"
     )
     min_fault_distance: int | None = option(whole(), "In each stage, no fewer faults may make a logical error.", "F")
+    minimize: str | None = option(
+        choice(("depth", "errors")), "Least depth (default), or then each stage's estimated error rate.", "depth|errors"
+    )
+    p: float | None = option(RATE, _ESTIMATED_AT, "P")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -286,9 +295,6 @@ class Constructing(Reporting, Running, Levelled):
     stop_at: int | None = option(whole(), "Stop once the code has at most this many qubits.", "N")
     checkpoint: PathLike | None = option(PATH, "Save each better code here. Default: the JSON file of -o.", "FILE")
     scheduler: str | None = option(ADDRESS, _SCHEDULER, "ADDRESS")
-
-
-DEFAULT_RATE = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)

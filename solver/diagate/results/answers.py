@@ -41,10 +41,10 @@ MOST_SHOWN_GATES, MOST_HEADLINE_GATES = 30, 3
 @dataclass(frozen=True)
 class Minimum:
     """The circuit has this ``value`` of the ``objective``, and none has less than ``lower_bound``. It is ``proved``
-    least if the two are equal."""
+    least if the two are equal. For ``errors`` the value is an estimate that serves only to rank circuits."""
 
     objective: str
-    value: int
+    value: float
     lower_bound: int
 
     @property
@@ -55,6 +55,8 @@ class Minimum:
         return {**vars(self), "proved": self.proved}
 
     def __str__(self) -> str:
+        if self.objective == "errors":
+            return f"errors, to an estimate of {self.value:.1e}. That only ranks circuits: simulate gives the rate"
         proof = "proved least" if self.proved else f"not proved least; at least {self.lower_bound}"
         return f"{self.objective} = {self.value} ({proof})"
 

@@ -88,6 +88,7 @@ class Compilation(Result):
         if self.fault_distance:
             between = ", with error correction between the stages" if len(self.stages) > 1 else ""
             yield "Fault distance", f"{self.fault_distance}{between}"
+        yield "Minimised", str(self.minimize or "")
         yield from numbered("Stage", list(map(str, self.stages)))
         yield from (("Warning", warning) for warning in self.warnings)
         yield from code_rows(self.code)

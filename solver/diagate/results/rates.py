@@ -11,6 +11,7 @@ from typing import Any, Literal
 from diagate.codes.code import Code
 from diagate.results.circuit_distances import CircuitDistance, rounds_text
 from diagate.results.faults import FaultDistance
+from diagate.results.leading_orders import LeadingOrder
 from diagate.results.report import FORMAT, Ending, Report, Row, code_data, code_rows
 
 # The chance that the true rate lies above the upper bound, and also below the lower one.
@@ -122,6 +123,7 @@ class Simulation(Report):
         code, basis, action, depth, fault_distance, non_clifford: The gate.
         circuit_distance: Of the whole experiment, as far as a few seconds bound it. None at level 3.
         rounds, round, steps: How many rounds are on each side of it, or in a memory; which round; and its steps.
+        leading_order: If that was asked for. There are then no points.
         noise, seed: The noise model, and the seed if one was given.
         decoder, postselect: The decoder's name. With postselection, nothing is decoded.
         reason, warnings: What ended the run, if not its number of shots or errors; and what a user should know.
@@ -144,6 +146,7 @@ class Simulation(Report):
     steps: int | None = None
     noise: str = "uniform"
     seed: int | None = None
+    leading_order: LeadingOrder | None = None
     reason: str = ""
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
@@ -154,6 +157,8 @@ class Simulation(Report):
     @property
     def status(self) -> str:
         """``done``, or ``unknown`` if a worker failed or some point has no shots."""
+        if self.leading_order:
+            return "done"
         has_all_shots = bool(self.points) and all(point.shots for point in self.points)
         return "done" if has_all_shots and not self.failed else "unknown"
 
@@ -169,6 +174,7 @@ class Simulation(Report):
         return data | {
             "fault_distance": self.fault_distance and self.fault_distance.to_dict(),
             "circuit_distance": self.circuit_distance and self.circuit_distance.to_dict(),
+            "leading_order": self.leading_order and self.leading_order.to_dict(),
             "points": [point.to_dict() for point in self.points],
             "warnings": list(self.warnings),
             "seconds": round(self.seconds, 3),
@@ -176,30 +182,34 @@ class Simulation(Report):
         }
 
     def _headline(self) -> str:
+        if self.leading_order:
+            return str(self.leading_order)
         return f"{self.status}, {len(self.points)} point(s), {sum(point.shots for point in self.points):,} shots"
 
     def _rows(self) -> Iterable[Row]:
-        if not self.points:
+        if not self.points and not self.leading_order:
             yield "Stopped", self.reason
             yield from code_rows(self.code, self.basis)
             return
         for point in self.points:
             yield f"{point.experiment.capitalize()}, p = {point.p:g}", str(point)
-        is_memory = self.points[0].experiment == "memory"
+        is_memory = self.action == "memory"
         if self.non_clifford:
             counted = "the chance that logical plus states, once accepted, give the wrong state"
-        elif is_memory:
+        elif is_memory and self.points:
             counted = "the chance of any logical error in the block, for each round"
         else:
             counted = "the chance of any logical error in the whole experiment"
-        yield "Rates", f"{counted}, with 95% bounds"
+        if self.leading_order:
+            yield "Leading order", str(self.leading_order)
+        yield "Rates", f"{counted}, {'as p falls' if self.leading_order else 'with 95% bounds'}"
         yield "Stopped", self.reason
         if not is_memory:
             yield "Action", self.action
             yield "Depth", str(self.depth)
             alone = f"{self.fault_distance}, for the gate alone" if self.fault_distance else "not measured"
             yield "Fault distance", alone
-        if not self.non_clifford:
+        if not self.non_clifford and not self.leading_order:
             yield "Circuit distance", str(self.circuit_distance or "not bounded in time")
         yield "Rounds", rounds_text(self.rounds, self.steps, self.round, is_memory)
         yield "Noise", self.noise

@@ -11,13 +11,14 @@ from diagate.backends.solvers import require_solver
 from diagate.checker.question import pose
 from diagate.codes.code import Code
 from diagate.codes.parts import has_logicals, with_logicals
+from diagate.decoding.estimate import require_estimable
 from diagate.distances.of_results import with_figures
 from diagate.errors import DiagateError, one_of
-from diagate.options.records import Asked, Solving
+from diagate.options.records import DEFAULT_RATE, Asked, Solving
 from diagate.results.answers import Result
 from diagate.results.user_basis import presented
 from diagate.search.certificates import certify_result, require_certifiable
-from diagate.search.optima import after_short_try, at_any_depth, maximize_distance, minimize
+from diagate.search.optima import after_short_try, at_any_depth, maximize_distance, minimize, minimize_errors
 from diagate.search.problem.task import Task, make_task
 from diagate.search.steps import Checked, Outcome, Unknown
 from diagate.search.strategy import BACKENDS, Strategy
@@ -51,7 +52,9 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
         )
         return Result(status="unknown", code=code, search=question, reason=reason, seconds=deadline.elapsed)
     task = make_task(prepared, options, options.seed or 0)
-    is_any_depth = options.minimize == "depth" and options.depth is None and (options.min_cell_distance or 1) == 1
+    is_any_depth = (
+        options.minimize in ("depth", "errors") and options.depth is None and (options.min_cell_distance or 1) == 1
+    )
     is_about_faults = bool(options.maximize) or task.question.min_fault_distance > 1
     _refuse_clashes(task, options, asks_deep_faults=is_about_faults and (task.question.depth > 1 or is_any_depth))
     if drafts:
@@ -62,7 +65,9 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
         outcome = strategy.settle(task)
     minimum = maximum = None
     improving = replace(strategy, drafts=None, deadline=deadline.keeping_back(*KEPT_FOR_MEASURING))
-    if options.minimize and isinstance(outcome, Checked):
+    if options.minimize == "errors" and isinstance(outcome, Checked):
+        outcome, minimum = minimize_errors(improving, task, outcome, options.p or DEFAULT_RATE)
+    elif options.minimize and isinstance(outcome, Checked):
         outcome, minimum = minimize(improving, task, outcome, options.minimize)
     if options.maximize and isinstance(outcome, Checked):
         outcome, maximum = maximize_distance(improving, task, outcome)
@@ -81,6 +86,10 @@ def solve(code: Code, options: Solving, deadline: Deadline, drafts: Path | None 
 def _refuse_clashes(task: Task, options: Solving, asks_deep_faults: bool) -> None:
     if options.maximize and (options.minimize or not task.code.k):
         raise DiagateError("maximize is for a code with a logical qubit, and cannot go with minimize")
+    if options.p is not None and options.minimize != "errors":
+        raise DiagateError("p goes with --minimize errors")
+    if options.minimize == "errors":
+        require_estimable(task.code.k, task.question.level, options.p)
     if options.proof is not None and asks_deep_faults:
         raise DiagateError("a proof cannot state a fault distance past depth one. Leave one of them out")
     if options.proof is not None and task.question.min_disjoint > 1:

@@ -38,7 +38,7 @@ def certify_result(strategy: Strategy, task: Task, outcome: Outcome, result: Res
     if isinstance(outcome, RuledOut):
         return certify(strategy, task, result, linear=outcome.backend == "linear")
     if (least := result.minimize) and least.proved and least.objective == "depth" and least.value:
-        return certify(strategy, task.at_depth(least.value - 1), result, linear=least.value == 1)
+        return certify(strategy, task.at_depth(int(least.value) - 1), result, linear=least.value == 1)
     if (most := result.maximize) and most.proved:
         better = task.with_distance(most.value + 1)
         return certify(strategy, better, result, linear=task.question.partition is not None)

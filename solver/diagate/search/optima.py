@@ -22,8 +22,9 @@ from diagate.logs import log
 from diagate.results.answers import Maximum, Minimum
 from diagate.results.faults import CORRECTS_ONE_FAULT
 from diagate.search.complete.ruled_out import RuledOut
+from diagate.search.finders.error_search import estimated
 from diagate.search.finders.local_search.goal import USUAL_PATIENCE
-from diagate.search.optimiser.objectives import Fewest, LargestDistance
+from diagate.search.optimiser.objectives import Fewest, FewestErrors, LargestDistance
 from diagate.search.problem.task import Task
 from diagate.search.steps import Checked, Outcome, Unknown, interruption, run_fault_distance
 from diagate.search.stops import INTERRUPTION, Cause, Stop
@@ -37,6 +38,8 @@ ONE_LAYER_TRY, LONGEST_TRY = 2.0, 20.0
 # On so many qubits one attempt takes longer than the whole try should, so the clock ends it sooner.
 LARGE_CODE, LARGE_CODE_TRY = 2500, 4.0
 TRY_PATIENCE, MOST_TRY_WORK = 1.5, 4.0
+# In a search for fewer errors, this share of the time goes to the cell distance of a single layer.
+ONE_LAYER_SHARE = 0.8
 _NO_LOCAL_SEARCH = Stop(
     Cause.NO_METHOD, "only the back end auto, with no partition and no cubes, searches past depth one"
 )
@@ -80,6 +83,26 @@ def minimize(strategy: Strategy, task: Task, first: Checked, counted: str) -> tu
     best, value = cast(Checked, fewest.best), int(fewest.value)
     least = Minimum(counted, value, min(fewest.lower, value))
     return best if least.proved else best.stopped("minimising", stops), least
+
+
+def minimize_errors(strategy: Strategy, task: Task, best: Checked, p: float) -> tuple[Checked, Minimum | None]:
+    """There is no Minimum if not even the first circuit could be estimated."""
+    stops: list[Stop] = []
+    if task.question.depth == 1:
+        # Single layers differ mostly in their cell distance.
+        best, _ = _in_one_layer(
+            replace(strategy, deadline=strategy.deadline.share(ONE_LAYER_SHARE)), task, best, math.inf
+        )
+    elif strategy.can_search_locally(task):
+        stops = strategy.improve(fewest := FewestErrors(task, strategy.workers, best, p))
+        best = cast(Checked, fewest.best)
+    else:
+        stops = [_NO_LOCAL_SEARCH]
+    if best.errors is None and not best.interrupted and INTERRUPTION not in stops:
+        best = latest_value(Job("estimating the error rate", estimated, (task, best, p)), strategy.deadline, best)
+    return best.stopped("minimising", stops) if stops else best, None if best.errors is None else Minimum(
+        "errors", best.errors, 0
+    )
 
 
 def maximize_distance(strategy: Strategy, task: Task, best: Checked) -> tuple[Checked, Maximum]:

@@ -106,7 +106,15 @@ def checked(task: Task, found: Found) -> Checked:
     elif faults is None and task.question.min_cell_distance > 1 and task.code.k:
         first = next(narrowing_fault_distance(task.code, found.candidate.circuit, found.candidate.cells))
         faults = replace(first, lower=task.question.min_cell_distance)
-    return Checked(found.backend, found.method, found.candidate, action, faults=faults, statistics=found.statistics)
+    return Checked(
+        found.backend,
+        found.method,
+        found.candidate,
+        action,
+        faults=faults,
+        errors=found.errors,
+        statistics=found.statistics,
+    )
 
 
 def _plain(task: Task, candidate: Candidate) -> Candidate:

@@ -16,6 +16,9 @@ from diagate.backends.pool import Deadline, final_value, worker_count
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, Undecided
 from diagate.evidence.fault_distance import with_fault_distances
+from diagate.experiments.api import setup_in_time
+from diagate.experiments.choice import setup_of
+from diagate.experiments.circuits.non_clifford import require_exact
 from diagate.experiments.circuits.setup import Setup
 from diagate.experiments.distance import Effort, measured_distance, narrowing_distance
 from diagate.experiments.subjects import gadget_for
@@ -29,6 +32,7 @@ from diagate.results.gadget import Gadget
 from diagate.results.rates import Simulation
 from diagate.simulation.counts import read_entries, totals
 from diagate.simulation.curves import draw_curves
+from diagate.simulation.leading_order.api import leading_order
 from diagate.simulation.plan import Plan, plan_of
 from diagate.simulation.run_counts import RunCounts
 from diagate.simulation.time_shares import Quota, Workers, sample_all
@@ -43,10 +47,13 @@ MOST_INLINE_QUBITS = 100
 DISTANCE_SHARE = 0.15
 # The circuit distance has about two seconds of work. With more places for a fault, a child process does it.
 DISTANCE_WORK, MOST_DISTANCE_SECONDS, MOST_INLINE_SITES = 6e8, 20, 2000
+SAMPLING_OPTIONS = "decoder", "shots", "max_errors", "scheduler", "csv", "plot"
 
 
 def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
     """Of a result or its file, if there is no ``circuit``; and otherwise of that circuit on the ``given`` Code."""
+    if options.leading_order:
+        return _with_leading_order(given, circuit, options, started)
     quota, deadline = _limits(options, started)
     require_distinct({"the CSV": options.csv, "the plot": options.plot})
     earlier = [] if options.csv is None else read_entries(options.csv)
@@ -78,21 +85,11 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         finally:
             run_counts.save()
     notes = () if options.plot is None else _drawn(run_counts, options.plot)
-    return Simulation(
-        code=gadget.code,
-        basis=gadget.basis,
-        action=gadget.action_text(),
-        depth=len(plan.setup.gadget.steps),
-        fault_distance=run_counts.fault_distance,
+    return replace(
+        _described(replace(plan.setup, gadget=gadget.taking_time()), plan.postselect),
         circuit_distance=circuit_distance,
-        rounds=plan.setup.rounds,
-        steps=plan.setup.round.period,
-        noise=plan.setup.noise.name,
-        seed=options.seed,
-        round=plan.setup.round.description,
         decoder="none" if plan.postselect else plan.decoder.name,
-        postselect=plan.postselect,
-        non_clifford=plan.setup.gadget.level > 2,
+        seed=options.seed,
         points=run_counts.points(),
         reason=reason,
         warnings=gadget.warnings + plan.setup.round.notes + plan.warnings + notes,
@@ -100,6 +97,54 @@ def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> S
         sampling_seconds=sum(point.busy_seconds for point in run_counts.tasks),
         interrupted=interrupted,
         failed=failed,
+    )
+
+
+def _described(setup: Setup, postselect: bool) -> Simulation:
+    """With no figures yet."""
+    gadget = setup.gadget
+    return Simulation(
+        code=gadget.code,
+        basis=gadget.basis,
+        action=gadget.action_text(),
+        depth=len(gadget.steps),
+        fault_distance=gadget.fault_distance,
+        rounds=setup.rounds,
+        round=setup.round.description,
+        steps=setup.round.period,
+        noise=setup.noise.name,
+        decoder="none" if postselect else "the best possible",
+        postselect=postselect,
+        non_clifford=gadget.level > 2,
+        points=(),
+        warnings=setup.warnings,
+    )
+
+
+def _with_leading_order(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
+    for name in SAMPLING_OPTIONS:
+        if getattr(options, name) is not None:
+            raise DiagateError(f"{name} is for sampling, and the leading order takes no shots. Leave it out")
+    deadline = Deadline(options.time_limit or DEFAULT_SECONDS, started)
+    end, gadget = deadline.keeping_back(CLOSING_SECONDS, CLOSING_SHARE), gadget_for(given, circuit, options)
+    is_level_3 = gadget.level > 2
+    if is_level_3 and options.rounds:
+        raise DiagateError("at level 3 the leading order is known only for the gate alone. Give --rounds 0")
+    gadget = with_fault_distances(gadget.taking_time(), deadline, DISTANCE_SHARE)
+    if is_level_3:
+        require_exact(setup := setup_of(gadget.in_z_basis(), options, default_rounds=0))
+    elif (in_time := setup_in_time(gadget, options, end)) is None:
+        return _without_experiments(gadget.code, deadline)
+    else:
+        setup = in_time
+    options.say("listing the lightest sets of faults")
+    term, reason = leading_order(setup, options, end)
+    return replace(
+        _described(replace(setup, gadget=gadget), options.postselect or is_level_3),
+        leading_order=term,
+        reason=reason,
+        seconds=deadline.elapsed,
+        interrupted=reason == "interrupted",
     )
 
 

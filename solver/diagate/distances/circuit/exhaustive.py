@@ -55,7 +55,7 @@ class Exhaustive:
 
     @cached_property
     def _listing(self) -> ClusterListing:
-        return ClusterListing(self.problem.detectors, self.problem.observables, _coarse_checks(self.problem))
+        return ClusterListing(self.problem.detectors, self.problem.observables, coarse_checks(self.problem))
 
     @cached_property
     def _lifter(self) -> Lifter:
@@ -117,7 +117,7 @@ def _side_by_side(
         return list(threads.map(turn, tasks))
 
 
-def _coarse_checks(problem: Symptoms) -> frozenset[int]:
+def coarse_checks(problem: Symptoms) -> frozenset[int]:
     """Across a diagonal gate, the Z-checks see only a fault's X errors, and so tell few faults apart. The lightest
     symptoms join those checks to each other before any joins them to the rest."""
     syndromes = [word >> problem.observable_count for word in problem.words]

@@ -100,11 +100,16 @@ def line(name: str, targets: Iterable[object]) -> str:
 
 def after_layer(layer: Layer, others: Iterable[int], noise: Noise, widest: int = STIM_WIDEST_CHANNEL) -> Iterator[str]:
     """Noise on each cell, and on the ``others`` outside them. The language has channels up to the ``widest``."""
+    yield from _depolarising(places_after(layer, others, noise), widest)
+
+
+def places_after(layer: Layer, others: Iterable[int], noise: Noise) -> list[tuple[Support, float]]:
+    """Each with the chance of a fault there."""
     gated = {qubit for term in layer.terms for qubit in term.qubits}
     places = [(cell, noise.two_qubit_gate if len(cell) > 1 else noise.single_qubit_gate) for cell in layer.cells]
     for qubit in sorted(set(others).difference(*layer.cells)):
         places.append(((qubit,), noise.single_qubit_gate if qubit in gated else noise.idle))
-    yield from _depolarising(places, widest)
+    return places
 
 
 def _depolarising(places: Sequence[tuple[Support, float]], widest: int = STIM_WIDEST_CHANNEL) -> Iterator[str]:

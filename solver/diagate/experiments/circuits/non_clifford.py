@@ -44,7 +44,8 @@ def require_exact(setup: Setup) -> None:
             f"the schedule has {min(unknown)}, which cannot be simulated beside a gate of level 3. "
             "Write it with RX, MX, R, M, H, CX and CZ"
         )
-    if sorted(bit.outcomes for bit in setup.round.bits) != [(one,) for one in range(setup.round.measurement_count)]:
+    alone = [(outcome,) for outcome in range(setup.round.measurement_count)]
+    if setup.rounds and sorted(bit.outcomes for bit in setup.round.bits) != alone:
         raise DiagateError(
             "some outcomes of the schedule are random, as in a cat state. That cannot be simulated beside a gate of "
             "level 3"

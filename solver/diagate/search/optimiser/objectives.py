@@ -1,4 +1,4 @@
-"""The objectives of ``solve``: the fewest layers or gates, and the largest fault distance."""
+"""The objectives of ``solve``: the fewest layers or gates, the largest fault distance, and the fewest errors."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ from diagate.search.problem.task import Task
 STALE_ROUNDS, STALE_ROUNDS_WITH_DISTANCE = 1, 3
 # With no time limit, so many end the search for a larger fault distance.
 STALE_ROUNDS_FOR_DISTANCE = 2
+# The search for fewer errors has this patience at first, since one race takes seconds.
+PATIENCE_FOR_ERRORS = 10.0
 # The first seeds have been used to find the circuit that this search starts from.
 FIRST_RUN_FOR_DISTANCE = 100
 
@@ -107,6 +109,31 @@ class Fewest(Objective):
             )
             self._bounder = Bounder(self.next_bound, situation)
         return self._bounder
+
+
+class FewestErrors(Objective):
+    """The lowest estimated error rate at this ``p``, within the task's depth. Nothing about it is proved."""
+
+    def __init__(self, task: Task, workers: int, best: Found, p: float) -> None:
+        super().__init__(task, best, round_size=workers, first_run=FIRST_RUN_FOR_DISTANCE)
+        self._p = p
+
+    @property
+    def value(self) -> float:
+        return math.inf if self.best is None or self.best.errors is None else self.best.errors
+
+    def goal(self) -> Goal:
+        return Goal(self.task.question.depth, Aim.ERRORS, PATIENCE_FOR_ERRORS, self.best, p=self._p)
+
+    def is_over(self, scheduler: Scheduler) -> bool:
+        return self.started == self.ended and not self.wants_run(scheduler)
+
+    def wants_run(self, scheduler: Scheduler) -> bool:
+        """With no time limit there is one round, in which each run goes on for as long as it gains."""
+        return not self.has_failed and (scheduler.deadline.is_set or self.started < self._round_size)
+
+    def progress(self) -> str:
+        return f"estimated error rate so far: {self.value:.1e}" if math.isfinite(self.value) else ""
 
 
 class LargestDistance(Objective):

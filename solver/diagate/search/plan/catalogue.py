@@ -14,6 +14,7 @@ from diagate.search.complete.trilinear.search import BriefForms, search_forms, s
 from diagate.search.finders.aligned import find_aligned
 from diagate.search.finders.canonical import find_canonical
 from diagate.search.finders.distance_search.portfolio import maximise_distance
+from diagate.search.finders.error_search import minimise_errors
 from diagate.search.finders.flats import find_on_flats
 from diagate.search.finders.involutions import find_by_involution
 from diagate.search.finders.layers.products import improve_as_product
@@ -230,8 +231,18 @@ def _is_steered_by_faults(goal: Goal | None) -> bool:
     return goal is not None and goal.aim is not Aim.GATES and goal.distance > 1
 
 
+def _is_steered_by_errors(goal: Goal | None) -> bool:
+    return goal is not None and goal.aim is Aim.ERRORS
+
+
+def _fewer_errors(situation: Situation) -> Prospect | LeftOut:
+    if not _is_steered_by_errors(situation.goal):
+        return LeftOut("the error rate is not aimed at")
+    return Prospect(Gain.GOOD, Cost.SMALL, "it is steered by an estimate of each circuit's error rate")
+
+
 def _fewer_layers(situation: Situation) -> Prospect | LeftOut:
-    if _is_steered_by_faults(situation.goal):
+    if _is_steered_by_faults(situation.goal) or _is_steered_by_errors(situation.goal):
         return LeftOut("it knows nothing of faults")
     return Prospect(Gain.GOOD, Cost.SMALL, "it finds circuits of any depth on codes of any size")
 
@@ -270,6 +281,7 @@ METHODS = [
     Method(name="products of layers", prospect=_products, improver=improve_as_product),
     Method(name="depth minimisation", prospect=_fewer_layers, improver=minimise_depth),
     Method(name="fault distance maximisation", prospect=_larger_distance, improver=maximise_distance),
+    Method(name="error minimisation", prospect=_fewer_errors, improver=minimise_errors),
     Method(name="involutions", prospect=_involutions, finder=find_by_involution, grower=group_steps.by_involutions),
     Method(
         name="probing",

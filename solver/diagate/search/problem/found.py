@@ -51,11 +51,13 @@ class Account:
 
 @dataclass(frozen=True)
 class Found(Account):
-    """``faults`` has bounds on the fault distance, where the search has looked for faults."""
+    """``faults`` has bounds on the fault distance, where the search has looked for faults. ``errors`` is the estimate
+    of its error rate, where that is the aim."""
 
     status = "found"
     candidate: Candidate
     faults: FaultDistance | None = field(default=None, kw_only=True)
+    errors: float | None = field(default=None, kw_only=True)
 
     @property
     def proved_distance(self) -> int:

@@ -14,6 +14,7 @@ from diagate.simulation.decoders.models import ErrorModel, model_of
 from diagate.simulation.decoders.registry import (
     CASCADE,
     CASCADE_APART,
+    CORRELATED_MATCHING,
     GRAPH_DECODERS,
     MATCHING,
     NO_DECODER,
@@ -52,8 +53,9 @@ def default_decoder(setups: list[Setup]) -> Choice:
     is_tiny = is_small and detectors <= MOST_SEARCHED_GRAPH_DETECTORS
     objection = "" if is_tiny else _first_objection(setups)
     if not is_tiny and not objection:
-        log.info("decoder: %s, since the error model is a graph", MATCHING)
-        return Choice(Decoder(MATCHING))
+        name = CORRELATED_MATCHING if setups[0].gadget.is_memory else MATCHING
+        log.info("decoder: %s, since the error model is a graph", name)
+        return Choice(Decoder(name))
     if is_small:
         name = with_fallback(SEARCH)
     else:

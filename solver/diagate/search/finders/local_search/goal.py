@@ -16,6 +16,7 @@ class Aim(Enum):
     DEPTH = "fewer layers, down to the goal's depth"
     GATES = "fewer multi-qubit gates, within the goal's depth"
     FAULT_DISTANCE = "a larger fault distance, within the goal's depth"
+    ERRORS = "a lower estimated error rate, within the goal's depth"
 
 
 @dataclass(frozen=True)
@@ -31,16 +32,20 @@ class Goal:
     start: Found | None = None
     distance: int = 1
     most_work: float = math.inf
+    # The chance of each fault, when the aim is the error rate.
+    p: float = 0.0
 
     @property
     def firm(self) -> int:
         """How many places of a rank come before those that only break ties."""
         return 4 if self.aim is Aim.GATES else 3
 
-    def rank(self, found: Found) -> tuple[int, ...]:
+    def rank(self, found: Found) -> tuple[float, ...]:
         """Lower is better."""
         depth, gates = found.candidate.circuit.depth, found.candidate.multi_qubit_gates
         distance = -found.proved_distance, -found.faults.upper if found.faults else 0
+        if self.aim is Aim.ERRORS:
+            return (math.inf if found.errors is None else found.errors,)
         if self.aim is Aim.FAULT_DISTANCE:
             return max(depth, self.depth), distance[0], depth, distance[1], gates
         # A circuit with too small a fault distance is only the closest, and then one that fits is closer.

@@ -51,7 +51,7 @@ class Record:
         return self.best.candidate.circuit.depth if self.best else float("inf")
 
     @property
-    def standing(self) -> tuple[int, ...]:
+    def standing(self) -> tuple[float, ...]:
         """What the goal is about, without what breaks ties."""
         return self._goal.rank(self.best)[: self._goal.firm] if self.best else ()
 
