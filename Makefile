@@ -8,7 +8,7 @@ INSTALL := $(BIN)/pip install --quiet --no-compile --prefer-binary
 # pip would compile on one core, and the packages' own tests too. A file that does not compile is one that nothing imports.
 COMPILE := -$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib solver encodings verifier
 
-.PHONY: install run test lint docs bench
+.PHONY: install run test lint docs bench rates
 
 install: .venv/warm
 
@@ -51,16 +51,24 @@ bench: .venv/installed-dev
 	$(BENCH) suite:cliffords --memory-limit 2048 --out $(ROWS)/cliffords.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
+	$(BENCH) suite:rounds --memory-limit 2048 --out $(ROWS)/rounds.jsonl
+	$(BIN)/python -m diagate.bench.experiments instances $(ROWS)
 	$(BIN)/python docs/tools/tabulate_rows.py $(ROWS)
 	$(BIN)/python -m diagate.bench.micro
-	$(BIN)/python -m diagate.bench.noise
+	$(BIN)/python -m diagate.bench.decoders instances
 	$(if $(CLIFFORDS),$(BENCH) $(CLIFFORDS) --clifford --time-limit 55 --memory-limit 2048 --out $(ROWS)/own-cliffords.jsonl)
 ifdef CORPUS
 	$(BIN)/python -m diagate.bench.overtime $(CORPUS)
+	$(BIN)/python -m diagate.bench.experiments $(CORPUS) $(ROWS) corpus-rounds
 	$(BENCH) $(CORPUS) --level 3 --min-cell-distance 2 --time-limit 30 $(SIDE_BY_SIDE) --out $(ROWS)/corpus-level-3.jsonl
 	$(BENCH) $(CORPUS) --gates-width 2 $(SIDE_BY_SIDE) --out $(ROWS)/corpus-groups.jsonl
 	$(BENCH) $(CORPUS) --backend auto,proof --time-limit 60 $(SIDE_BY_SIDE) --out $(ROWS)/corpus.jsonl
 endif
+
+# The README's table and plot for the gross code. It resumes from the counts in $(ROWS).
+rates: .venv/installed-dev
+	$(MAKE) install
+	$(BIN)/python docs/tools/gross_code.py $(ROWS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

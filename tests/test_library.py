@@ -7,6 +7,7 @@ import re
 
 import numpy as np
 import pytest
+import stim
 
 import diagate
 from running import run
@@ -32,6 +33,12 @@ ANSWERS = {
     "yes": lambda: diagate.check("reed-muller:4", "T[all]"),
     "no": lambda: diagate.check("steane", "S[0]"),
     "rates": lambda: diagate.simulate("steane", "S[all]", p=0.01, shots=50, rounds=0),
+    "memory": lambda: diagate.simulate("steane", p=0.01, shots=50, seed=1, noise="si1000"),
+    "term": lambda: diagate.simulate("steane", "S[all]", leading_order=True),
+    "round": lambda: diagate.schedule("five-qubit", workers=1),
+    "no round": lambda: diagate.schedule("five-qubit", max_steps=3),
+    "circuit distance": lambda: diagate.circuit_distance("steane", "S[all]"),
+    "model": lambda: diagate.circuit_distance(stim.DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D0")),
 }
 
 

@@ -15,8 +15,8 @@ from diagate.bench.rows import Row, read_rows
 PAGE = Path(__file__).parent.parent / "results.md"
 
 
-def fault_distance(row: Row) -> str | None:
-    lower, upper = row.get("proved_fault_distance"), row.get("fault_distance")
+def bounds(row: Row, name: str) -> str | None:
+    lower, upper = row.get(f"proved_{name}"), row.get(name)
     if lower is None:
         return None
     return str(lower) if lower == upper else f"{lower} to {upper}"
@@ -25,6 +25,8 @@ def fault_distance(row: Row) -> str | None:
 def cells_of(row: Row) -> dict[str, object]:
     """The answer is that of the back end auto, and each other one adds only its time."""
     seconds = {"unknown": "unsettled", "error": "refused"}.get(row["status"], f"{row['seconds']:.1f}")
+    if "rate" in row:
+        return {"Decoder": row["decoder"], "Rate": row["rate"], "Known": row.get("known"), "Seconds": seconds}
     if row["backend"] != "auto":
         checking = f"{row['check_seconds']:.1f}" if row.get("check_seconds") else None
         size = f"{row['certificate_bytes'] // 1000:,}" if row.get("certificate_bytes") else None
@@ -33,7 +35,9 @@ def cells_of(row: Row) -> dict[str, object]:
         "Qubits": row.get("n"),
         "Answer": row["status"],
         "Depth": row.get("depth"),
-        "Fault distance": fault_distance(row),
+        "Fault distance": bounds(row, "fault_distance"),
+        "Steps": row.get("steps"),
+        "Circuit distance": bounds(row, "circuit_distance"),
         "log2 of the order": row.get("log2_order"),
         "Seconds": seconds,
         "MiB": round(row["peak_memory_mib"]),

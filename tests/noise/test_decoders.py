@@ -27,7 +27,7 @@ CNOT = "CX " + " ".join(f"{qubit} {qubit + 9}" for qubit in range(9))
 
 def experiment(code, circuit, p, **options):
     """The circuit, and the default decoder for it."""
-    given = Simulating(**options)
+    given = Simulating(schedule="colouring", **options)
     code = diagate.load(code) if isinstance(code, str) else code
     setup = setup_of(checked_gadget(code, circuit, given), given)
     return stim.Circuit(CliffordExperiment(setup).text(p)), default_decoder([setup, setup.idling()]).decoder
@@ -97,9 +97,9 @@ def test_shots_on_which_the_search_gives_up_go_to_the_other_decoder(fallback, mo
         ("steane", "S[all]", {"rounds": 0, "copies": 9}, "exact-search+relay-bp"),
         ("rotated-surface:5", "I", {"rounds": 1}, "pymatching"),
         # These are too large for the search. Matching takes a Y on the first for an X and a Z elsewhere.
-        ("five-qubit", "I", {"rounds": 0, "copies": 40}, "relay-bp"),
-        ("reed-muller:4", "S[all]", {"rounds": 0, "copies": 10}, "relay-bp"),
-        ("bicycle:72", "I", {"rounds": 1}, "relay-bp"),
+        ("five-qubit", "I", {"rounds": 0, "copies": 40}, "cascade+relay-bp"),
+        ("reed-muller:4", "S[all]", {"rounds": 0, "copies": 10}, "cascade+relay-bp"),
+        ("bicycle:72", "I", {"rounds": 1}, "cascade+relay-bp"),
     ],
 )
 def test_at_distance_3_every_single_fault_is_corrected(code, gate, options, name):
@@ -159,7 +159,7 @@ def test_our_correlated_matching_is_sinters():
     ],
 )
 def test_sampled_rates_are_those_of_the_best_decoder(code, gate, options, rate):
-    point = diagate.simulate(code, gate, max_errors=200, **options).points[0]
+    point = diagate.simulate(code, gate, max_errors=200, schedule="colouring", **options).points[0]
     assert point.errors >= 200 and agrees(point.errors, point.shots, rate)
 
 
@@ -173,7 +173,7 @@ def test_without_relay_bp_the_default_falls_back_with_a_note(tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import sys\nsys.modules.update(relay_bp=None, tesseract_decoder=None)")
     options = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}}
     rates = run_json("simulate", "bicycle:72", "I", "--p", 1e-4, "--shots", 5, "--workers", 1, **options)
-    assert (rates["status"], rates["decoder"]) == ("done", "bposd-minsum")
+    assert (rates["status"], rates["decoder"]) == ("done", "cascade+bposd-minsum")
     assert "relay-bp is not installed" in rates["warnings"][0]
     for name in "relay-bp", "tesseract":
         assert "has a wheel" in run("simulate", "steane", "I", "--decoder", name, status=2, **options).stderr
@@ -205,7 +205,7 @@ def test_an_edited_decoder_starts_a_new_curve(tmp_path):
 def test_counts_of_0_3_0_resume_unless_their_decoder_was_wrong(code, options, shots, tmp_path):
     before = (ROOT / "tests/released/release-0.3.0/decoded.csv").read_text()
     (csv := tmp_path / "counts.csv").write_text(before)
-    rates = diagate.simulate(code, "I", shots=10, csv=csv, plot=tmp_path / "all.svg", **options)
+    rates = diagate.simulate(code, "I", shots=10, schedule="colouring", csv=csv, plot=tmp_path / "all.svg", **options)
     assert [point.shots for point in rates.points] == [shots, shots]
     assert csv.read_text().startswith(before)
     assert len(sinter.read_stats_from_csv_files(csv)) == 8 + 2 * (shots == 10)

@@ -9,8 +9,10 @@ import stim
 
 import diagate
 from diagate import DiagateError
-from diagate.experiments.circuits.noise import depolarising
-from diagate.experiments.rounds import default_round, edge_colours
+from diagate.experiments.circuits.noise import UNIFORM, after_layer
+from diagate.experiments.rounds.colouring import colouring_round, edge_colours
+from diagate.operators.polynomial import Polynomial
+from diagate.results.gadget import Layer
 from oracle import random_code, random_stabilizer_code, random_target
 from running import ROOT, run, run_json
 
@@ -88,7 +90,7 @@ def test_a_generator_of_a_group_has_an_experiment():
 
 def test_idling_takes_as_many_steps_as_the_gate():
     result = diagate.canonical("steane", target="S[0]")
-    gate, idle = (result.to_experiment(rounds=2, idle=idle) for idle in (False, True))
+    gate, idle = (result.to_experiment(rounds=2, idle=idle, schedule="colouring") for idle in (False, True))
     assert gate.num_ticks == idle.num_ticks == 1 + 4 * 10 + result.circuit.depth
 
 
@@ -104,7 +106,7 @@ def test_noise_on_a_wide_cell_is_depolarising():
     """Each of the 63 strings has the same chance, and together they have p."""
     chances = np.zeros(64)
     chances[0] = 1
-    for error in stim.Circuit("\n".join(depolarising([(0, 1, 2)], 3, 0.3))):
+    for error in stim.Circuit("\n".join(after_layer(Layer(Polynomial(), ((0, 1, 2),)), range(3), UNIFORM.at(0.3)))):
         word = sum("IXZY".index(target.pauli_type) << 2 * target.value for target in error.targets_copy())
         (each,) = error.gate_args_copy()
         chances = (1 - each) * chances + each * chances[np.arange(64) ^ word]
@@ -123,8 +125,8 @@ def test_edge_colourings_are_proper_and_least(seed):
     assert max(colours.values()) + 1 == max(Counter((side, edge[side]) for edge in edges for side in (0, 1)).values())
 
 
-def test_a_round_of_a_bicycle_code_has_twelve_steps_of_gates():
-    assert len(default_round(diagate.load("bicycle:144")).steps) == 12 + 2
+def test_the_colouring_round_of_a_bicycle_code_has_twelve_steps_of_gates():
+    assert len(colouring_round(diagate.load("bicycle:144")).steps) == 12 + 2
 
 
 FOUR_ROUND = """R 4 5
@@ -153,7 +155,6 @@ def test_a_round_of_the_users_own(four, text, tmp_path):
 
 
 def test_stims_own_round_of_the_surface_code_has_the_full_distance():
-    """The default round is not tuned against hook errors, and this one is."""
     generated = stim.Circuit.generated("surface_code:rotated_memory_z", distance=5, rounds=3)
     (body,) = (part.body_copy() for part in generated if isinstance(part, stim.CircuitRepeatBlock))
     data = [target.value for target in next(one for one in generated if one.name == "M").targets_copy()]
@@ -166,7 +167,7 @@ def test_stims_own_round_of_the_surface_code_has_the_full_distance():
     checks = [flow.output_copy()[:25] for flow in flows if flow.measurements_copy() and not flow.input_copy().weight]
     result = diagate.solve(diagate.Code(checks), target="Z[0]", width=1)
     assert len(result.to_experiment(schedule=own, rounds=2).shortest_graphlike_error()) == 5
-    assert len(result.to_experiment(rounds=2).shortest_graphlike_error()) <= 5
+    assert len(result.to_experiment(rounds=2).shortest_graphlike_error()) == 5
 
 
 @pytest.mark.parametrize(
@@ -174,14 +175,11 @@ def test_stims_own_round_of_the_surface_code_has_the_full_distance():
     [
         (FOUR_ROUND.replace("M 4 5", "M 4"), "do not give the stabiliser 'Z0"),
         (FOUR_ROUND.replace(" 2 5 3 5", ""), "measurement 1 is of 'Z0.Z1', which is no stabiliser"),
-        ("R 5\nRX 4\nCX 0 5 4 0 4 1 4 2 4 3 1 5 2 5 3 5\nMX 4\nM 5", "measurement 0 does not give the value"),
-        (FOUR_ROUND + "SWAP 1 2", "it changes X-logical"),
-        (FOUR_ROUND.replace("R 4 5", "R 4"), "ancilla 5 is neither reset"),
-        (FOUR_ROUND + "DEPOLARIZE1(0.1) 0", "line 9: DEPOLARIZE1 adds noise"),
-        (FOUR_ROUND + "CX rec[-1] 0", "line 9: CX is controlled by a classical bit"),
-        ("REPEAT 2 {\nM 0\n}", "line 1: give one round"),
+        ("R 5\nRX 4\nCX 0 5 4 0 4 1 4 2 4 3 1 5 2 5 3 5\nMX 4\nM 5", "the outcome of measurement 0 is random"),
+        (FOUR_ROUND + "SWAP 1 2 0 1", "it changes X-logical"),
+        (FOUR_ROUND + "C_XYZ 6", "ancilla 6 is neither reset"),
         ("R 4\nNONSENSE 3", "line 2: stim cannot read it"),
-        ("M 99999", "the highest qubit is 99999"),
+        ("M 9999999", "a qubit is 9999999"),
     ],
 )
 def test_a_round_that_is_wrong_is_refused(four, text, cause, tmp_path):
@@ -196,7 +194,7 @@ def test_the_file_states_its_noise_and_its_schedule(four, tmp_path):
     assert facts == {"qubits": 8, "detectors": 6, "observables": 4}
     header = " ".join(line[1:].strip() for line in (tmp_path / "cz.stim").read_text().split("\n") if line[:1] == "#")
     assert "p = 0.003, uniform circuit-level depolarising" in header
-    assert "not tuned against hook errors" in header
+    assert "A round has 6 steps, and is interleaved" in header
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import diagate
 from diagate import DiagateError
 from diagate.experiments.choice import setup_of
 from diagate.experiments.circuits.non_clifford import NonCliffordExperiment
-from diagate.experiments.rounds import default_round
+from diagate.experiments.rounds.colouring import colouring_round
 from diagate.options.records import Rounds
 from diagate.results.gadget import gadget_of
 from diagate.simulation.samplers import merlin_sampler
@@ -26,7 +26,7 @@ def assert_agrees(counts, rates):
 def assert_both_ways_agree(result, p, shots, rates):
     assert_agrees(diagate.simulate(result, p=p, shots=shots, workers=1).points[0], rates)
     plain = NonCliffordExperiment(setup_of(gadget_of(result), Rounds(rounds=0)))
-    assert_agrees(merlin_sampler(plain.text(p))(shots), rates)
+    assert_agrees(merlin_sampler(plain.text(p))(shots, None), rates)
 
 
 def test_ccz_on_the_cube():
@@ -54,8 +54,8 @@ def test_deep_circuits_where_errors_pass_through_the_gates(code, target):
 @pytest.mark.parametrize(("code", "target"), [("hypercube:2", "CS[0,1]"), (SIGNED, "T[0]")])
 def test_with_noisy_rounds(code, target):
     result = diagate.canonical(code, target=target)
-    own = default_round(result.code)
-    gate, idle = diagate.simulate(result, p=0.01, rounds=1, shots=20_000, workers=1).points
+    own = colouring_round(result.code)
+    gate, idle = diagate.simulate(result, p=0.01, rounds=1, schedule="colouring", shots=20_000, workers=1).points
     assert_agrees(gate, exact_rates(result.code, result.circuit, 0.01, own.steps, own.qubits))
     nothing = diagate.Circuit(((),) * result.circuit.depth)
     assert_agrees(idle, exact_rates(result.code, nothing, 0.01, own.steps, own.qubits))
@@ -84,4 +84,4 @@ def test_what_cannot_be_simulated_exactly_is_refused(tmp_path):
     with pytest.raises(DiagateError, match="the schedule has MPP"):
         diagate.simulate(result, rounds=1, schedule=tmp_path / "round.stim")
     with pytest.raises(DiagateError, match="cannot be simulated exactly"):
-        merlin_sampler("RX 0 1 2\nCCZ 0 1 2\nMX 0")(1)
+        merlin_sampler("RX 0 1 2\nCCZ 0 1 2\nMX 0")(1, None)

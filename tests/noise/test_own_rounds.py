@@ -61,7 +61,7 @@ def test_an_experiment_that_fails_with_no_noise_is_not_sampled(monkeypatch):
     monkeypatch.setattr("diagate.simulation.plan.pauli_applied", lambda *_: NO_PAULI)
     with pytest.raises(DiagateError, match="with no noise at all, the gate experiment"):
         diagate.simulate(CUBE, rounds=1, schedule=stim.Circuit(ECHOES[0]), shots=1)
-    monkeypatch.setattr("diagate.experiments.own_round._require_no_disturbance", lambda *_: None)
+    monkeypatch.setattr("diagate.experiments.rounds.flows._Flows.frame", lambda _: ())
     turning = stim.Circuit(f"{plain_round(diagate.load('steane'))}\nCX 0 2 1 2\nSQRT_Z 2\nCX 1 2 0 2")
     with pytest.raises(DiagateError, match="with no noise at all, the gate experiment"):
         diagate.simulate("steane", "SQRT_X[all]", schedule=turning, shots=1)

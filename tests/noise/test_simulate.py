@@ -64,7 +64,7 @@ def test_rates_are_those_that_sinter_collects():
 )
 def test_matching_is_chosen_only_for_a_graph(code, options, rounds, is_graph):
     rates = diagate.simulate(diagate.solve(code, **options), rounds=rounds, shots=10)
-    assert rates.decoder == ("pymatching" if is_graph else "relay-bp")
+    assert rates.decoder == ("pymatching" if is_graph else "cascade+relay-bp")
 
 
 @pytest.mark.parametrize(
@@ -200,11 +200,12 @@ def test_without_the_extra_it_says_what_to_install(missing, tmp_path):
 def test_sampling_does_not_rest_on_sinters_own_loop(postselect, tmp_path, monkeypatch):
     """That of sinter 1.15, the only version with a wheel, fails on every batch."""
     from diagate.simulation.decoders.registry import NO_DECODER, Decoder
-    from diagate.simulation.samplers import sinter_sampler
+    from diagate.simulation.samplers import sinter_sampler, undecoded_sampler
 
     monkeypatch.delattr("sinter._decoding._stim_then_decode_sampler._CompiledStimThenDecodeSampler.sample")
     monkeypatch.setattr("sinter.AnonTaskStats.__post_init__", None)
     text = "X_ERROR(1) 0\nX_ERROR(0.5) 1\nM 0 1\nDETECTOR rec[-1]\nOBSERVABLE_INCLUDE(0) rec[-2]"
-    counts = sinter_sampler(text, Decoder(NO_DECODER), postselect, tmp_path)(1000)
+    sample = undecoded_sampler(text) if postselect else sinter_sampler(text, Decoder(NO_DECODER), tmp_path)
+    counts = sample(1000, None)
     assert counts.errors == 1000 - counts.discards
     assert 400 < counts.discards < 600 if postselect else counts.discards == 0

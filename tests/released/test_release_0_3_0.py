@@ -26,7 +26,9 @@ def test_a_group_of_both_bases_opens_as_its_code():
 
 def test_a_simulation_resumes(tmp_path):
     counts = shutil.copy(PINNED / "counts.csv", tmp_path)
-    rates = diagate.simulate(PINNED / "results/layer.json", p=0.01, shots=100, postselect=True, csv=counts)
+    rates = diagate.simulate(
+        PINNED / "results/layer.json", p=0.01, shots=100, postselect=True, csv=counts, schedule="colouring"
+    )
     assert [point.shots for point in rates.points] == [200, 200]
 
 

@@ -24,7 +24,7 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
     chance = random.Random(seed)
     code, search = instance.code, instance.search
     n = code.n
-    order = _order(code, chance)
+    order = qubit_order(code, chance)
 
     def moved(rows: Rows) -> list[list[int]]:
         return [sorted(qubit - qubit % n + order[qubit % n] for qubit in row) for row in rows]
@@ -56,13 +56,13 @@ def relabelled(instance: Instance, seed: int, mix: bool = False) -> dict[str, An
 
 def relabelled_circuit(circuit: Circuit, code: Code, seed: int) -> Circuit:
     """The circuit on the code as ``relabelled`` gives it."""
-    order = _order(code, random.Random(seed))
+    order = qubit_order(code, random.Random(seed))
     return Circuit.of(
         [gate._replace(qubits=tuple(sorted(order[qubit] for qubit in gate.qubits))) for gate in layer]
         for layer in circuit.layers
     )
 
 
-def _order(code: Code, chance: random.Random) -> list[int]:
-    """Each qubit stays in its block."""
+def qubit_order(code: Code, chance: random.Random) -> list[int]:
+    """The new number of each qubit, which stays in its block."""
     return [qubit for block in block_ranges(code) for qubit in chance.sample(block, len(block))]

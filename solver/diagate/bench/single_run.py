@@ -41,7 +41,7 @@ def measure(run: Run) -> dict[str, Any]:
         if row["status"] != "impossible":
             return row
         size = sum(path.stat().st_size for path in Path(folder).iterdir())
-        verdict, checking = _timed(run, ["check", folder])
+        verdict, checking = timed(run, ["check", folder])
     row |= {"certificate_bytes": size, "check_seconds": checking["seconds"]}
     row["seconds"] = round(row["seconds"] + checking["seconds"], 3)
     row["peak_memory_mib"] = max(row["peak_memory_mib"], checking["peak_memory_mib"])
@@ -53,16 +53,16 @@ def _measured(run: Run, solving: list[str]) -> dict[str, Any]:
     command, *options = run.case.command
     if command == "solve":
         options += [*solving, "--time-limit", str(run.limits.seconds)]
-    elif "--width" in options or run.case.command == ("clifford",):
+    elif "--width" in options or run.case.command == ("clifford",) or command == "schedule":
         options += ["--time-limit", str(run.limits.seconds)]
     if command != "gates" or "--width" in options:
         options += ["--seed", str(run.seed)]
         if run.limits.workers:
             options += ["--workers", str(run.limits.workers)]
     if run.instance:
-        result, measured = _timed(run, [command, "-", *options], relabelled(run.instance, run.seed, run.case.mix))
+        result, measured = timed(run, [command, "-", *options], relabelled(run.instance, run.seed, run.case.mix))
     else:
-        result, measured = _timed(run, [command, *options])
+        result, measured = timed(run, [command, *options])
     return row_of(run, result) | measured
 
 
@@ -73,7 +73,7 @@ def _with_fault_distance(run: Run, instance: Instance, circuit: Circuit) -> dict
         file = Path(folder) / "circuit.txt"
         file.write_text(f"{relabelled_circuit(circuit, instance.code, run.seed)}\n")
         arguments = [command, "-", str(file), *options, "--time-limit", str(run.limits.seconds)]
-        verdict, measured = _timed(run, arguments, relabelled(instance, run.seed))
+        verdict, measured = timed(run, arguments, relabelled(instance, run.seed))
     if verdict.get("ok") is False:
         status = "error"
     elif (verdict.get("fault_distance") or {}).get("exact"):
@@ -83,7 +83,7 @@ def _with_fault_distance(run: Run, instance: Instance, circuit: Circuit) -> dict
     return row_of(run, verdict | {"status": status}) | measured
 
 
-def _timed(run: Run, arguments: list[str], instance: object = None) -> tuple[dict[str, Any], dict[str, float]]:
+def timed(run: Run, arguments: list[str], instance: object = None) -> tuple[dict[str, Any], dict[str, float]]:
     """What the command prints, and what it takes."""
     with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as printed:
         if instance:
@@ -115,7 +115,7 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
         has_distance = (result.get("fault_distance") or {}).get("lower", 0) >= run.case.least_fault_distance
         status = "found" if has_distance else "unknown"
     depth = len(result["circuit"]) if result.get("circuit") is not None else result.get("depth")
-    if status == "done":
+    if status == "done" and "order" in result:
         status = "found" if run.case.order in (None, int(Decimal(result["order"]))) else "error"
     if status == "found" and run.case.most_layers and (depth or 0) > run.case.most_layers:
         status = "unknown"
@@ -137,6 +137,9 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
         "depth": depth,
         "fault_distance": (result.get("fault_distance") or {}).get("upper"),
         "proved_fault_distance": (result.get("fault_distance") or {}).get("lower"),
+        "steps": result.get("steps"),
+        "circuit_distance": (result.get("circuit_distance") or {}).get("upper"),
+        "proved_circuit_distance": (result.get("circuit_distance") or {}).get("lower"),
         "log2_order": result.get("log2_order"),
         "variables": statistics.get("variables"),
         "constraints": statistics.get("constraints"),

@@ -54,6 +54,10 @@ def _clifford(target: str, layers: int, goal: float, label: str = "") -> Case:
     return Case("bicycle:144", goal, command=("clifford", "--target", target), most_layers=layers, label=label)
 
 
+def _round(family: str, steps: int, distance: int) -> Case:
+    return Case(family, 120, command=("schedule", "--max-steps", str(steps), "--min-circuit-distance", str(distance)))
+
+
 def _random_clifford(k: int) -> str:
     """So many random gates make a Clifford that is as good as uniform."""
     chance = random.Random(0)
@@ -157,6 +161,10 @@ SUITES = {
         _clifford(_random_clifford(12), 75, 120, label="bicycle:144 clifford --target a random Clifford"),
         *(Case(family, 15, command=("clifford",), order=order) for family, order in _CLIFFORD_ORDERS.items()),
         Case("reed-muller:4,2", 60, command=("clifford",)),
+    ],
+    "rounds": [
+        *(_round(f"bicycle:{n}", 8, least) for n, least in [(72, 6), (108, 8), (108, 10), (144, 10), (144, 11)]),
+        *(_round(f"{family}:{d}", 6, d) for family in ("rotated-surface", "toric") for d in (3, 5, 7, 9)),
     ],
     "paper-constructions": [
         Case(None, None, command=("construct", target, "--method", "toric", "--distance", str(distance)))

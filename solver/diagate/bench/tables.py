@@ -16,13 +16,14 @@ from diagate.results.report import printable
 
 MOST_LISTED_RUNS = 100
 FIRST_COLUMNS = "instance", "backend", "seed", "status", "n", "depth"
+OPTIONAL_COLUMNS = "fault_distance", "steps", "circuit_distance", "log2_order"
 LAST_COLUMNS = "seconds", "goal_seconds", "search_seconds", "peak_memory_mib"
 
 
 def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
     parts = []
     if 0 < len(runs := latest(rows)) <= MOST_LISTED_RUNS:
-        filled = [name for name in ("fault_distance", "log2_order") if any(row.get(name) is not None for row in runs)]
+        filled = [name for name in OPTIONAL_COLUMNS if any(row.get(name) is not None for row in runs)]
         columns = [*FIRST_COLUMNS, *filled, *LAST_COLUMNS]
         parts.append(_table([{column: _shown(row, column) for column in columns} for row in runs]))
     parts.append(_table([{"backend": name} | own for name, own in facts["backends"].items()]) if runs else "No rows.")
@@ -41,7 +42,7 @@ def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
 def _shown(row: Row, column: str) -> Any:
     """Rows of earlier releases have only the upper bound on the fault distance."""
     value = row.get(column)
-    if column != "fault_distance" or value is None or value == (lower := row.get("proved_fault_distance")):
+    if not column.endswith("_distance") or value is None or value == (lower := row.get(f"proved_{column}")):
         return value
     return f"{lower or 1} to {value}"
 

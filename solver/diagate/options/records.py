@@ -352,6 +352,7 @@ class Simulating(Reporting, Working, Subjected, Rounds):
         DECODER, "A sinter decoder, or module:function for your own. Default: the best that suits.", "NAME"
     )
     postselect: bool = option(SWITCH, "Discard each shot in which a check fires, and decode nothing.", default=False)
+    idle: bool | None = option(SWITCH, "Whether to sample idling beside a gate. Default: yes.")
     shots: float | None = option(
         count(MAX_SHOTS), "Stop each point at so many shots. Default: 1e6, if no other limit is given.", "N"
     )

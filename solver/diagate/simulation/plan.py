@@ -77,7 +77,7 @@ def plan_of(gadget: Gadget, rates: tuple[float, ...], options: Simulating, scrat
                 tasks.append(SamplingTask(name, p, key, curve, undecoded_sampler, (text,)))
             else:
                 tasks.append(SamplingTask(name, p, key, curve, sinter_sampler, (text, decoder, scratch)))
-    return Plan(setup, decoder, options.postselect, tasks, warnings)
+    return Plan(setup, decoder, options.postselect, _wanted(tasks, options), warnings)
 
 
 def _non_clifford_plan(gadget: Gadget, rates: tuple[float, ...], options: Simulating, scratch: Path) -> Plan:
@@ -103,7 +103,14 @@ def _non_clifford_plan(gadget: Gadget, rates: tuple[float, ...], options: Simula
             tasks.append(SamplingTask("gate", p, key, curve, PauliFrameFilter, (gate, p)))
     for p, text, key, curve in _points(idle, _settings("idle", decoder, True), rates):
         tasks.append(SamplingTask("idle", p, key, curve, undecoded_sampler, (text,)))
-    return Plan(setup, decoder, True, tasks, _unused_decoder(options) + _tracked(change, gadget.code.n))
+    return Plan(
+        setup, decoder, True, _wanted(tasks, options), _unused_decoder(options) + _tracked(change, gadget.code.n)
+    )
+
+
+def _wanted(tasks: list[SamplingTask], options: Simulating) -> list[SamplingTask]:
+    """Idling still has its say in the default decoder, so that a gate's counts are the same curve either way."""
+    return [task for task in tasks if task.experiment != "idle" or options.idle is not False]
 
 
 def _require_no_failure_without_noise(name: Name, sample: Sampler) -> None:
