@@ -68,7 +68,7 @@ def _warm_decoding() -> None:
     if find_spec("stim"):
         model = import_module("stim").DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D1")
         diagate.circuit_distance("steane", workers=1)
-        decoders: list[Any] = [TableDecoder(), SearchDecoder(TableDecoder()), Cascade(TableDecoder())]
+        decoders: list[Any] = [TableDecoder(), SearchDecoder(TableDecoder()), Cascade(TableDecoder(), None)]
         for decoder in decoders:
             compiled = decoder.compile_decoder_for_dem(dem=model)
             compiled.decode_shots_bit_packed(bit_packed_detection_event_data=np.full((1, 1), 3, np.uint8))

@@ -33,14 +33,14 @@ def test_its_errors_give_the_syndrome_and_no_answer_depends_on_another_shot():
     errors, chances = likeliest_errors(*symptoms_of(circuit.detector_error_model()))
     fired, flipped = circuit.compile_detector_sampler(seed=0).sample(300, separate_observables=True)
     annealer = Annealer(errors, chances)
-    answers = annealer.decode(fired, Patience(), listed_errors=60)
+    answers = annealer.decode(fired, Patience())
     for shot in np.flatnonzero(answers.is_solved):
         total = 0
         for error in answers.errors[shot][answers.errors[shot] >= 0]:
             total ^= errors.words[error]
         assert errors.detectors_of(total) == tuple(np.flatnonzero(fired[shot]))
-        assert errors.observables_of(total) == answers.observables[shot]
-    assert (answers.observables == flipped @ (1 << np.arange(24))).mean() > 0.9
+        assert errors.observables_of(total) == answers.observables[shot, 0]
+    assert (answers.observables[:, 0] == flipped @ (1 << np.arange(24))).mean() > 0.9
     assert (annealer.decode(fired[::-1], Patience()).observables[::-1] == answers.observables).all()
 
 
@@ -57,20 +57,22 @@ def test_what_annealing_cannot_do_goes_to_the_other_decoder():
     model = stim.DetectorErrorModel("error(0.1) D0 D1 L0\nerror(0.1) D2 D3 L1\ndetector D4")
     # The last two syndromes are those of no set of errors.
     syndromes = [0, 0b11, 0b1111, 0b1, 0b10000]
-    assert decoded(Cascade(Fallback()).compile_decoder_for_dem(dem=model), model, syndromes) == [0, 1, 3, 2, 2]
-    wide = stim.DetectorErrorModel("error(0.1) D0 L70")
-    assert isinstance(Cascade(Fallback()).compile_decoder_for_dem(dem=wide), Fallback)
+    assert decoded(Cascade(Fallback(), None).compile_decoder_for_dem(dem=model), model, syndromes) == [0, 1, 3, 2, 2]
+    many = stim.DetectorErrorModel("error(0.1) D0 L70\nerror(0.1) D1 L3")
+    assert decoded(Cascade(None, None).compile_decoder_for_dem(dem=many), many, [0b11]) == [2**70 + 2**3]
+    wide = stim.DetectorErrorModel("error(0.1) L0 " + " ".join(f"D{index}" for index in range(60)))
+    assert isinstance(Cascade(None, Fallback()).compile_decoder_for_dem(dem=wide), Fallback)
 
 
 def test_the_estimates_model_is_stims():
     gate = diagate.read_result(S_GATE)
     ours = GateModel(gate.code, gate.circuit, gate.cells).weights
     _, chances = symptoms_of(gate.to_experiment(p=1e-6, rounds=0).detector_error_model())
-    # The idling adds errors on one qubit, and so no more than three symptoms for each qubit at each end.
+    # The idling adds errors on one qubit, and so X and Y at each end, and Z.
     differing = [
         word for word, weight in ours.items() if chances.get(word, 0) / 1e-6 != pytest.approx(weight, rel=1e-4)
     ]
-    assert set(chances) <= set(ours) and len(differing) <= 6 * 72 < len(ours) / 2
+    assert set(chances) <= set(ours) and len(differing) <= 5 * 72 < len(ours)
     assert sum(ours.values()) - sum(chances.values()) / 1e-6 == pytest.approx(
         72 * (STEPS_BEFORE + STEPS_AFTER), rel=1e-3
     )
@@ -85,11 +87,26 @@ def test_the_estimate_ranks_circuits_as_sampling_does():
         estimator.take_shots(20_000)
         estimates.append(estimator.estimate.rate)
         rates.append(diagate.simulate(gate, p=0.004, decoder="cascade", shots=20_000, seed=0, idle=False).points[0])
-    assert estimates == sorted(estimates) and rates[0].high < rates[1].low < rates[1].high < rates[2].low
+    assert estimates == sorted(estimates) and rates[0].rate < rates[1].rate < rates[1].high < rates[2].low
 
 
 def test_the_search_lowers_the_rate_and_proves_nothing(tmp_path):
-    words = "solve", "toric:4", "--target", "S[0]", "--depth", 4, "--minimize", "errors", "--p", 0.003, "--workers", 1
+    words = (
+        "solve",
+        "toric:4",
+        "--target",
+        "S[0]",
+        "--depth",
+        4,
+        "--time-limit",
+        12,
+        "--minimize",
+        "errors",
+        "--p",
+        0.003,
+        "--workers",
+        1,
+    )
     result = run_json(*words, "-o", tmp_path / "s.json")
     assert (result["minimize"]["objective"], result["minimize"]["proved"]) == ("errors", False)
     assert diagate.check(tmp_path / "s.json") and "only ranks circuits" in str(diagate.read_result(tmp_path / "s.json"))

@@ -97,6 +97,15 @@ def test_bounds_hold_at_every_moment(seed, monkeypatch):
         assert all(one.lower <= least <= one.upper for one in history) and history[-1].lower == least
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_graphs_agree_with_brute_force(seed):
+    chance = random.Random(seed)
+    edges = [pack(chance.sample(range(9), chance.choice([2] * 30 + [0, 1, 1]))) for _ in range(12)]
+    symptoms = Symptoms((), 9, 2).with_words(edge << 2 | chance.choice([0, 0, 0, 1, 2, 3]) for edge in edges)
+    cycle = bounds.shortest_cycle(symptoms)
+    assert len(cycle) == (least_faults(pairs_of(symptoms)) or 0) and (not cycle or 0 < reduce(xor, cycle) < 4)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_the_listing_has_every_smallest_set_once(seed):
     chance = random.Random(seed)
@@ -154,8 +163,8 @@ def test_stims_own_circuits_and_their_models(task, d, least, monkeypatch):
         *_, found = narrowing_distance(subject, Effort())
         assert (found.lower, found.upper, found.any_rounds) == (least, least, False)
     if "color" not in task:
-        # Our own search agrees too, where stim's would otherwise answer.
-        monkeypatch.setattr(bounds, "_is_graph", lambda _: False)
+        # The general search agrees too, where a graph would not need it.
+        monkeypatch.setattr(bounds, "is_graph", lambda _: False)
         *_, found = narrowing_distance(Foreign(str(circuit), False), Effort(threads=2))
         assert found.lower == len(circuit.shortest_graphlike_error()) == least
 

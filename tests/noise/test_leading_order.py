@@ -57,7 +57,7 @@ def test_clifford_terms_are_the_limits_of_exact_rates(code, target, rounds, nois
 
     def rate_at(p):
         joint = joint_distribution(gate.to_experiment(p=p, **options).detector_error_model())
-        return joint[1:, 0].sum() / joint[:, 0].sum() if postselect else least_rate(joint)
+        return joint[0, 1:].sum() / joint[0].sum() if postselect else least_rate(joint)
 
     history = list(clifford.clifford_terms(setup_of(gadget_of(gate), Rounds(**options)), postselect, 1))
     assert_is_the_limit(history, rate_at, 1e-4 if history[-1].order > 1 else 1e-6)

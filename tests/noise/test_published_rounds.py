@@ -10,7 +10,7 @@ from running import run, run_json
 
 FOUR = diagate.Code(["XXXX", "ZZZZ"])
 GATES = "CX 4 0 4 1 4 2 4 3\nCX 0 5 1 5 2 5 3 5\n"
-PLAIN = f"RX 4\nR 5\n{GATES}MX 4\nM 5\n"
+PLAIN = f"RX 4\nR 5\n{GATES}MX 4\nM 5\nTICK\n"
 FORMS = {
     "data among the ancillas": "RX 0\nR 3\nCX 0 1 0 2 0 7 0 9\nCX 1 3 2 3 7 3 9 3\nMX 0\nM 3",
     "no resets": f"H 4\n{GATES}H 4\nM 4 5",
@@ -45,7 +45,12 @@ def test_each_form_gives_a_sound_and_whole_experiment(form, rounds, tmp_path):
     assert noisy.detector_error_model().num_observables == 4
     clean = noisy.without_noise()
     assert not clean.compile_detector_sampler().sample(16, append_observables=True).any()
-    assert not clean.missing_detectors()
+    # The noiseless first round has a placeholder for a flag.
+    assert (form == "a cat state") == len(
+        (stim.Circuit(f"R {' '.join(map(str, range(4, clean.num_qubits - 2)))}") + clean).missing_detectors(
+            unknown_input=True
+        )
+    )
 
 
 @pytest.mark.parametrize("form", ["data among the ancillas", "its own noise", "a memory", "a flat memory of 4"])
@@ -88,9 +93,8 @@ def test_a_round_for_one_block_runs_on_each(tmp_path):
 
 def test_an_ancilla_that_is_reset_last_does_not_wait_through_the_gate():
     gate, schedule = diagate.canonical(FOUR, target="S[0]"), stim.Circuit(FORMS["resets at the end"])
-    assert gate.circuit.depth == 1
-    layer = str(gate.to_experiment(schedule=schedule)).split("TICK")[9]
-    assert "\nR 5\n" in layer and "\nRX 4\n" in layer
+    layers = [step for step in str(gate.to_experiment(schedule=schedule)).split("TICK") if "\nR 5\n" in step]
+    assert len(layers) == 1 and "\nRX 4\n" in layers[0] and "\nM" not in layers[0].rpartition("SHIFT_COORDS")[2]
 
 
 CUBE = diagate.logical_gates("hypercube:3", target="CCZ[0,1,2]")

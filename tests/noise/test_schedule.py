@@ -29,8 +29,10 @@ def assert_measures_each_check(text, code):
         assert len(used) == len(set(used))
     fresh = stim.Circuit(f"R {' '.join(map(str, range(code.n, circuit.num_qubits)))}") + circuit
     strings = {name: list(map(stim.PauliString, own)) for name, own in code.pauli_strings().items()}
-    for check in (check for check in strings["stabilizers"] if check.weight):
-        assert any(fresh.has_flow(stim.Flow(input=check, measurements=[one])) for one in range(fresh.num_measurements))
+    checks = [check for check in strings["stabilizers"] if check.weight]
+    outcomes = fresh.solve_flow_measurements([stim.Flow(input=check) for check in checks])
+    assert fresh.has_all_flows([stim.Flow(input=check, measurements=own) for check, own in zip(checks, outcomes)])
+    assert fresh.num_measurements >= len(set(map(str, checks)))
     assert fresh.has_all_flows([stim.Flow(input=one, output=one) for own in strings.values() for one in own])
 
 
@@ -110,7 +112,7 @@ def test_rounds_that_overlap_say_so_in_their_file_and_lose_no_step(tmp_path):
     assert experiment.num_ticks == 1 + 2 * (3 * 6 + length) + 1
     experiment.detector_error_model()
     for text in str(experiment.flattened()).split("TICK")[1:-1]:
-        noisy = [one for one in stim.Circuit(text.split("DETECTOR")[0]) if one.gate_args_copy() == [0.125]]
+        noisy = [one for one in stim.Circuit(text) if one.gate_args_copy() == [0.125]]
         assert sorted(target.value for one in noisy for target in one.targets_copy()) == list(range(13))
 
 

@@ -18,9 +18,9 @@ CANONICAL_S = "S[0] S[1] S[2] CZ[0,1]; CZ[0,2]; CZ[1,2]"
 
 
 def test_idling_on_surface_codes_gets_better_with_distance():
-    options = {"p": 0.0005, "rounds": 2, "max_errors": 150, "decoder": "pymatching"}
+    options = {"p": 0.002, "rounds": 2, "idle": False, "max_errors": 150, "decoder": "pymatching"}
     runs = [diagate.simulate(f"rotated-surface:{d}", "I", **options) for d in (3, 5, 7)]
-    small, middle, large = (one.points[1].rate for one in runs)
+    small, middle, large = (one.points[0].rate for one in runs)
     assert small > 2 * middle > 4 * large
 
 

@@ -14,7 +14,7 @@ from diagate.simulation.decoders.registry import CASCADE, RELAY, decoder_of
 GATE, ROUND, ROUNDS = "circuits/bicycle-144-s-depth-7.json", "rounds/bicycle-144-bravyi.stim", 2
 # For the speed; and for the accuracy, where relay-bp fails often enough to be counted.
 LOW_RATE, TIMED_SHOTS = 0.002, 150
-HIGH_RATE, FAILURES, MOST_SHOTS = 0.006, 100, 5000
+HIGH_RATE, FAILURES, MOST_SHOTS = 0.007, 100, 5000
 
 
 def compare(experiment: Any, most_shots: int, failures: float) -> None:

@@ -16,9 +16,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from diagate.distances.circuit.symptoms import Symptoms
+from diagate.linalg.bits import to_machine_words, unpack
 from diagate.linalg.jit import Array, helper, kernel
 from diagate.linalg.machine_words import below, next_random
 from diagate.linalg.sparse import SparseMatrix
+from diagate.linalg.sum_filters import linear_hashes
 
 # Energies are whole numbers of 16 bits, for speed. So many make one unit of log-likelihood. The numbers below were
 # tuned on the hardest shots of an S gate on the gross code.
@@ -29,8 +31,6 @@ PENALTY, LEAST_PENALTY = 44, 8
 RAISE, MOST_STAGES = 6, 30
 # An error with more detectors, or a larger cost, could overflow 16 bits.
 MOST_DETECTORS, MOST_COST, BARRED = 48, 40 * UNIT, 8000
-# The observables are one machine word.
-MOST_OBSERVABLES = 63
 TEMPERATURE = 10
 # Noise of this size is on the choice of each error that is added, and of this size on one that is forced in.
 GREEDY_NOISE, FORCING_NOISE = 6, 128
@@ -42,8 +42,9 @@ BLOCK, NOISE_SHIFTS = 256, 4096
 MOST_FRUITLESS_RUNS = 20
 # Marsaglia's seed, and Knuth's multiplier.
 FIRST_RANDOM, MULTIPLIER = 88172645463325252, 6364136223846793005
-# The places in a shot's result, and in a run's totals.
-OBSERVABLES, COST = range(2)
+# A set has room for so many errors for each detector.
+ROOM_PER_DETECTOR = 3
+# The places in a run's totals.
 FLIPPED, ENERGY, WRONG = range(3)
 
 
@@ -56,8 +57,8 @@ class Patience(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    """For each shot: whether any run gave its syndrome, the best one's ``observables``, and its ``errors`` padded with
-    -1, as far as they were asked for."""
+    """For each shot: whether any run gave its syndrome, the best one's ``errors`` padded with -1, and their
+    ``observables`` as machine words."""
 
     is_solved: Array
     observables: Array
@@ -78,28 +79,28 @@ class Annealer:
         changes = np.full(-(-len(costs) // BLOCK) * BLOCK, BARRED, np.int16)
         changes[: len(costs)] = costs + np.bincount(by_error.rows, penalties[by_error.columns])
         noise = -GREEDY_NOISE * np.random.default_rng(0).gumbel(size=len(changes) + NOISE_SHIFTS)
+        # Runs are compared by a hash of their observables. The last row here is for padding.
+        self._observables = to_machine_words([*symptoms.observables, 0], symptoms.observable_count)
         self._problem = (
             *(part.astype(np.uint32) for part in (by_error.starts, by_error.columns)),
             *(part.astype(np.uint32) for part in (by_detector.starts, by_detector.columns)),
             costs.astype(np.int16),
-            np.array(symptoms.observables, np.int64),
+            linear_hashes(map(unpack, symptoms.observables), symptoms.observable_count),
             penalties.astype(np.int16),
             changes,
             noise.astype(np.int16),
         )
 
-    def decode(self, fired: Array, patience: Patience, listed_errors: int = 0) -> Decoded:
-        errors = np.full((len(fired), listed_errors), -1, np.int64)
+    def decode(self, fired: Array, patience: Patience) -> Decoded:
+        errors = np.full((len(fired), ROOM_PER_DETECTOR * (fired.shape[1] + 1)), -1, np.int32)
         arguments: list[Any] = [*self._problem, np.ascontiguousarray(fired, np.uint8), errors, *patience]
-        results = kernel(_decode)(*arguments)
-        return Decoded(results[:, COST] >= 0, results[:, OBSERVABLES], errors)
+        sizes = kernel(_decode)(*arguments)
+        errors = errors[:, : sizes.max(initial=0)]
+        return Decoded(sizes >= 0, np.bitwise_xor.reduce(self._observables[errors], axis=1), errors)
 
 
 def suits_annealing(symptoms: Symptoms) -> bool:
-    return (
-        symptoms.observable_count <= MOST_OBSERVABLES
-        and 0 < max(map(len, symptoms.detectors), default=0) <= MOST_DETECTORS
-    )
+    return 0 < max(map(len, symptoms.detectors), default=0) <= MOST_DETECTORS
 
 
 def likeliest_errors(symptoms: Symptoms, chances: Mapping[int, float]) -> tuple[Symptoms, Array]:
@@ -282,20 +283,21 @@ def _decode(
     most_agreeing: int,
     most_runs: int,
 ) -> Array:
+    """Returns the size of each shot's set of ``errors``, or -1 if it has none."""
     model, width = (starts, detectors, user_starts, users, costs, observables), shots.shape[1]
     is_on, is_wrong, totals = np.zeros(costs.size, np.uint8), np.zeros(width, np.uint8), np.zeros(3, np.int64)
     penalties, changes = first_penalties.copy(), first_changes.copy()
     state = is_on, is_wrong, penalties, changes, totals
-    moved, best_set = np.zeros(width + 1, np.int64), np.zeros(3 * (width + 1), np.int64)
+    moved, best_set = np.zeros(width + 1, np.int64), np.zeros(errors.shape[1], np.int64)
     spare = moved, best_set.copy(), best_set, changes.copy(), totals.copy()
-    results, answers = np.zeros((shots.shape[0], 2), np.int64), np.zeros(most_runs, np.int64)
+    sizes, answers = np.full(shots.shape[0], -1, np.int64), np.zeros(most_runs, np.int64)
     for shot in range(shots.shape[0]):
         # The answer depends on the shot alone, and not on those before it.
         random, fired = FIRST_RANDOM, 0
         for detector in range(width):
             if shots[shot, detector]:
                 random, fired = next_random(random + 2 * detector | 1), fired + 1
-        results[shot, COST], solved, needed = -1, 0, 1
+        least, answer, solved, needed = -1, 0, 0, 1
         for run in range(most_runs):
             _copy(shots[shot], is_wrong)
             _copy(first_penalties, penalties)
@@ -305,13 +307,14 @@ def _decode(
             cost, flipped, size = _run(model, state, noise, spare, random)
             if cost >= 0:
                 answers[solved], solved = flipped, solved + 1
-            if cost >= 0 and not 0 <= results[shot, COST] <= cost:
-                results[shot, COST], results[shot, OBSERVABLES] = cost, flipped
+            if cost >= 0 and not 0 <= least <= cost:
+                least, answer = cost, flipped
                 detector_count = (starts[best_set[:size] + 1] - starts[best_set[:size]]).astype(np.int64).sum()
                 needed = min(most_agreeing, 1 + (detector_count - fired) // 2)
-                for at in range(errors.shape[1]):
+                for at in range(max(size, sizes[shot])):
                     errors[shot, at] = best_set[at] if at < size else -1
+                sizes[shot] = size
             is_hopeless = not solved and run + 1 >= MOST_FRUITLESS_RUNS
-            if is_hopeless or (answers[:solved] == results[shot, OBSERVABLES]).sum() >= needed:
+            if is_hopeless or (answers[:solved] == answer).sum() >= needed:
                 break
-    return results
+    return sizes

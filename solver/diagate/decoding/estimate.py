@@ -14,10 +14,10 @@ import numpy as np
 
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
-from diagate.decoding.annealing import MOST_OBSERVABLES, Annealer, Patience, likeliest_errors, suits_annealing
+from diagate.decoding.annealing import Annealer, Patience, likeliest_errors, suits_annealing
 from diagate.decoding.gate_model import GateModel
 from diagate.errors import DiagateError, Undecided
-from diagate.linalg.bits import to_matrix
+from diagate.linalg.bits import to_machine_words, to_matrix
 from diagate.operators.circuit import Circuit
 
 # It samples at p, or at this rate if that is higher.
@@ -31,8 +31,8 @@ SHOT_WORK, FAULT_WORK = 1e-5, 1e-8
 def require_estimable(k: int, level: int, p: float | None) -> None:
     if level != 2:
         raise DiagateError("the error rate can be minimised only at level 2. Use --maximize distance")
-    if not 0 < k <= MOST_OBSERVABLES // 2:
-        raise DiagateError(f"the error rate can be minimised only with 1 to {MOST_OBSERVABLES // 2} logical qubits")
+    if not k:
+        raise DiagateError("the code has no logical qubit, so it has no logical error rate")
     if p == 0:
         raise DiagateError("at p = 0 no circuit has any errors")
 
@@ -84,7 +84,8 @@ class Estimator:
             shots.append(word)
         fired = to_matrix([word >> symptoms.observable_count for word in shots], symptoms.detector_count)
         decoded = self._annealer.decode(fired, ONE_RUN)
-        is_right = decoded.is_solved & (decoded.observables == list(map(symptoms.observables_of, shots)))
+        flipped = to_machine_words(list(map(symptoms.observables_of, shots)), symptoms.observable_count)
+        is_right = decoded.is_solved & (decoded.observables == flipped).all(axis=1)
         self.estimate.shots += count
         self.estimate.failures += count - int(is_right.sum())
         return count * (SHOT_WORK + FAULT_WORK * total * len(self._words))

@@ -130,6 +130,8 @@ def schedule(given: Code, options: Scheduling, started: float) -> Schedule:
         effort = Effort(workers, math.inf if deadline.is_set or least else PROOF_WORK, least or math.inf)
         distance, _, interrupted = measured_distance(Setup(memory_of(code), checked, rounds), effort, end, options.say)
         answer, stop = replace(answer, circuit_distance=distance), "interrupted" if interrupted else stop
+    if stop or (not end.left and checked.period > graph.least_steps):
+        answer = replace(answer, reason=f"the search stopped: {stop or deadline.reason}")
     return _concluded(replace(answer, interrupted=stop == "interrupted", seconds=deadline.elapsed), options)
 
 

@@ -76,11 +76,10 @@ def _narrow(subject: Setup | Foreign, effort: Effort) -> None:
 
 def narrowing_distance(subject: Setup | Foreign, effort: Effort) -> Iterator[CircuitDistance]:
     """Ever tighter bounds."""
-    circuit, model, known = None, None, tuple[int, ...]()
+    experiment = circuit = model = None
     if isinstance(subject, Setup):
         experiment = CliffordExperiment(subject)
         circuit = parsed(experiment.text_with(subject.noise.at_any_rate())).flattened()
-        known = gate_faults(experiment)
     elif subject.is_model:
         model = parsed(subject.text, "DetectorErrorModel")
     else:
@@ -91,8 +90,9 @@ def narrowing_distance(subject: Setup | Foreign, effort: Effort) -> Iterator[Cir
     if not symptoms.words:
         raise DiagateError("it has no noise that flips a detector or an observable, so it has no distance")
     free = wrong_outcomes(circuit) if circuit else likely_wrong_outcomes(symptoms, chances)
+    known = gate_faults(experiment, symptoms) if experiment else ()
     errors, last = tuple[CircuitFault, ...](), None
-    for bounds in narrowing_bounds(symptoms, free, effort.threads, known if set(known) <= chances.keys() else ()):
+    for bounds in narrowing_bounds(symptoms, free, effort.threads, known):
         if len(errors) != bounds.upper and circuit:
             errors = faults_of_circuit(circuit, symptoms, bounds.witness)
         elif len(errors) != bounds.upper:
@@ -126,7 +126,7 @@ def _size(circuit: Any) -> int:
     return own + sum(block.repeat_count * max(1, _size(block.body_copy())) for block in blocks)
 
 
-def gate_faults(experiment: CliffordExperiment) -> tuple[int, ...]:
+def gate_faults(experiment: CliffordExperiment, symptoms: Symptoms) -> tuple[int, ...]:
     """The symptoms of the faults that defeat the gate alone, if those are known. They defeat the experiment too."""
     stages, first_layer, lightest = experiment.setup.gadget.stages, 0, None
     for stage in stages:
@@ -141,8 +141,9 @@ def gate_faults(experiment: CliffordExperiment) -> tuple[int, ...]:
             yield line("E(0.1)", [*(f"X{qubit}" for qubit in fault.x), *(f"Z{qubit}" for qubit in fault.z)])
 
     text = experiment.text_with(experiment.setup.noise.at(0), inserted)
-    symptoms, _ = symptoms_of(error_model(simulation_library("stim").Circuit(text)))
-    return symptoms.words if _defeat(symptoms, symptoms.words) else ()
+    words = symptoms_of(error_model(simulation_library("stim").Circuit(text)))[0].words
+    # A noise model may have no faults at their places.
+    return words if set(words) <= set(symptoms.words) and _defeat(symptoms, words) else ()
 
 
 def _defeat(symptoms: Symptoms, words: Sequence[int]) -> bool:

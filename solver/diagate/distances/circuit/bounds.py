@@ -11,11 +11,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from diagate.distances.circuit.exhaustive import Exhaustive
+from diagate.distances.circuit.graphs import is_graph, shortest_cycle
 from diagate.distances.circuit.symptoms import Symptoms, independent_parts
 from diagate.distances.circuit.time_sums import summed_words
 from diagate.errors import DiagateError
-from diagate.extras import simulation_library
-from diagate.linalg.bits import Support, pack, unpack
+from diagate.linalg.bits import Support, unpack
 from diagate.linalg.gf2 import columns_of
 from diagate.linalg.information_set_decoding import Tableau
 from diagate.linalg.least_weight import tableau_of
@@ -74,11 +74,11 @@ class _Part:
         self._plain: Exhaustive | None = None
         self._walk_work, self._walks = 0.0, 0
         self._graph_lower = self._summed_graph_lower = 1
-        if _is_graph(real):
-            self.witness = _shortest_in_graph(real)
+        if is_graph(real):
+            self.witness = shortest_cycle(real)
             self._graph_lower = len(self.witness)
-            if _is_graph(self._summed.problem):
-                self._summed_graph_lower = len(_shortest_in_graph(self._summed.problem))
+            if is_graph(self._summed.problem):
+                self._summed_graph_lower = len(shortest_cycle(self._summed.problem))
         else:
             found = self._real_tableau.walk(0, seed=0)
             self.witness = tuple(real.words[fault] for fault in found[0]) if found else ()
@@ -142,23 +142,3 @@ def _tableau(symptoms: Symptoms) -> Tableau:
     checks = [tuple(row) for row in columns_of(symptoms.detectors, symptoms.detector_count) if row]
     logicals = [tuple(row) for row in columns_of(map(unpack, symptoms.observables), symptoms.observable_count)]
     return tableau_of(checks, logicals, len(symptoms.words))
-
-
-def _is_graph(symptoms: Symptoms) -> bool:
-    return all(len(detectors) <= 2 for detectors in symptoms.detectors)
-
-
-def _shortest_in_graph(symptoms: Symptoms) -> tuple[int, ...]:
-    """There stim's breadth-first search is exact."""
-    stim = simulation_library("stim")
-    model = stim.DetectorErrorModel("\n".join(f"error(0.1) {symptoms.targets_of(word)}" for word in symptoms.words))
-    try:
-        errors = model.shortest_graphlike_error(ignore_ungraphlike_errors=False)
-    except ValueError:
-        return ()
-    words = []
-    for error in errors:
-        detectors = pack(target.val for target in error.targets_copy() if target.is_relative_detector_id())
-        observables = pack(target.val for target in error.targets_copy() if target.is_logical_observable_id())
-        words.append(detectors << symptoms.observable_count | observables)
-    return tuple(words)

@@ -41,7 +41,8 @@ def one_basis_text(setup: Setup, basis: str, noise: Noise, other_detectors: bool
     last = [(index,) if support else None for index, support in enumerate(supports)]
     writer.lines += writer.detectors(list(map(outcomes, supports)), last)[:-1]
     _, x_logicals, z_logicals = paulis_of(code)
-    for index, logical in enumerate(x_logicals if basis == "X" else z_logicals):
+    logicals = x_logicals if basis == "X" else z_logicals
+    for index, logical in enumerate(logicals):
         writer.lines.append(line(f"OBSERVABLE_INCLUDE({index})", writer.records(outcomes(_support_in(logical, basis)))))
     return writer.text()
 

@@ -33,7 +33,7 @@ def round_of(timetable: Timetable, checks: Sequence[Pauli], n: int, description:
         else:
             steps[time].append(Operation.on(f"C{letter_at(checks[number], qubit)}", n + number, qubit))
     # An ancilla that waited would gather noise for nothing.
-    for number in sorted(times):
+    for number in sorted(times, key=lambda number: (max(times[number]), number)):
         ancilla, sign = n + number, "!" if is_negative(checks[number]) else ""
         reset, measurement = ("R", "M") if is_target[number] else ("RX", "MX")
         steps[min(times[number]) - 1].append(Operation.on(reset, ancilla))

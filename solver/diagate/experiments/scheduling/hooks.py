@@ -54,11 +54,13 @@ class HookProblem:
         """Culprits are sought for a distance below the ``aim``."""
         distance, culprits = aim, list[tuple[Hook, ...]]()
         for side in self._sides:
-            weight, hooks = self._lightest(side, list(self._hooks(layers, side)), aim)
+            weight, hooks, spread = self._lightest(side, list(self._hooks(layers, side)), aim)
             distance = min(distance, weight)
             if weight < aim:
                 # A hook that is to blame by itself rules out far more timetables.
-                culprits += [(hook,) for hook in hooks if self._is_culprit_alone(hook, side, aim)] or [hooks]
+                alone = [hook for hook in hooks if spread - self._saving_of(hook) < aim]
+                alone = alone or [hook for hook in hooks if self._is_culprit_alone(hook, side, aim)]
+                culprits += [(hook,) for hook in alone] or [hooks]
         return Estimate(distance, culprits)
 
     def _hooks(self, layers: Sequence[int], side: str) -> Iterator[Hook]:
@@ -69,13 +71,17 @@ class HookProblem:
                 for cut in range(2, len(order) - 1):
                     yield Hook(check, tuple(sorted(order[:cut] if edges[0] in order[:cut] else order[cut:])))
 
+    def _saving_of(self, hook: Hook) -> int:
+        """How many more errors it takes to do the same with no hook."""
+        return min(len(hook.edges), len(self._graph.of_check[hook.check]) - len(hook.edges)) - 1
+
     def _is_culprit_alone(self, hook: Hook, side: str, aim: int) -> bool:
         if (hook, aim) not in self._is_culprit:
             self._is_culprit[hook, aim] = self._lightest(side, [hook], aim)[0] < aim
         return self._is_culprit[hook, aim]
 
-    def _lightest(self, side: str, hooks: Sequence[Hook], aim: int) -> tuple[int, tuple[Hook, ...]]:
-        """The weight of the lightest set that is found, and its hooks."""
+    def _lightest(self, side: str, hooks: Sequence[Hook], aim: int) -> tuple[int, tuple[Hook, ...], int]:
+        """The weight of the lightest set that is found, its hooks, and its weight with each hook as plain errors."""
         plain = [error for letter in side for error in self._errors[letter]]
         hook_of = {self._error_of(hook): hook for hook in hooks}
         for error in plain:
@@ -85,7 +91,8 @@ class HookProblem:
             if bounds.lower >= aim or bounds.work > ERROR_WORK * len(errors.words):
                 break
         self.work += bounds.work
-        return bounds.upper, tuple(hook_of[error] for error in bounds.witness if error in hook_of)
+        used = tuple(hook_of[error] for error in bounds.witness if error in hook_of)
+        return bounds.upper, used, bounds.upper + sum(map(self._saving_of, used))
 
     def _error_of(self, hook: Hook) -> int:
         total = 0

@@ -38,13 +38,14 @@ CANDIDATE_SHARE, MOST_CANDIDATE_WORK = 0.15, 3e9
 # Writing a memory and reading its error model cost about so much work for each edge of the Tanner graph.
 EDGE_WORK = 12_000
 # On a larger graph, comparing candidates would take too long.
-MOST_COMPARED_EDGES = 12_000
+MOST_COMPARED_EDGES = 6000
 # The code's distance is bounded with so many rounds of its search.
 DISTANCE_ROUNDS = 3
 # A shape has so much work before the next gets a turn.
 TURN_WORK = 6e8
-# The default round has so much work for each edge of the Tanner graph, up to the most. That is a few seconds.
-DEFAULT_EDGE_WORK, MOST_DEFAULT_WORK = 2e6, 6e8
+# The default round has so much work for each edge of the Tanner graph, up to about three seconds'. A larger graph
+# has the last number for each edge, which is what it takes to steer all the hooks of a surface code.
+DEFAULT_EDGE_WORK, USUAL_DEFAULT_WORK, LARGE_EDGE_WORK = 2e6, 6e8, 6e5
 KEPT_CODES = 8
 
 
@@ -77,7 +78,7 @@ def default_round(code: Code) -> Round:
 
 def default_work(code: Code) -> float:
     edges = sum((check.x | check.z).bit_count() for check in checks_of(code))
-    return min(MOST_DEFAULT_WORK, DEFAULT_EDGE_WORK * edges)
+    return max(min(USUAL_DEFAULT_WORK, DEFAULT_EDGE_WORK * edges), LARGE_EDGE_WORK * edges)
 
 
 @lru_cache(maxsize=KEPT_CODES)

@@ -12,17 +12,22 @@ from diagate.experiments.scheduling.timetables import Formula
 
 # For the first timetable of an interleaved shape.
 CONFLICTS = 5000
-# An interleaved shape is tried only if its orbits of edges, times its steps, are at most so many.
-MOST_CHOICES = 25_000
-# And for only so many numbers of steps, from the least.
-MOST_INTERLEAVED_LENGTHS = 3
+# Its *choices* are its orbits of edges times its steps. With more than the first number, it has fewer conflicts in
+# proportion, and with more than the second it is not tried.
+FEW_CHOICES, MOST_CHOICES = 4000, 40_000
+# Each shape is tried for only so many numbers of steps, from the least.
+MOST_INTERLEAVED_LENGTHS, MOST_STAGGERED_LENGTHS = 3, 6
+# Of edges.
+MOST_TIED_FIRST = 6000
+# With heavier checks, a few steps fewer are not worth the search.
+HEAVIEST_CHECK = 40
 
 
 class Shapes:
     """Each comes with a first timetable."""
 
     def __init__(self, graph: TannerGraph) -> None:
-        self._graph = graph
+        self._graph, self._is_heavy = graph, max(map(len, graph.of_check), default=0) > HEAVIEST_CHECK
         timetable = colouring_timetable(graph.checks)
         layers = [timetable[edge] for edge in graph.edges]
         # Any order of a family's gates will do, and the families are those of one letter if the code is CSS.
@@ -40,7 +45,9 @@ class Shapes:
         """Ever fewer steps, with a shape for each. What is quick to find comes first."""
         least, best = self._graph.least_steps, self.most_steps
         yield best, self.colouring
-        for steps in range(least, best):
+        if self._is_heavy:
+            return
+        for steps in range(least, min(best, least + MOST_STAGGERED_LENGTHS)):
             if shape := self._staggered_in(steps):
                 yield (best := steps), shape
                 break
@@ -51,16 +58,23 @@ class Shapes:
 
     def within(self, steps: int) -> Iterator[Shape]:
         """Interleaved ones come first. They overlap less with the next round, and so take fewer steps beside a gate."""
-        yield from self._interleaved_in(steps)
-        if shape := self._staggered_in(steps):
-            yield shape
+        if not self._is_heavy:
+            yield from self._interleaved_in(steps)
+            if shape := self._staggered_in(steps):
+                yield shape
         if steps >= self.most_steps:
             yield self.colouring
 
     def _staggered_in(self, steps: int) -> Shape | None:
         if steps not in self._staggered:
-            shapes = (staggered(self._graph, steps, tie) for tie in (*self._graph.ties[:1], self._graph.untied))
-            self._staggered[steps] = next(filter(None, shapes), None)
+            graph, shape = self._graph, None
+            # Finding the symmetries of a large graph takes longer than doing without them.
+            if len(graph.edges) <= MOST_TIED_FIRST and graph.ties:
+                shape = staggered(graph, steps, graph.ties[0])
+            shape = shape or staggered(graph, steps, graph.untied)
+            if shape is None and len(graph.edges) > MOST_TIED_FIRST and graph.ties:
+                shape = staggered(graph, steps, graph.ties[0])
+            self._staggered[steps] = shape
         return self._staggered[steps]
 
     def _interleaved_in(self, steps: int) -> Iterator[Shape]:
@@ -75,13 +89,14 @@ class Shapes:
 
     def _with_least_lag(self, steps: int, tie: Tie) -> Shape | None:
         graph, key = self._graph, (steps, tuple(tie.edges))
-        if key in self._interleaved or len(graph.edges) // tie.order * steps > MOST_CHOICES:
+        choices = max(1, len(graph.edges) // tie.order * steps)
+        if key in self._interleaved or choices > MOST_CHOICES:
             return self._interleaved.get(key)
         self._interleaved[key] = None
         least_lag = max(0, max(map(len, graph.of_qubit)) - (steps - ANCILLA_STEPS))
         for lag in range(least_lag, MOST_LAG + 1):
             shape = interleaved(graph, steps, tie, lag)
-            if layers := Formula(graph, shape).solve(CONFLICTS):
+            if layers := Formula(graph, shape).solve(min(CONFLICTS, CONFLICTS * FEW_CHOICES // choices)):
                 self._interleaved[key] = shape._replace(layers=layers)
                 break
         return self._interleaved[key]

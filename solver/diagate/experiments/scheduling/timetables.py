@@ -17,7 +17,7 @@ MOST_SAMPLED_ORBITS = 60
 # For each timetable after the first, and for each random choice in one.
 CONFLICTS, SAMPLING_CONFLICTS = 2000, 100
 # A solver's answer costs about so much work for each orbit of edges.
-ORBIT_WORK = 20_000
+ORBIT_WORK = 5000
 # So many timetables in a row may fail to get nearer the aim.
 PATIENCE = 40
 
@@ -98,12 +98,13 @@ def more_timetables(
     # Where the code's whole distance can be kept, most culprits are single hooks, and it is reached soonest at once.
     aim = ceiling
     while best < ceiling:
+        before = best
         for layers_now, distance in _steered(formula, hooks, layers, aim):
             if distance > best:
                 layers, best = layers_now, distance
-                yield layers
-            else:
-                yield None
+            yield None
+        if best > before:
+            yield layers
         if best + 1 == aim:
             return
         if best < aim:

@@ -29,7 +29,7 @@ class CompiledParts:
         self._detector_count, self._observable_count = symptoms.detector_count, symptoms.observable_count
         *_, masks = growing_parts(symptoms)
         # For each part: its detectors, its observables, and the decoder of a model that has those alone.
-        self._parts: list[tuple[list[int], list[int], Any]] = []
+        self._decoders: list[tuple[list[int], list[int], Any]] = []
         for mask in masks:
             detectors, observables = list(symptoms.detectors_of(mask)), list(unpack(symptoms.observables_of(mask)))
             if not detectors or not observables:
@@ -45,12 +45,12 @@ class CompiledParts:
                 f"error({own!r}) {' '.join(name_of[bit] for bit in unpack(piece))}" for piece, own in merged.items()
             )
             model = simulation_library("stim").DetectorErrorModel("\n".join(lines))
-            self._parts.append((detectors, observables, inner.compile_decoder_for_dem(dem=model)))
+            self._decoders.append((detectors, observables, inner.compile_decoder_for_dem(dem=model)))
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Array) -> Array:
         fired = np.unpackbits(bit_packed_detection_event_data, axis=1, count=self._detector_count, bitorder="little")
         flipped = np.zeros((len(fired), self._observable_count), np.uint8)
-        for detectors, observables, decoder in self._parts:
+        for detectors, observables, decoder in self._decoders:
             own = np.packbits(fired[:, detectors], axis=1, bitorder="little")
             predicted = decoder.decode_shots_bit_packed(bit_packed_detection_event_data=own)
             flipped[:, observables] = np.unpackbits(predicted, axis=1, count=len(observables), bitorder="little")

@@ -7,54 +7,57 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from diagate.decoding.annealing import Annealer, Patience, likeliest_errors, suits_annealing
-from diagate.distances.circuit.symptoms import symptoms_of
+from diagate.distances.circuit.symptoms import Symptoms, symptoms_of
 from diagate.linalg.jit import Array
 
 # So many shots are unpacked at once.
-SHOTS_AT_ONCE = 4096
+SHOTS_AT_ONCE = 256
 
 
 class Cascade:
-    def __init__(self, fallback: Any) -> None:
-        self._fallback = fallback
+    """The ``last_resort`` gets the shots that annealing gives up on. A model that does not suit annealing goes whole to
+    the ``other`` decoder."""
+
+    def __init__(self, last_resort: Any, other: Any) -> None:
+        self._last_resort, self._other = last_resort, other
 
     def compile_decoder_for_dem(self, *, dem: Any) -> Any:
-        compiled = CompiledCascade(dem, self._fallback)
-        return compiled if compiled.annealer else compiled.fallback
+        errors, chances = likeliest_errors(*symptoms_of(dem))
+        if not suits_annealing(errors):
+            return self._other.compile_decoder_for_dem(dem=dem)
+        return CompiledCascade(errors, chances, partial(self._last_resort.compile_decoder_for_dem, dem=dem))
 
 
 class CompiledCascade:
-    def __init__(self, dem: Any, fallback: Any) -> None:
-        self._dem, self._uncompiled = dem, fallback
-        errors, chances = likeliest_errors(*symptoms_of(dem))
-        self.annealer = Annealer(errors, chances) if suits_annealing(errors) else None
+    def __init__(self, errors: Symptoms, chances: Array, make_last_resort: Callable[[], Any]) -> None:
+        self._annealer = Annealer(errors, chances)
+        # Making it can take seconds, and at a low rate it may never be needed.
+        self._last_resort = cache(make_last_resort)
         self._detector_count, self._observable_bytes = errors.detector_count, (errors.observable_count + 7) // 8
-        self._single = {word >> errors.observable_count: errors.observables_of(word) for word in errors.words} | {0: 0}
-
-    @cached_property
-    def fallback(self) -> Any:
-        """Making it can take seconds, and at a low rate it may never be needed."""
-        return self._uncompiled.compile_decoder_for_dem(dem=self._dem)
+        self._single = {word >> errors.observable_count: errors.observables_of(word) for word in errors.words}
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Array) -> Array:
-        assert self.annealer is not None
-        shots = bit_packed_detection_event_data
-        words = np.zeros(len(shots), "<i8")
+        shots, width = bit_packed_detection_event_data, self._observable_bytes
+        flipped, others, unsolved = np.zeros((len(shots), width), np.uint8), [], []
         for shot in np.flatnonzero(shots.any(axis=1)):
-            words[shot] = self._single.get(int.from_bytes(shots[shot].tobytes(), "little"), -1)
-        others = np.flatnonzero(words < 0)
+            if (observables := self._single.get(int.from_bytes(shots[shot].tobytes(), "little"))) is None:
+                others.append(shot)
+            else:
+                flipped[shot] = list(observables.to_bytes(width, "little"))
         for start in range(0, len(others), SHOTS_AT_ONCE):
-            batch = others[start : start + SHOTS_AT_ONCE]
+            batch = np.array(others[start : start + SHOTS_AT_ONCE])
             fired = np.unpackbits(shots[batch], axis=1, count=self._detector_count, bitorder="little")
-            decoded = self.annealer.decode(fired, Patience())
-            words[batch] = np.where(decoded.is_solved, decoded.observables, -1)
-        flipped = words.view(np.uint8).reshape(len(shots), 8)[:, : self._observable_bytes].copy()
-        if len(unsolved := np.flatnonzero(words < 0)):
-            flipped[unsolved] = self.fallback.decode_shots_bit_packed(bit_packed_detection_event_data=shots[unsolved])
+            decoded = self._annealer.decode(fired, Patience())
+            flipped[batch] = decoded.observables.view(np.uint8)[:, :width]
+            unsolved += batch[~decoded.is_solved].tolist()
+        if unsolved:
+            hard = shots[unsolved]
+            flipped[unsolved] = self._last_resort().decode_shots_bit_packed(bit_packed_detection_event_data=hard)
         return flipped

@@ -104,7 +104,8 @@ def _named(name: str) -> Any:
     if name in SEARCHES:
         return SearchDecoder(_named(SEARCHES[name]))
     if name in CASCADES:
-        cascade = Cascade(RelayDecoder(LAST_RESORT_LEGS, 1) if CASCADES[name] == RELAY else _named(BP_OSD))
+        other = _named(CASCADES[name])
+        cascade = Cascade(RelayDecoder(LAST_RESORT_LEGS, 1) if CASCADES[name] == RELAY else other, other)
         return BasesApart(cascade) if name.startswith(CASCADE_APART) else cascade
     if name == RELAY:
         return SingleFaultsFirst(RelayDecoder())

@@ -43,8 +43,7 @@ def clifford_terms(setup: Setup, postselect: bool, threads: int) -> Iterator[Lea
     symptoms, chances = symptoms_of(error_model(circuit))
     weights = np.array(list(map(_multiple_of_p, chances.values())))
     number_of = {word: number for number, word in enumerate(symptoms.words)}
-    known = gate_faults(experiment)
-    known = known if set(known) <= number_of.keys() else ()
+    known = gate_faults(experiment, symptoms)
     for bounds in narrowing_bounds(symptoms, wrong_outcomes(circuit), threads, known):
         witness = np.array([[number_of[word] for word in bounds.witness]])
         if postselect:
