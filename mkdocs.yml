@@ -25,6 +25,7 @@ nav:
       - reference/python.md
       - reference/notation.md
       - reference/searches.md
+      - reference/rounds.md
       - reference/experiments.md
       - reference/sweeps.md
       - reference/formats.md
@@ -37,4 +38,6 @@ nav:
       - theory/check-by-check.md
       - theory/verifier.md
       - theory/fault-distance.md
+      - theory/circuit-distance.md
+      - theory/error-rates.md
   - contributing.md

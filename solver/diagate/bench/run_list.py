@@ -25,7 +25,7 @@ MOST_SEEDS = 10_000
 # In place of a back end: auto with a certificate, which is then checked.
 PROOF = "proof"
 # What else lies in a folder of instances.
-NOT_CODES = ".md", ".tsv", ".jsonl", ".svg", ".png", ".pdf", ".py", ".log", ".rst"
+NOT_CODES = ".md", ".stim", ".tsv", ".jsonl", ".svg", ".png", ".pdf", ".py", ".log", ".rst"
 NOT_CODE_NAMES = "license", "licence", "notice", "readme"
 
 

@@ -160,7 +160,8 @@ def _holds_for_any_rounds(setup: Setup, symptoms: Symptoms, bounds: Bounds) -> b
         return True
     if one_round.frame or len(setup.gadget.stages) > 1 or setup.rounds < ROUNDS_WITH_EVERY_FAULT:
         return False
-    if bounds.summed_lower == bounds.lower and not any(bit.is_flag for bit in one_round.bits):
+    has_plain_outcomes = all(len(bit.outcomes) == 1 and not bit.is_flag for bit in one_round.bits)
+    if bounds.summed_lower == bounds.lower and has_plain_outcomes:
         return True
     # Fewer faults than the bound cannot span more rounds than there are.
     return (bounds.lower - 1) * _longest_span(symptoms, len(one_round.bits)) + END_ROUNDS <= setup.rounds
