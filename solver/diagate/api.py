@@ -26,7 +26,7 @@ from diagate.evidence.layers import saved_basis_change, saved_group
 from diagate.evidence.saved_results import Saved, read_saved
 from diagate.evidence.verdicts import check_action
 from diagate.experiments import api as experiments
-from diagate.experiments.subjects import holds_gate
+from diagate.experiments.subjects import result_or_code
 from diagate.extras import require_simulation_libraries
 from diagate.files import PathLike, require_distinct
 from diagate.io import writers
@@ -305,8 +305,7 @@ def simulate(code: Any, circuit: Any = None, *, options: Simulating) -> Simulati
     if options.plot is not None:
         figures.require_drawable(options.plot)
     with showing_decisions(options.verbose), rereading():
-        is_gate = circuit is None and holds_gate(code)
-        return simulation.simulate(code if is_gate else _code(code), circuit, options, started)
+        return simulation.simulate(result_or_code(code, circuit), circuit, options, started)
 
 
 def sinter_decoders() -> dict[str, Any]:

@@ -96,6 +96,14 @@ def test_a_bicycle_code_gets_eight_steps_and_the_file_is_read_again(tmp_path):
         assert diagate.circuit_distance(code, schedule=tmp_path / name, rounds=2).upper == 6
 
 
+def test_a_round_is_not_taken_for_a_gate_or_a_code(tmp_path):
+    found = diagate.schedule("five-qubit", workers=1)
+    for name in "round.json", "round.stim":
+        diagate.save(found, tmp_path / name)
+        with pytest.raises(DiagateError, match="as --schedule"):
+            diagate.simulate(tmp_path / name)
+
+
 def test_the_default_is_the_same_in_every_process():
     first, second = (run("export", "bring", "--experiment", "--rounds", 1).stdout for _ in range(2))
     assert first == second and "A round has 7 steps" in first

@@ -174,6 +174,8 @@ def saved_result(path: PathLike, generator: int | None = None) -> Result:
 
 
 def _require_circuit(fields: dict[str, Any]) -> None:
+    if "least_steps" in fields:
+        raise DiagateError("it holds a round of syndrome extraction, and no gate. Give it as --schedule")
     if "generators" not in fields and fields.get("status") != "found":
         raise DiagateError(
             'it holds no circuit to check. Pass a circuit after the code or, for an "impossible", '

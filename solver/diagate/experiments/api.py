@@ -39,8 +39,8 @@ FAULT_DISTANCE_SHARE = 0.1
 SEARCH_SHARE = 0.6
 # With no time limit, it has so many times the default round's work, and the proof has this much.
 SEARCH_EFFORT, PROOF_WORK = 5, 1e10
-# With a time limit, it has so much work for each second, which is more than any machine does.
-WORK_PER_SECOND = 1e9
+# With a time limit, it has about so much work for each second.
+WORK_PER_SECOND = 2e8
 
 
 def circuit_distance(given: Any, circuit: Any, options: Bounding, started: float) -> ExperimentDistance:

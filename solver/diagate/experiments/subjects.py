@@ -36,11 +36,19 @@ def holds_gate(given: Any) -> bool:
     return False
 
 
+def result_or_code(given: Any, circuit: Any) -> Any:
+    """A result or its file as it is, and anything else as a Code."""
+    if circuit is None and holds_gate(given):
+        return given
+    if circuit is None and foreign_experiment(given):
+        raise DiagateError("only distance takes a stim circuit by itself. Give a code, and a round as --schedule")
+    return given if isinstance(given, Code) else load_instance(given).code
+
+
 def gadget_for(given: Any, circuit: Any, options: Subjected) -> Gadget:
     """Once the checker has passed it."""
-    if circuit is None and holds_gate(given):
+    if not isinstance(code := result_or_code(given, circuit), Code):
         return checked_gadget(given, None, options)
-    code = given if isinstance(given, Code) else load_instance(given).code
     require_small_code(code.n * (options.copies or 1))
     if circuit is not None:
         return checked_gadget(with_logicals(code), circuit, options)

@@ -51,7 +51,10 @@ SAMPLING_OPTIONS = "decoder", "shots", "max_errors", "scheduler", "csv", "plot"
 
 
 def simulate(given: Any, circuit: Any, options: Simulating, started: float) -> Simulation:
-    """Of a result or its file, if there is no ``circuit``; and otherwise of that circuit on the ``given`` Code."""
+    """Of a result or its file, if there is no ``circuit``; and otherwise of that circuit on the ``given`` Code.
+
+    A Code with no circuit is a memory.
+    """
     if options.leading_order:
         return _with_leading_order(given, circuit, options, started)
     quota, deadline = _limits(options, started)
@@ -131,12 +134,11 @@ def _with_leading_order(given: Any, circuit: Any, options: Simulating, started: 
     if is_level_3 and options.rounds:
         raise DiagateError("at level 3 the leading order is known only for the gate alone. Give --rounds 0")
     gadget = with_fault_distances(gadget.taking_time(), deadline, DISTANCE_SHARE)
-    if is_level_3:
-        require_exact(setup := setup_of(gadget.in_z_basis(), options, default_rounds=0))
-    elif (in_time := setup_in_time(gadget, options, end)) is None:
+    setup = setup_of(gadget.in_z_basis(), options, 0) if is_level_3 else setup_in_time(gadget, options, end)
+    if setup is None:
         return _without_experiments(gadget.code, deadline)
-    else:
-        setup = in_time
+    if is_level_3:
+        require_exact(setup)
     options.say("listing the lightest sets of faults")
     term, reason = leading_order(setup, options, end)
     return replace(

@@ -41,6 +41,8 @@ EDGE_WORK = 12_000
 MOST_COMPARED_EDGES = 6000
 # The code's distance is bounded with so many rounds of its search.
 DISTANCE_ROUNDS = 3
+# If more steps may be tried, each number of them has this share of the work.
+LENGTH_SHARE = 0.25
 # A shape has so much work before the next gets a turn.
 TURN_WORK = 6e8
 # The default round has so much work for each edge of the Tanner graph, up to about three seconds'. A larger graph
@@ -119,7 +121,8 @@ def _of_one_block(code: Code, wanted: Wanted, seed: int) -> Iterator[Candidate]:
     # More steps leave more freedom, so they are tried if the distance asks for it.
     last = int(min(wanted.most_steps, shapes.most_steps + 1)) if wanted.distance else steps
     for allowed in range(steps, last + 1):
-        search = _Search(code, graph, wanted, seed)
+        work = wanted.work if allowed == last else LENGTH_SHARE * wanted.work
+        search = _Search(code, graph, wanted._replace(work=work), seed)
         for candidate in search.candidates(shapes.within(allowed)):
             if candidate.rank(wanted) < best.rank(wanted) or not best.upper:
                 yield (best := candidate)
