@@ -17,6 +17,8 @@ from diagate.codes.distance import distance_within
 from diagate.construct.neighbours import walk_from
 from diagate.construct.specification import Specification
 from diagate.construct.symmetric import symmetric_search
+from diagate.distances.circuit.exhaustive import Exhaustive
+from diagate.distances.circuit.symptoms import Symptoms
 from diagate.distances.fault_distance import fault_distance_within
 from diagate.errors import DiagateError
 from diagate.evidence.refutation import fault_in_proof
@@ -65,9 +67,9 @@ def _warm_finding() -> None:
 
 
 def _warm_decoding() -> None:
+    Exhaustive(one_fault := Symptoms((1,), 1, 1), one_fault.words, threads=1).advance(100)
     if find_spec("stim"):
         model = import_module("stim").DetectorErrorModel("error(0.1) D0 L0\nerror(0.1) D1")
-        diagate.circuit_distance("steane", workers=1)
         decoders: list[Any] = [TableDecoder(), SearchDecoder(TableDecoder()), Cascade(TableDecoder(), None)]
         for decoder in decoders:
             compiled = decoder.compile_decoder_for_dem(dem=model)

@@ -105,15 +105,17 @@ def test_one_worker_reaches_every_point_before_it_returns_to_any(monkeypatch):
     """The turns are recorded, and not taken. Getting ready takes far longer than a batch."""
     tallies, turns = [time_shares.PointCounts(str(number), print, ()) for number in range(4)], []
 
-    def events(waiting, workers, deadline):
+    def events(waiting, workers, deadline, scheduler):
         while len(turns) < 12:
-            turns.append(((job := waiting.popleft()).name, seconds := job.arguments[-1]))
-            yield job, time_shares.PROGRESS, Counts(seconds=5)
-            yield job, time_shares.PROGRESS, Counts(shots=1, seconds=seconds)
-            yield job, "done", None
+            turns.append(((job := waiting.popleft()).name, seconds := job.arguments[0].seconds))
+            yield job, "progress", Counts(seconds=5)
+            yield job, "progress", Counts(shots=1, seconds=seconds)
+            yield job, "done", Counts()
 
-    monkeypatch.setattr(time_shares, "run_jobs", events)
-    time_shares.sample_all(tallies, time_shares.Quota(shots=10**9), 1, time_shares.Deadline(), lambda *_: None)
+    monkeypatch.setattr(time_shares, "dispatch", events)
+    time_shares.sample_all(
+        tallies, time_shares.Quota(shots=10**9), time_shares.Workers(1), time_shares.Deadline(), lambda *_: None
+    )
     assert turns[:4] == [(name, time_shares.BATCH_SECONDS) for name in "0123"]
     assert turns[3][1] < turns[4][1] < turns[8][1] < 10 * time_shares.BATCH_SECONDS
 

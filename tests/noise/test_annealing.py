@@ -59,7 +59,7 @@ def test_what_annealing_cannot_do_goes_to_the_other_decoder():
     syndromes = [0, 0b11, 0b1111, 0b1, 0b10000]
     assert decoded(Cascade(Fallback(), None).compile_decoder_for_dem(dem=model), model, syndromes) == [0, 1, 3, 2, 2]
     many = stim.DetectorErrorModel("error(0.1) D0 L70\nerror(0.1) D1 L3")
-    assert decoded(Cascade(None, None).compile_decoder_for_dem(dem=many), many, [0b11]) == [2**70 + 2**3]
+    assert decoded(Cascade(Fallback(), None).compile_decoder_for_dem(dem=many), many, [0b11]) == [2**70 + 2**3]
     wide = stim.DetectorErrorModel("error(0.1) L0 " + " ".join(f"D{index}" for index in range(60)))
     assert isinstance(Cascade(None, Fallback()).compile_decoder_for_dem(dem=wide), Fallback)
 

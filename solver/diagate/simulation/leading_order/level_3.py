@@ -65,7 +65,7 @@ class _Faults:
 
     def __init__(self, setup: Setup) -> None:
         reduction, layers = setup.gadget.code.reduction(), setup.gadget.steps
-        css, self._k, self._flips = reduction.css, reduction.css.k, pack(reduction.q)
+        css, self._k, self._base_word = reduction.css, reduction.css.k, pack(reduction.q)
         self._z = list(map(pack, columns_of([*css.x_logicals, *css.x_checks], css.n)))
         self._check_count = len(css.x_checks)
         fired = list(map(pack, columns_of(css.z_checks, css.n)))
@@ -148,12 +148,12 @@ class _Faults:
 
     def _phases_left(self, chosen: Sequence[_XFault]) -> Phases:
         """Each gate acts with the X errors so far, and is undone with all of them."""
-        final, eighths = self._flips, defaultdict[int, int](int)
+        final, eighths = self._base_word, defaultdict[int, int](int)
         for fault in chosen:
             final ^= fault.flipped
         touched = {qubit for fault in chosen for qubit in unpack(fault.flipped)}
         for layer, qubits, phase in {gate for qubit in touched for gate in self._gates_on[qubit]}:
-            so_far = self._flips
+            so_far = self._base_word
             for fault in chosen:
                 so_far ^= fault.flipped if fault.layer < layer else 0
             if (so_far ^ final) & qubits:
