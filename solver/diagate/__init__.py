@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from diagate.errors import DiagateError, InputWarning
     from diagate.operators.circuit import Circuit
     from diagate.operators.clifford import Clifford
+    from diagate.operators.clifford_circuit import CliffordCircuit
     from diagate.operators.disjoint import Disjoint
     from diagate.operators.pauli import Pauli
     from diagate.operators.polynomial import Gate, Polynomial
@@ -51,7 +52,7 @@ if TYPE_CHECKING:
     from diagate.results.cliffords import CliffordGroup, Compilation
     from diagate.results.faults import Fault, FaultDistance
     from diagate.results.findings import Generator, Group, Info, Verdict
-    from diagate.results.gadget import Stage
+    from diagate.results.gadget import CliffordStage, Stage
     from diagate.results.layers import LayerGroup, Product
     from diagate.results.leading_orders import LeadingOrder
     from diagate.results.rates import Point, Simulation
@@ -67,7 +68,9 @@ __all__ = [
     "CircuitDistance",
     "CircuitFault",
     "Clifford",
+    "CliffordCircuit",
     "CliffordGroup",
+    "CliffordStage",
     "Code",
     "Compilation",
     "Construction",
@@ -124,6 +127,7 @@ _HOMES = {
     "operators.xp": "XP",
     "operators.circuit": "Circuit",
     "operators.clifford": "Clifford",
+    "operators.clifford_circuit": "CliffordCircuit",
     "operators.disjoint": "Disjoint",
     "operators.polynomial": "Gate Polynomial",
     "operators.pauli": "Pauli",
@@ -135,7 +139,7 @@ _HOMES = {
     "results.cliffords": "CliffordGroup Compilation",
     "results.faults": "Fault FaultDistance",
     "results.findings": "Generator Group Info Verdict",
-    "results.gadget": "Stage",
+    "results.gadget": "CliffordStage Stage",
     "results.layers": "LayerGroup Product",
     "results.circuit_distances": "CircuitDistance CircuitFault ExperimentDistance",
     "results.schedules": "Schedule",

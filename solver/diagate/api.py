@@ -231,8 +231,9 @@ def logical_identities(code: Any, *, options: Allowed) -> Group:
 
 @with_keywords(Checking)
 def check(code: Any, circuit: Any = None, *, options: Checking) -> Verdict:
-    """Is a circuit logical, what does it do (Algorithms 3 and 5), and what is its fault distance? With no ``basis``,
-    that of the circuit is recognised. If the time or the memory runs out, the verdict's ``ok`` is None.
+    """Is a circuit logical, what does it do (Algorithms 3 and 5), and what is its fault distance? It may be diagonal in
+    any ``basis``, which is recognised, or any Clifford circuit. If the time or the memory runs out, the verdict's
+    ``ok`` is None.
 
     Args:
         code: A Code, a file or a family's name. With no circuit: a result, its file or a proof's folder, to recheck.
@@ -240,6 +241,8 @@ def check(code: Any, circuit: Any = None, *, options: Checking) -> Verdict:
 
     >>> print(check("hypercube:2", "Sdg[0] S[1] S[2] Sdg[3]").action)
     CZ[0,1]
+    >>> check("steane", "H[all]").tableau.to_dict()
+    {'x': ['+Z'], 'z': ['+X']}
     """
     deadline = Deadline(options.time_limit, start_of_run())
     with showing_decisions(options.verbose):
@@ -355,11 +358,11 @@ def info(code: Any, *, options: Measuring) -> Info:
     return distances.info(copied(_code(code), options.copies), deadline)
 
 
-def export(result: Result | Generator | PathLike, *, format: str, barriers: bool = True) -> str:
+def export(result: Result | Generator | Verdict | PathLike, *, format: str, barriers: bool = True) -> str:
     """A circuit, or a whole result, as text.
 
     Args:
-        result: A result, its file, or a generator of a group.
+        result: A result, its file, a generator of a group, or the yes that ``check`` gives a circuit.
         format: ``stim``, ``qasm2``, ``qasm3`` or ``text`` for the circuit, or ``json`` for all. It must be given.
         barriers: Whether OpenQASM has a barrier between layers, which Cirq cannot read. Default: True.
     """
@@ -382,11 +385,11 @@ def save(
     writers.save(_result(result), path, format, barriers)
 
 
-def plot(result: Result | Generator | PathLike, path: PathLike | None = None) -> Figure:
+def plot(result: Result | Generator | Verdict | PathLike, path: PathLike | None = None) -> Figure:
     """A matplotlib figure of a circuit on its code.
 
     Args:
-        result: A result, its file, or a generator of a group.
+        result: A result, its file, a generator of a group, or the yes that ``check`` gives a circuit.
         path: Save it here, as SVG, PNG or PDF. Default: it is only returned.
     """
     drawn = _result(result)

@@ -9,11 +9,13 @@ from typing import Any
 from diagate.checker.question import logical_register
 from diagate.errors import DiagateError, warn
 from diagate.experiments.export import exported_experiment
+from diagate.operators.clifford_circuit import stim_circuit_of
 from diagate.operators.polynomial import HALF_TURN, Polynomial
-from diagate.operators.stim_names import stim_lines
+from diagate.operators.stim_names import named_gates
+from diagate.operators.stim_paulis import to_stim
 from diagate.options.records import Experimenting
-from diagate.results.exports import NAMED, Named, export, real_gates
-from diagate.results.gadget import gadget_of
+from diagate.results.exports import NAMED, Named, export, real_gates, shown_layers
+from diagate.results.gadget import CliffordStage, Stage, gadget_of
 
 
 def stim_circuit(result: Any) -> Any:
@@ -24,8 +26,13 @@ def stim_tableau(result: Any) -> Any:
     gadget, stim = gadget_of(result), _library("stim")
     circuit = stim.Circuit(f"I {gadget.code.k - 1}" if gadget.code.k else "")
     for stage in gadget.stages:
-        in_x_basis = logical_register(gadget.code, stage.basis).in_x_basis
-        circuit += stim.Circuit("\n".join(stim_lines(stage.action or Polynomial(), in_x_basis)))
+        diagonal = stage if isinstance(stage, Stage) else stage.diagonal
+        if isinstance(stage, CliffordStage) and stage.tableau and (k := gadget.code.k):
+            images = [to_stim(image, k) for image in stage.tableau.images]
+            circuit += stim.Tableau.from_conjugated_generators(xs=images[:k], zs=images[k:]).to_circuit()
+        elif diagonal is not None:
+            in_x_basis = logical_register(gadget.code, diagonal.basis).in_x_basis
+            circuit += stim_circuit_of(named_gates(diagonal.action or Polynomial(), in_x_basis))
     return circuit.to_tableau()
 
 
@@ -39,7 +46,7 @@ def experiment_circuit(result: Any, options: Experimenting) -> Any:
 def qiskit_circuit(result: Any) -> Any:
     gadget = gadget_of(result)
     made = _library("qiskit").QuantumCircuit(gadget.code.n)
-    for index, layer in enumerate(gadget.steps):
+    for index, layer in enumerate(layer for stage in gadget.stages for layer in shown_layers(stage)):
         if index:
             made.barrier()
         for step in real_gates(layer):

@@ -26,8 +26,8 @@ def reveal_plotting_libraries() -> None:
 
 def _missing(module: str) -> DiagateError:
     return DiagateError(
-        f"rounds and error rates need {module}, which is not installed. Install diagate's simulate extra: "
-        "in a clone, pip install --prefer-binary '.[simulate]'"
+        f"rounds, error rates and circuits that are not diagonal need {module}, which is not installed. "
+        "Install diagate's simulate extra: in a clone, pip install --prefer-binary '.[simulate]'"
     )
 
 

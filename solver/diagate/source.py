@@ -147,3 +147,10 @@ def whole_numbers(line: str) -> list[int]:
             raise DiagateError(f"{brief(word)} is not a whole number")
         numbers.append(int(float(word)))
     return numbers
+
+
+def is_path(given: object) -> bool:
+    """And not gates. A missing file should be reported as one."""
+    if isinstance(given, str):
+        return os.path.exists(given) or bool(re.fullmatch(r"-|[\w/.~-]*[./][\w/.-]+", given))
+    return isinstance(given, os.PathLike)

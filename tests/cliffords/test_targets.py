@@ -22,7 +22,8 @@ from diagate.cliffords.signs import signed_actions
 from diagate.io.circuits.cliffords import load_clifford
 from diagate.linalg.bits import combine
 from diagate.linalg.square import added, rank
-from diagate.operators.stim_names import stim_lines
+from diagate.operators.clifford_circuit import stim_circuit_of
+from diagate.operators.stim_names import named_gates
 from oracle import random_code
 from running import run, run_json, start
 
@@ -100,7 +101,7 @@ def test_factorisations_multiply_to_the_target_with_its_signs(seed):
         actions = signed_actions(plan, target)
         for basis, action in actions:
             turning = stim.Circuit(f"H {' '.join(map(str, range(k)))}" if basis == "x" else "")
-            circuit += turning + stim.Circuit("\n".join(stim_lines(action))) + turning
+            circuit += turning + stim_circuit_of(named_gates(action)) + turning
         assert circuit.to_tableau() == tableau
         assert len(actions) <= 5
         assert wrong_product(actions, target) == ""

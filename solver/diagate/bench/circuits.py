@@ -8,6 +8,7 @@ from pathlib import Path
 
 from diagate.codes.basis_change import copied
 from diagate.codes.code import Code
+from diagate.errors import DiagateError
 from diagate.io.circuits.layers import read_gadget
 from diagate.io.circuits.reader import parse_circuit
 from diagate.operators.circuit import Circuit
@@ -31,7 +32,10 @@ def saved_circuit(file: Path, code: Code) -> Saved:
         with opened(beside) as data:
             qubits = [qubit for gate in parse_circuit(decode(data)).gates for qubit in gate.qubits]
         file, code = beside, copied(code, math.ceil((max(qubits, default=0) + 1) / code.n))
-    (stage,) = read_gadget(code, file, InBasis(), keep_logicals=False).stages
+    gadget = read_gadget(code, file, InBasis(), keep_logicals=False)
+    if not gadget.is_one_diagonal_stage:
+        raise DiagateError(f"{file}: bench grades only circuits of diagonal gates. check takes any Clifford circuit")
+    stage, _ = gadget.diagonal
     return Saved(code, stage.circuit, stage.basis)
 
 

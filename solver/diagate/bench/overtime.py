@@ -30,6 +30,8 @@ COMMANDS = [
     "info CODE",
     "check RESULT",
     "simulate RESULT",
+    "distance RESULT",
+    "schedule CODE",
 ]
 
 

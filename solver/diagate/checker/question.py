@@ -186,7 +186,7 @@ def pose(code: Code, asked: Asked) -> Question:
     sizes = sizes_of(code)
     if copies > 1 and not sizes:
         sizes = ((code.n // copies, code.k // copies),) * copies
-    partition = connectivity = None
+    partition, connectivity = None, edges_of(asked.connectivity, code.n)
     widest = 1
     if asked.partition is not None:
         partition = tuple(filter(None, supports(asked.partition, code.n, "partition: cell")))
@@ -194,11 +194,6 @@ def pose(code: Code, asked: Asked) -> Question:
             if count > 1:
                 raise DiagateError(f"partition: qubit {qubit} is in {count} cells, but cells must be disjoint")
         widest = max(map(len, partition), default=1)
-    if (graph := asked.connectivity) is not None:
-        connectivity = supports(getattr(graph, "edges", graph), code.n, "connectivity: edge")
-        for index, edge in enumerate(connectivity):
-            if len(edge) != 2:
-                raise DiagateError(f"connectivity: edge {index} has {len(edge)} qubits, not 2")
     question = Question(
         level=level,
         target=target,
@@ -224,6 +219,16 @@ def pose(code: Code, asked: Asked) -> Question:
     if partition is not None and (stray := disconnected(partition, connectivity)):
         raise DiagateError(f"partition: cell {list(stray)} is not connected in the connectivity graph")
     return question
+
+
+def edges_of(graph: Any, n: int) -> tuple[Support, ...] | None:
+    if graph is None:
+        return None
+    edges = supports(getattr(graph, "edges", graph), n, "connectivity: edge")
+    for index, edge in enumerate(edges):
+        if len(edge) != 2:
+            raise DiagateError(f"connectivity: edge {index} has {len(edge)} qubits, not 2")
+    return edges
 
 
 def disconnected(cells: Iterable[Support], edges: Collection[Support] | None) -> Support | None:

@@ -46,7 +46,8 @@ def export(
     subjected: Subjected,
     loading: Loading,
 ) -> None:
-    """Recheck a saved result, and export or draw its circuit; or write any gate's experiment."""
+    """Check a saved result or your own circuit, and export or draw it; or write any gate's experiment."""
+    from diagate import api
     from diagate.evidence.saved_claims import saved_result
 
     terminal.prepare(output)
@@ -55,12 +56,19 @@ def export(
             _export_experiment(*_given(words, loading), subjected, experimenting, output)
         return
     if not words:
-        raise DiagateError("give a result file")
-    if len(words) > 1 or loading.matrix_files:
-        raise DiagateError("a code and a circuit go with --experiment. Without that, give one result file")
-    for name, value in (*experimenting.given(), *subjected.given()):
-        if value is not False and name != "generator":
+        raise DiagateError("give a result file, or a code and a circuit")
+    for name, value in experimenting.given():
+        if value is not False:
             raise DiagateError(f"--{name.replace('_', '-')} goes with --experiment")
+    own = {name: value for name, value in subjected.given() if value is not False and name != "generator"}
+    if len(words) > 1 or loading.matrix_files:
+        if subjected.generator is not None:
+            raise DiagateError("--generator is for a saved group")
+        if not (verdict := api.check(*_given(words, loading), **own)):
+            raise DiagateError(f"the circuit is not a logical gate: {verdict.reason}")
+        terminal.finish(verdict, output)
+    for name in own:
+        raise DiagateError(f"--{name.replace('_', '-')} goes with a code and a circuit")
     loading.require_only("a result")
     terminal.finish(saved_result(words[0], subjected.generator), output)
 

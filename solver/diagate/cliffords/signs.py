@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from diagate.cliffords.factorisation import Plan
 from diagate.cliffords.forms import gates_of
-from diagate.linalg.bits import pack, unpack
-from diagate.linalg.square import times
+from diagate.linalg.bits import unpack
 from diagate.operators.circuit import Circuit
-from diagate.operators.clifford import Clifford, product_of
+from diagate.operators.clifford import Clifford, lacking_pauli, product_of
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 from diagate.search.problem.found import Candidate, Found
 from diagate.search.problem.task import Task
@@ -28,19 +27,10 @@ def signed_actions(plan: Plan, target: Clifford) -> list[Action]:
     # Moved through the last stage, a Pauli from the one before gains only a part that the last can mend.
     for index in len(actions) - 2, len(actions) - 1:
         basis, action = actions[index]
-        lacking = _lacking_pauli(product_of(actions, target.size), target)[basis]
+        pauli = lacking_pauli(product_of(actions, target.size), target)
+        lacking = unpack(pauli.z if basis == "z" else pauli.x)
         actions[index] = basis, action * Polynomial.of(Gate((qubit,), HALF_TURN) for qubit in lacking)
     return [(basis, action) for basis, action in actions if len(action)]
-
-
-def _lacking_pauli(made: Clifford, target: Clifford) -> dict[str, tuple[int, ...]]:
-    """The qubits of the X part and of the Z part of the Pauli that must follow."""
-    k = target.size
-    wrong = pack(index for index, (ours, theirs) in enumerate(zip(made.images, target.images)) if ours != theirs)
-    # Before the gate, Z on a qubit would change the sign of X's image alone, and X that of Z's.
-    earlier = wrong >> k | (wrong & (1 << k) - 1) << k
-    (later,) = times([earlier], target.matrix)
-    return {"x": unpack(later & (1 << k) - 1), "z": unpack(later >> k)}
 
 
 def with_exact_signs(task: Task, found: Found | None) -> Found:

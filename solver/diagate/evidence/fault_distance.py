@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
 from diagate.backends.pool import Deadline, worker_count
 from diagate.codes.distance import settles
+from diagate.distances.clifford_faults import measured_clifford_faults
 from diagate.distances.deadlines import confirmed, measured_faults
 from diagate.distances.fault_distance import fault_distance_within
 from diagate.distances.of_results import FAULT_DISTANCE_SECONDS, MOST_SECONDS
@@ -17,7 +19,7 @@ from diagate.errors import whole_number
 from diagate.io.documents import mapping
 from diagate.results.faults import FaultDistance
 from diagate.results.findings import Verdict
-from diagate.results.gadget import Gadget, weakest
+from diagate.results.gadget import CliffordStage, Gadget, weakest
 from diagate.results.user_basis import conjugated_distance
 
 # The work that the fault distance gets when there is no time limit.
@@ -36,7 +38,7 @@ def with_fault_distance(
     verdict = replace(verdict, depth=None if gadget.is_merged else gadget.depth)
     if least:
         verdict = replace(verdict, claim=f"{verdict.claim}; and that its fault distance is at least {least}")
-    if not (verdict.logical or verdict.correction) or not gadget.code.k:
+    if not (verdict.logical or verdict.correction or verdict.x_correction) or not gadget.code.k:
         return verdict
     distances, note = [], ""
     for number, (stage, claimed) in enumerate(zip_longest(gadget.stages, stated)):
@@ -56,12 +58,12 @@ def with_fault_distance(
 def with_fault_distances(gadget: Gadget, deadline: Deadline, share: float) -> Gadget:
     """Stages that have none get a second's work each, within this ``share`` of a time limit."""
     stages = []
-    for stage, change in zip(gadget.stages, gadget.changes):
+    for stage in gadget.stages:
         own = deadline.at_most(min(MOST_SECONDS, share * deadline.limit / len(gadget.stages)))
-        faults = stage.fault_distance
+        faults, alone = stage.fault_distance, gadget.with_stages([stage])
         if faults is None:
-            faults = measured_faults(change.code, stage.circuit, stage.cells, FAULT_DISTANCE_SECONDS, own)
-            faults = faults and _of_real_circuit(gadget.with_stages([stage]), faults, own)
+            faults = _measurer(alone)(FAULT_DISTANCE_SECONDS, own)
+            faults = faults and _of_real_circuit(alone, faults, own)
         stages.append(replace(stage, fault_distance=faults))
     return gadget.with_stages(stages)
 
@@ -90,7 +92,9 @@ def _why_apart(faults: FaultDistance, least: int | None, deadline: Deadline, cau
 
 def _of_real_circuit(gadget: Gadget, faults: FaultDistance, end: Deadline) -> FaultDistance:
     """In the user's basis, and marked if they may not defeat the circuit."""
-    (stage,), (change,) = gadget.stages, gadget.changes
+    if not gadget.is_one_diagonal_stage:
+        return faults
+    stage, change = gadget.diagonal
     faults = confirmed(change.code, stage.circuit, stage.cells, faults, end)
     # Merged gates may have no moment at which one fault strikes several qubits of their cell.
     if gadget.is_merged and any(len({*fault.x, *fault.z}) > 1 or fault.spread for fault in faults.faults):
@@ -109,18 +113,25 @@ def wrongly_stated(given: Any, measured: FaultDistance | None) -> str:
     return ""
 
 
+def _measurer(gadget: Gadget) -> Callable[..., FaultDistance | None]:
+    """For its one stage. It takes the seconds of work and a deadline."""
+    if isinstance(gadget.stages[0], CliffordStage):
+        return partial(measured_clifford_faults, gadget.code, gadget.stages[0].circuit)
+    stage, change = gadget.diagonal
+    return partial(measured_faults, change.code, stage.circuit, stage.cells)
+
+
 def _measured(gadget: Gadget, least: int | None, end: Deadline) -> FaultDistance | None:
-    (stage,), (change,) = gadget.stages, gadget.changes
-    code, circuit, cells, workers = change.code, stage.circuit, stage.cells, worker_count(None)
-    if not end.is_set and not least and code.n <= MOST_INLINE_QUBITS:
-        return fault_distance_within(code, circuit, cells, USUAL_SECONDS)
+    if not end.is_set and not least and gadget.code.n <= MOST_INLINE_QUBITS and gadget.is_one_diagonal_stage:
+        stage, change = gadget.diagonal
+        return fault_distance_within(change.code, stage.circuit, stage.cells, USUAL_SECONDS)
+    measure = partial(_measurer(gadget), workers=worker_count(None))
     if least and least > 1:
-        faults = measured_faults(code, circuit, cells, math.inf, end, workers=workers, enough=least)
+        faults = measure(math.inf, end, enough=least)
         if faults is None or faults.exact or not settles(faults, least):
             return faults
         # The question is answered, so the bounds get only the usual work more.
-        brief = end.at_most(MOST_SECONDS)
-        return measured_faults(code, circuit, cells, USUAL_SECONDS, brief, workers=workers, known=faults)
+        return measure(USUAL_SECONDS, end.at_most(MOST_SECONDS), known=faults)
     if end.is_set:
-        return measured_faults(code, circuit, cells, math.inf, end, workers=workers)
-    return measured_faults(code, circuit, cells, USUAL_SECONDS, Deadline(MOST_SECONDS), workers=workers)
+        return measure(math.inf, end)
+    return measure(USUAL_SECONDS, Deadline(MOST_SECONDS))

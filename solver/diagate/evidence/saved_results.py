@@ -88,6 +88,8 @@ def _saved(fields: Fields) -> Saved:
         parts = {
             "action": _part(fields, "action", polynomial_of),
             "fault_distance": _part(fields, "fault_distance", _faults),
+            "tableau": _part(fields, "tableau", lambda stated: saved_target(stated, code.k)[0]),
+            "_gadget": None,
         }
         return _filled(Verdict, fields, code=code, **parts)
     if "css" in fields:

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from diagate.backends.pool import Deadline
 from diagate.checker.action import ActionChecker, ActionTooLong
-from diagate.checker.question import level_and_target, logical_register
-from diagate.codes.basis_change import BasisChange
+from diagate.checker.cliffords import off_the_graph
+from diagate.checker.question import edges_of, level_and_target, logical_register
+from diagate.codes.basis_change import BasisChange, x_basis_qubits
 from diagate.codes.code import Code
 from diagate.codes.logicals import lighten
 from diagate.codes.parts import has_z_checks, sparse_z_checks, words_of
+from diagate.errors import DiagateError
+from diagate.evidence.clifford_verdicts import clifford_verdict
 from diagate.evidence.no_verdict import guarded
+from diagate.io.circuits.cliffords import load_clifford
+from diagate.io.qubit_lists import qubit_lists
 from diagate.linalg import gf2
-from diagate.linalg.bits import Support
+from diagate.linalg.bits import Support, pack
 from diagate.operators.circuit import Circuit
+from diagate.operators.clifford_circuit import followed_by
+from diagate.operators.pauli import Pauli
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 from diagate.options.records import Checking
 from diagate.results.findings import Verdict
-from diagate.results.gadget import Gadget
+from diagate.results.gadget import AnyStage, CliffordStage, Gadget, Stage, as_clifford_stage, gadget_of
 from diagate.results.report import Speller
+from diagate.source import is_path
 from diagate.transversal.signs import wrong_signs
 
 # Light corrections are a courtesy, which a very large code does without.
@@ -45,18 +55,76 @@ def verdict_on(
 
 
 def check_action(gadget: Gadget, options: Checking, deadline: Deadline) -> Verdict:
-    """Of a single stage."""
-    (stage,), (change,) = gadget.stages, gadget.changes
-    wanted, claim = None, "that the circuit is logical"
+    """Of a single stage. A yes holds the gadget, with its action and with any Pauli corrections."""
+    (stage,) = gadget.stages
+    edges = edges_of(options.with_qubit_lists(qubit_lists).connectivity, gadget.code.n)
+    diagonal = stage if isinstance(stage, Stage) else stage.diagonal
+    if diagonal is not None and _has_diagonal_target(diagonal, options.target):
+        verdict = _check_diagonal(gadget_of(diagonal), options, deadline)
+    else:
+        verdict = _check_clifford(as_clifford_stage(stage), options, deadline)
+    if edges is not None:
+        verdict = replace(verdict, claim=f"{verdict.claim}; and that it keeps to the connectivity")
+        if verdict and (reason := off_the_graph(stage.cells, edges)):
+            verdict = replace(verdict, ok=False, reason=reason)
+    if verdict and not gadget.is_merged:
+        verdict = replace(verdict, _gadget=gadget.with_stages([_corrected(stage, verdict)]))
+    return replace(verdict, warnings=gadget.warnings + verdict.warnings)
+
+
+def _has_diagonal_target(stage: Stage, target: Any) -> bool:
+    """Or none at all. A target that is no Clifford either is refused as a diagonal one."""
+    if target is None or stage.circuit.polynomial.level > 2:
+        return True
+    if is_path(target):
+        return False
+    with suppress(DiagateError):
+        level_and_target(logical_register(stage.code, stage.basis), None, target)
+        return True
+    with suppress(DiagateError):
+        load_clifford(target, stage.code.k)
+        return False
+    return True
+
+
+def _claim(target: str | None, options: Checking) -> str:
+    action = "" if target is None else f", with action {target}"
+    return f"that the circuit is logical{action}{', up to Paulis' if options.up_to_paulis else ''}"
+
+
+def _check_diagonal(gadget: Gadget, options: Checking, deadline: Deadline) -> Verdict:
+    stage, change = gadget.diagonal
+    wanted = text = None
     if options.target is not None:
         _, wanted = level_and_target(logical_register(change.code, change.basis), None, options.target)
-        claim += f", with action {Speller(change.shown, change.basis).action(wanted or ())}"
-    if options.up_to_paulis:
-        claim += ", up to Paulis"
-    unchecked = Verdict(ok=None, code=change.shown, claim=claim, basis=change.basis)
-    arguments = change, stage.circuit, wanted, claim, options.up_to_paulis
-    verdict = guarded(_with_corrections, arguments, unchecked, deadline)
-    return replace(verdict, warnings=gadget.warnings + verdict.warnings)
+        text = Speller(change.shown, change.basis).action(wanted or ())
+    unchecked = Verdict(ok=None, code=change.shown, claim=_claim(text, options), basis=change.basis)
+    arguments = change, stage.circuit, wanted, unchecked.claim, options.up_to_paulis
+    return guarded(_with_corrections, arguments, unchecked, deadline)
+
+
+def _check_clifford(stage: CliffordStage, options: Checking, deadline: Deadline) -> Verdict:
+    wanted = text = None
+    if options.target is not None:
+        wanted, text = load_clifford(options.target, stage.code.k)
+    unchecked = Verdict(ok=None, code=stage.code, claim=_claim(text, options))
+    arguments = unchecked, stage.circuit, wanted, text, options.up_to_paulis
+    return guarded(clifford_verdict, arguments, unchecked, deadline)
+
+
+def _corrected(stage: AnyStage, verdict: Verdict) -> AnyStage:
+    correction = verdict.correction or ()
+    if isinstance(stage, Stage) and verdict.tableau is None:
+        circuit = stage.circuit
+        if correction:
+            *earlier, last = circuit.layers or ((),)
+            circuit = Circuit((*earlier, (*last, *(Gate((qubit,), HALF_TURN) for qubit in correction))))
+        return replace(stage, circuit=circuit, action=verdict.action)
+    stage, in_x_basis = as_clifford_stage(stage), pack(x_basis_qubits(verdict.code, verdict.basis))
+    z, x = pack(correction), pack(verdict.x_correction or ())
+    followed = followed_by(stage.circuit, Pauli(x | z & in_x_basis, z & ~in_x_basis))
+    diagonal = stage.diagonal and replace(stage.diagonal, action=verdict.action)
+    return replace(stage, circuit=followed, tableau=verdict.tableau, diagonal=diagonal)
 
 
 def _with_corrections(

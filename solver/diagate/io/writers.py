@@ -34,9 +34,9 @@ def as_text(result: Any, kind: str, barriers: bool = True) -> str:
         return _round_header(result) + result.round
     gadget = gadget_of(result)
     code, action = gadget.code, gadget.action_text()
-    if kind == "text" and len(gadget.stages) == 1:
+    if kind == "text" and gadget.is_one_diagonal_stage:
         # There the gates have their names in the Z basis.
-        action = Speller(code, "z").action(gadget.stages[0].action or (), MOST_NAMED_GATES)
+        action = Speller(code, "z").action(gadget.diagonal[0].action or (), MOST_NAMED_GATES)
     comments = [f"{code.name} [[{code.n},{code.k}]]".strip(), f"logical action: {action}"]
     if gadget.basis != "z":
         comments.append(f"basis: {gadget.basis}")

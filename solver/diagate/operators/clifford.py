@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from diagate.errors import DiagateError
-from diagate.linalg.bits import transposed
-from diagate.linalg.square import Matrix
+from diagate.linalg.bits import pack, transposed, unpack
+from diagate.linalg.square import Matrix, inverse, times
 from diagate.operators.pauli import Pauli
 from diagate.operators.polynomial import Gate, spell
 
@@ -33,6 +33,37 @@ class Clifford:
     def to_dict(self) -> dict[str, list[str]]:
         texts = [image.text(self.size) for image in self.images]
         return {"x": texts[: self.size], "z": texts[self.size :]}
+
+
+def pauli_of(word: int, size: int) -> Pauli:
+    """Of a row of a symplectic matrix, with a plus sign."""
+    return Pauli.hermitian(word & (1 << size) - 1, word >> size)
+
+
+def image_of(pauli: Pauli, clifford: Clifford) -> Pauli:
+    image = Pauli(0, 0, pauli.phase)
+    for index in unpack(pauli.x | pauli.z << clifford.size):
+        image = image.times(clifford.images[index])
+    return image
+
+
+def composed(first: Clifford, second: Clifford) -> Clifford:
+    """In time order."""
+    return Clifford(tuple(image_of(image, second) for image in first.images))
+
+
+def inverted(clifford: Clifford) -> Clifford:
+    unsigned = (pauli_of(row, clifford.size) for row in inverse(clifford.matrix))
+    return Clifford(tuple(Pauli.hermitian(one.x, one.z, image_of(one, clifford).phase != 0) for one in unsigned))
+
+
+def lacking_pauli(made: Clifford, target: Clifford) -> Pauli:
+    """What must follow the one to give the other, which differs from it only in signs."""
+    k = target.size
+    wrong = pack(index for index, (ours, theirs) in enumerate(zip(made.images, target.images)) if ours != theirs)
+    # Before the gate, Z on a qubit would change the sign of X's image alone, and X that of Z's.
+    earlier = wrong >> k | (wrong & (1 << k) - 1) << k
+    return pauli_of(times([earlier], target.matrix)[0], k)
 
 
 class Tracker:
@@ -68,10 +99,12 @@ class Tracker:
         z[control] ^= z[target]
 
     def diagonal(self, terms: Iterable[Gate], basis: str = "z") -> None:
+        """The basis is one letter, or one for each qubit."""
+        letters = basis * self._size if len(basis) == 1 else basis
         for term in terms:
             if term.level > 2:
                 raise DiagateError(f"{spell([term])} is not a Clifford gate. solve and gates take diagonal ones")
-            in_x_basis = term.qubits if basis == "x" else ()
+            in_x_basis = [qubit for qubit in term.qubits if letters[qubit] == "x"]
             for qubit in in_x_basis:
                 self.hadamard(qubit)
             self._term(term)

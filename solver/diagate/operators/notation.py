@@ -50,6 +50,7 @@ class RealGate(NamedTuple):
     letters: str = ""
     phase: Fraction = Fraction(0)
     rotation: bool = False
+    starts_layer: bool = False
 
 
 def parse(text: str, register: Register = UNKNOWN_REGISTER) -> Circuit:
@@ -87,8 +88,11 @@ def real_gates(text: str, size: int) -> Iterator[tuple[str, RealGate]]:
     """
     lines = _lines(text)
     for number, line in enumerate(lines, 1):
-        line, at = line.replace(";", " "), 0
+        at, starts_layer = 0, True
         while (gap := _BETWEEN.match(line, at)) and (at := gap.end()) < len(line):
+            if line[at] == ";":
+                at, starts_layer = at + 1, True
+                continue
             place = f"line {number}, column {at + 1}" if len(lines) > 1 else f"column {at + 1}"
             with located(place):
                 if not (match := _GATE.match(line, at) or _OTHER_CLIFFORD.match(line, at)):
@@ -99,7 +103,9 @@ def real_gates(text: str, size: int) -> Iterator[tuple[str, RealGate]]:
                 gates = list(_real_gates(match, size))
                 for gate in gates:
                     checked_gate(gate.qubits, gate.phase, gate.rotation)
-            yield from ((place, gate) for gate in gates)
+            for gate in gates:
+                yield place, gate._replace(starts_layer=starts_layer)
+                starts_layer = False
             at = match.end()
 
 
@@ -144,7 +150,8 @@ def _layer(line: str, at: int, end: int, place: str, register: Register, has_rea
         match = _GATE.match(line, at, end) or _XP.match(line, at, end)
         with located(f"{place}column {at + 1}"):
             if match is None:
-                raise DiagateError(
+                refusal = NotDiagonal if _OTHER_CLIFFORD.match(line, at, end) else DiagateError
+                raise refusal(
                     f"cannot read {brief(line[at:end].split()[0])} as a diagonal gate. "
                     "Gates look like S[0], CZ[1,2], T^3[4], Sdg[1], T[0-14], RS[0,1] or Z^(1/8)[0]"
                 )

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from fractions import Fraction
-from itertools import groupby
 
 from diagate.errors import DiagateError
+from diagate.operators.clifford_circuit import CliffordGate
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, spell
 
 # By the basis of each of a gate's qubits, and then by its phase.
@@ -19,15 +19,13 @@ NAMES = {
 }
 
 
-def stim_lines(layer: Polynomial, in_x_basis: Collection[int] = ()) -> Iterator[str]:
-    """A line for each kind of gate. On the ``in_x_basis`` qubits, gates are in the X basis."""
-    named = sorted((_named(term, in_x_basis) for term in layer), key=lambda gate: gate[0])
-    for name, gates in groupby(named, lambda gate: gate[0]):
-        yield " ".join([name, *(str(qubit) for _, qubits in gates for qubit in qubits)])
+def named_gates(layer: Polynomial, in_x_basis: Collection[int] = ()) -> list[CliffordGate]:
+    """Those of one name stand together. On the ``in_x_basis`` qubits, gates are in the X basis."""
+    return sorted((_named(term, in_x_basis) for term in layer), key=lambda gate: gate.name)
 
 
-def _named(term: Gate, in_x_basis: Collection[int]) -> tuple[str, list[int]]:
+def _named(term: Gate, in_x_basis: Collection[int]) -> CliffordGate:
     if term.level > 2:
         raise DiagateError(f"stim has only Clifford gates, and {spell([term])} is not one. Export OpenQASM instead")
-    qubits = sorted(term.qubits, key=in_x_basis.__contains__)
-    return NAMES["".join("zx"[qubit in in_x_basis] for qubit in qubits)][term.phase], qubits
+    qubits = tuple(sorted(term.qubits, key=in_x_basis.__contains__))
+    return CliffordGate(NAMES["".join("zx"[qubit in in_x_basis] for qubit in qubits)][term.phase], qubits)

@@ -140,7 +140,9 @@ class Subjected(OwnCircuit):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Checking(Explaining, OwnCircuit, Targeted):
+class Checking(Explaining, OwnCircuit):
+    target: Any = option(GATES, "This exact logical action: diagonal gates, or any Clifford as for clifford.", "G")
+    connectivity: QubitLists | None = option(QUBIT_LISTS, _CONNECTIVITY, "FILE")
     min_fault_distance: int | None = option(whole(), "Say yes only if no fewer faults make a logical error.", "F")
     time_limit: float | None = option(
         SECONDS, "Seconds for the whole check. More gives tighter bounds. Default: 2 s of work on those.", "S"

@@ -8,16 +8,23 @@ from typing import NamedTuple
 
 from diagate.errors import one_of
 from diagate.linalg.bits import Support
+from diagate.operators.clifford_circuit import CliffordGate, gate_lines, gates_in, stim_circuit_of, swaps_of
 from diagate.operators.gate_names import real_words
-from diagate.operators.polynomial import HALF_TURN, Gate, subsets
-from diagate.operators.stim_names import stim_lines
-from diagate.results.gadget import Gadget, Layer, gadget_of
+from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, subsets
+from diagate.results.gadget import AnyStage, CliffordStage, Gadget, Layer, gadget_of
 from diagate.results.report import printable
 
 CIRCUIT_FORMATS = "stim", "qasm2", "qasm3", "text"
 SUFFIXES = {".stim": "stim", ".qasm": "qasm2", ".qasm2": "qasm2", ".qasm3": "qasm3", ".txt": "text"}
 # Single-qubit gates by their phase.
 NAMED = {Fraction(a, b): name for name, a, b in [("z", 1, 2), ("s", 1, 4), ("sdg", 3, 4), ("t", 1, 8), ("tdg", 7, 8)]}
+
+# Stim's gates that every language has: their names in the notation, and in OpenQASM.
+_COMMON = {name: (name, name.lower()) for name in ("H", "X", "Y", "Z", "S", "CX", "CY", "CZ", "SWAP")}
+_COMMON["S_DAG"] = "Sdg", "sdg"
+# Only some copies of qelib1.inc have swap, so it can be neither used nor defined under that name.
+QASM_2_SWAP = "swap_qubits"
+RELABELLING = "these SWAPs stand for a relabelling of the qubits, which needs no gate"
 
 
 class Named(NamedTuple):
@@ -32,8 +39,8 @@ def export(gadget: Gadget, language: str, comments: Sequence[str] = (), barriers
     comment."""
     one_of("the circuit format", language, CIRCUIT_FORMATS)
     notes = [_comment(comment, "//" if language.startswith("qasm") else "#") for comment in comments]
-    if language == "text" and len(gadget.stages) == 1:
-        lines = [*notes, str(gadget.stages[0].circuit)]
+    if language == "text" and gadget.is_one_diagonal_stage:
+        lines = [*notes, str(gadget.diagonal[0].circuit)]
     elif language == "text":
         lines = [*notes, *_notation(gadget)]
     elif language == "stim":
@@ -45,10 +52,22 @@ def export(gadget: Gadget, language: str, comments: Sequence[str] = (), barriers
 
 def _headed_layers(gadget: Gadget, mark: str) -> Iterator[tuple[list[str], Layer]]:
     """Each with the comments before it. The first layer of a stage among several has one."""
-    for number, (stage, layers) in enumerate(zip(gadget.stages, gadget.layers)):
-        heading = _comment(f"stage {number}, logical by itself: {gadget_of(stage).action_text()}", mark)
-        for index, layer in enumerate(layers):
-            yield [heading] if len(gadget.stages) > 1 and not index else [], layer
+    for number, stage in enumerate(gadget.stages):
+        for index, layer in enumerate(shown_layers(stage)):
+            notes = []
+            if len(gadget.stages) > 1 and not index:
+                notes.append(f"stage {number}, logical by itself: {gadget_of(stage).action_text()}")
+            if index == stage.depth:
+                notes.append(RELABELLING)
+            yield [_comment(note, mark) for note in notes], layer
+
+
+def shown_layers(stage: AnyStage) -> list[Layer]:
+    """No language has a relabelling, so it is written as SWAPs in one more layer."""
+    layers = gadget_of(stage).steps
+    if isinstance(stage, CliffordStage) and stage.circuit.permutation:
+        layers.append(Layer(Polynomial(), gates=swaps_of(stage.circuit.permutation)))
+    return layers
 
 
 def _comment(words: str, mark: str) -> str:
@@ -58,7 +77,8 @@ def _comment(words: str, mark: str) -> str:
 def _notation(gadget: Gadget) -> Iterator[str]:
     for comments, layer in _headed_layers(gadget, "#"):
         yield from comments
-        yield " ".join(real_words(layer.terms, layer.in_x_basis))
+        others = (gate._replace(name=_COMMON[gate.name][0]) for gate in _common_gates(layer))
+        yield " ".join([*real_words(layer.terms, layer.in_x_basis), *map(str, others)])
     if not gadget.depth:
         yield "I"
 
@@ -69,11 +89,22 @@ def _stim(gadget: Gadget) -> Iterator[str]:
         if index:
             yield "TICK"
         yield from comments
-        yield from stim_lines(layer.terms, layer.in_x_basis)
+        yield from gate_lines(layer.clifford_gates())
+
+
+def _common_gates(layer: Layer) -> Iterator[CliffordGate]:
+    """Stim writes any other of its gates in H, S and CX."""
+    for gate in layer.gates:
+        if gate.name in _COMMON:
+            yield gate
+        else:
+            alone = gate._replace(qubits=tuple(range(len(gate.qubits))))
+            yield from gates_in(stim_circuit_of([alone]).decomposed(), gate.qubits)
 
 
 def real_gates(layer: Layer) -> Iterator[Named | Gate]:
     """X, CX and CCX where those are meant, and Hadamards around the rest."""
+    yield from (Named(_COMMON[name][1], qubits) for name, qubits in _common_gates(layer))
     in_x_basis = layer.in_x_basis
     rest = []
     for term in layer.terms:
@@ -96,6 +127,9 @@ def _qasm(gadget: Gadget, version: int, notes: Sequence[str], barriers: bool) ->
     yield 'include "qelib1.inc";' if version == 2 else 'include "stdgates.inc";'
     if version == 2:
         yield from map(_definition, sorted({len(term.qubits) for layer in layers for term in layer.terms} - {1, 2}))
+    shown = (gate for stage in gadget.stages for layer in shown_layers(stage) for gate in layer.gates)
+    if version == 2 and any(gate.name == "SWAP" for gate in shown):
+        yield f"gate {QASM_2_SWAP} a, b {{ cx a, b; cx b, a; cx a, b; }}"
     yield f"qreg q[{n}];" if version == 2 else f"qubit[{n}] q;"
     for index, (comments, layer) in enumerate(_headed_layers(gadget, "//")):
         if index and barriers:
@@ -103,6 +137,8 @@ def _qasm(gadget: Gadget, version: int, notes: Sequence[str], barriers: bool) ->
         yield from comments
         for step in real_gates(layer):
             name = step.name if isinstance(step, Named) else _qasm_name(step, version)
+            if version == 2 and name == "swap":
+                name = QASM_2_SWAP
             yield f"{name} {', '.join(f'q[{qubit}]' for qubit in step.qubits)};"
 
 

@@ -11,9 +11,13 @@ from diagate.checker.question import logical_register
 from diagate.codes.basis_change import x_basis_qubits
 from diagate.codes.code import Code
 from diagate.codes.distance import Distance
-from diagate.linalg.bits import Support
+from diagate.linalg.bits import Support, pack
 from diagate.operators.circuit import Circuit
+from diagate.operators.clifford import Clifford
+from diagate.operators.clifford_circuit import pauli_gates
+from diagate.operators.clifford_words import tableau_text
 from diagate.operators.notation import Register, as_circuit
+from diagate.operators.pauli import Pauli
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial
 from diagate.operators.span import Span
 from diagate.results.advice import CHECKING
@@ -157,14 +161,19 @@ class Group(Report):
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Verdict(Report):
+class Verdict(Report, Exportable):
     """What ``check`` says of a ``claim`` about a ``code``, in a ``basis``. It is true if the claim holds.
+
+    A yes about your own circuit can be exported and drawn as a result can, with any corrections.
 
     Attributes:
         ok: True, False, or None if the check could not be finished.
         reason, failed_check, warnings: Why it fails, and the X-check or stabiliser that is not preserved, if any.
+            For a circuit that is not diagonal, a CSS code's Z-checks count on from its X-checks.
         logical, action: Whether the circuit is logical, and what it does. An action that is too long to list is None.
-        correction: Qubits whose Z gates make the circuit logical, or give the target. ``action`` is then with those.
+        tableau: In place of ``action``, if the circuit or the target is a Clifford that is not diagonal.
+        correction, x_correction: Qubits whose Z gates, and X gates, make the circuit logical or give the target. The
+            action is then with those. The second goes only with a ``tableau``.
         depth: It is None where layers had to be merged.
         fault_distance, bounds_note: Proved bounds, and why they have not met.
         rechecked: With a certificate, what was confirmed of the result's own circuits.
@@ -184,6 +193,9 @@ class Verdict(Report):
     depth: int | None = None
     fault_distance: FaultDistance | None = None
     bounds_note: str = ""
+    tableau: Clifford | None = None
+    x_correction: Support | None = None
+    _gadget: Gadget | None = field(default=None, compare=False)
 
     @property
     def _ending(self) -> Ending:
@@ -195,8 +207,11 @@ class Verdict(Report):
     def to_dict(self) -> dict[str, Any]:
         action = None if self.action is None else terms_data(self.action)
         correction = None if self.correction is None else list(self.correction)
-        data = {"format": FORMAT, **vars(self), "code": code_data(self.code, self.basis)}
+        data = {"format": FORMAT, **vars(self), "code": code_data(self.code, "x" if self.tableau else self.basis)}
+        del data["_gadget"]
         data["fault_distance"] = self.fault_distance and self.fault_distance.to_dict()
+        data["tableau"] = self.tableau and self.tableau.to_dict()
+        data["x_correction"] = None if self.x_correction is None else list(self.x_correction)
         return data | {"action": action, "correction": correction, "warnings": list(self.warnings)}
 
     def _rows(self) -> Iterable[Row]:
@@ -206,10 +221,16 @@ class Verdict(Report):
             yield "Try", CHECKING
         else:
             yield "Answer", "yes" if self.ok else f"no: {self.reason}"
-        if self.correction:
+        corrected = ", after the correction" if self.correction or self.x_correction else ""
+        if self.x_correction:
+            gates = pauli_gates(Pauli(pack(self.x_correction), pack(self.correction or ())))
+            yield "Correction", shortened(list(map(str, gates)))
+        elif self.correction:
             yield "Correction", speller.gates(Gate((qubit,), HALF_TURN) for qubit in self.correction)
         if self.action is not None:
-            yield "Action", speller.action(self.action) + (", after the correction" if self.correction else "")
+            yield "Action", speller.action(self.action) + corrected
+        if self.tableau is not None:
+            yield "Action", tableau_text(self.tableau, MOST_SHOWN_ROWS) + corrected
         yield "Depth", "" if self.depth is None else str(self.depth)
         if faults := self.fault_distance:
             yield "Fault distance", "; ".join(filter(None, [str(faults), self.bounds_note]))
@@ -219,7 +240,8 @@ class Verdict(Report):
         yield "Checked", self.claim
         yield "Rechecked", self.rechecked
         yield from code_rows(self.code, self.basis)
-        yield from logical_rows(self.code, self.basis)
+        # A tableau is about both kinds of logical.
+        yield from logical_rows(self.code, "x" if self.tableau else self.basis)
 
 
 @dataclass(frozen=True, repr=False)

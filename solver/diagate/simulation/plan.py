@@ -15,9 +15,9 @@ from diagate.experiments.circuits.non_clifford import NonCliffordExperiment, req
 from diagate.experiments.circuits.setup import Setup
 from diagate.experiments.rounds.flows import pauli_applied
 from diagate.experiments.rounds.hadamards import without_hadamards
-from diagate.experiments.rounds.paulis import product_text
 from diagate.extras import require_simulation_libraries
 from diagate.operators.pauli import NO_PAULI, Pauli
+from diagate.operators.stim_paulis import product_text
 from diagate.options.records import Simulating
 from diagate.results.gadget import Gadget
 from diagate.simulation.decoders.choice import default_decoder, revision_of, warnings_about

@@ -16,12 +16,12 @@ from diagate.errors import DiagateError
 from diagate.experiments.circuits.noise import Noise, after_layer, line, noisy_operations
 from diagate.experiments.circuits.repeated import Writer, unchanged
 from diagate.experiments.circuits.setup import Setup
-from diagate.experiments.rounds.paulis import from_stim, product_text, to_stim, unsigned_word
 from diagate.experiments.rounds.round import RESET_TO, RESETS, Operation, Step, operations_in, start_states
 from diagate.extras import simulation_library
 from diagate.linalg.bits import Support, dependencies, express, unpack
+from diagate.operators.clifford_circuit import gate_lines, stim_circuit_of, swaps_of
 from diagate.operators.pauli import Pauli
-from diagate.operators.stim_names import stim_lines
+from diagate.operators.stim_paulis import from_stim, product_text, to_stim, unsigned_word
 from diagate.results.gadget import Layer
 
 # Lines to put after a layer, by its number among those of all stages.
@@ -29,7 +29,7 @@ Inserted = Callable[[int], Iterable[str]]
 
 
 def layer_circuit(layer: Layer) -> Any:
-    return simulation_library("stim").Circuit("\n".join(stim_lines(layer.terms, layer.in_x_basis)))
+    return stim_circuit_of([*layer.clifford_gates(), *swaps_of(layer.permutation)])
 
 
 def undoing(layers: Sequence[Layer], n: int) -> Any:
@@ -72,8 +72,9 @@ class CliffordExperiment:
             for number, layer in enumerate(stage, 1):
                 resets = renewed if number == len(stage) else ()
                 others = set(range(self.setup.round.qubits)) - {reset.qubits[0] for reset in resets}
-                writer.lines += [*stim_lines(layer.terms, layer.in_x_basis), *noisy_operations(resets, noise)]
-                writer.lines += [*after_layer(layer, others, noise), *inserted(layer_count), "TICK"]
+                writer.lines += [*gate_lines(layer.clifford_gates()), *noisy_operations(resets, noise)]
+                writer.lines += [*after_layer(layer, others, noise), *inserted(layer_count)]
+                writer.lines += [*gate_lines(swaps_of(layer.permutation)), "TICK"]
                 layer_count += 1
             if rounds:
                 predictors = [crossing, *[self._unchanged] * (rounds - 1)]

@@ -105,7 +105,7 @@ def after_layer(layer: Layer, others: Iterable[int], noise: Noise, widest: int =
 
 def places_after(layer: Layer, others: Iterable[int], noise: Noise) -> list[tuple[Support, float]]:
     """Each with the chance of a fault there."""
-    gated = {qubit for term in layer.terms for qubit in term.qubits}
+    gated = layer.gated_qubits
     places = [(cell, noise.two_qubit_gate if len(cell) > 1 else noise.single_qubit_gate) for cell in layer.cells]
     for qubit in sorted(set(others).difference(*layer.cells)):
         places.append(((qubit,), noise.single_qubit_gate if qubit in gated else noise.idle))

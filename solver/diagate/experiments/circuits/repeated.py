@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import Any
 
 from diagate.experiments.circuits.noise import Noise, line, noisy_step
-from diagate.experiments.rounds.paulis import letter_at, product_text
 from diagate.experiments.rounds.round import Operation, Round
 from diagate.extras import simulation_library
 from diagate.linalg.bits import Support, unpack
+from diagate.operators.stim_paulis import letter_at, product_text
 
 # For each syndrome bit, those of the round before that predict it. None if it has no detector.
 Predictors = Sequence[Support | None]

@@ -13,7 +13,6 @@ from typing import Any
 from diagate.codes.code import Code
 from diagate.codes.parts import paulis_of
 from diagate.errors import DiagateError, brief
-from diagate.experiments.rounds.paulis import from_stim, on_qubit, product_text, to_stim, unsigned_word
 from diagate.experiments.rounds.round import (
     RESET_TO,
     Round,
@@ -28,6 +27,7 @@ from diagate.extras import simulation_library
 from diagate.linalg import gf2
 from diagate.linalg.bits import Basis, Support, pack, unpack
 from diagate.operators.pauli import NO_PAULI, Pauli
+from diagate.operators.stim_paulis import from_stim, on_qubit, product_text, to_stim, unsigned_word
 
 
 def checked_round(steps: tuple[Step, ...], period: int, code: Code, description: str) -> Round:

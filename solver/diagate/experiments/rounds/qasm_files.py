@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from functools import cache
+from contextlib import suppress
 
 from diagate.errors import DiagateError
 from diagate.experiments.rounds.round import Operation, Step
-from diagate.extras import simulation_library
 from diagate.io.circuits import steps
+from diagate.io.circuits.clifford_layers import stim_gates
 from diagate.io.circuits.qasm import read_qasm
 from diagate.io.circuits.written import Recorder, Written
 from diagate.operators.circuit import Circuit
-
-# An angle is a whole number of quarter turns if it is this close to one.
-ROUNDING = 1e-9
-_NO_CLIFFORD = "a round may have only Clifford gates on one or two qubits"
+from diagate.operators.clifford_circuit import CliffordGate
 
 
 def qasm_steps(text: str) -> tuple[Step, ...]:
@@ -32,9 +28,9 @@ class _RoundRecorder(Recorder):
         self._barrier = 0
 
     def add(self, gate: Sequence[steps.Step]) -> None:
-        if qubits := steps.qubits_of(gate):
-            name, is_reversed = _stim_name(gate, qubits)
-            self._place(Operation.on(name, *(qubits[::-1] if is_reversed else qubits)))
+        if steps.qubits_of(gate):
+            name, qubits = _named(gate)
+            self._place(Operation.on(name, *qubits))
 
     def collapse(self, statement: str, is_reset: bool, qubits: Sequence[int]) -> None:
         for qubit in qubits:
@@ -54,42 +50,8 @@ class _RoundRecorder(Recorder):
         self._free_from |= dict.fromkeys(operation.qubits, time + 1)
 
 
-def _stim_name(gate: Sequence[steps.Step], qubits: Sequence[int]) -> tuple[str, bool]:
-    """And whether stim takes the two qubits the other way round."""
-    lines = [f"I {len(qubits) - 1}"]
-    for step in gate:
-        if isinstance(step, steps.Hadamard):
-            lines.append(f"H {qubits.index(step.target)}")
-        elif isinstance(step, steps.Flip):
-            own = " ".join(str(qubits.index(qubit)) for qubit in (*step.controls, step.target))
-            lines.append(f"{'C' * len(step.controls)}X {own}")
-        elif step.controls or step.parity:
-            lines += _phase_lines(step, qubits)
-    found = len(qubits) <= 2 and _names().get(str(simulation_library("stim").Circuit("\n".join(lines)).to_tableau()))
-    if not found:
-        raise DiagateError(f"{_NO_CLIFFORD}, each with a name in stim")
-    return found
-
-
-def _phase_lines(phase: steps.Phase, qubits: Sequence[int]) -> list[str]:
-    quarters = phase.angle / (math.pi / 2)
-    factors = len(phase.controls) + bool(phase.parity)
-    if not abs(quarters - round(quarters)) < ROUNDING or round(quarters) % factors:
-        raise DiagateError(_NO_CLIFFORD)
-    own = [qubits.index(qubit) for qubit in (*phase.controls, *phase.parity)]
-    if factors == 1:
-        return ["SPP " + "*".join(f"Z{qubit}" for qubit in own)] * (round(quarters) % 4)
-    return ["CZ 0 1"] * (round(quarters) // 2 % 2)
-
-
-@cache
-def _names() -> dict[str, tuple[str, bool]]:
-    """By tableau. A CNOT is to be a CX, whichever way it points."""
-    stim, names = simulation_library("stim"), dict[str, tuple[str, bool]]()
-    for name, facts in sorted(stim.gate_data().items()):
-        if facts.is_unitary and facts.is_single_qubit_gate:
-            names[str(facts.tableau)] = name, False
-        elif facts.is_unitary and facts.is_two_qubit_gate:
-            names.setdefault(str(facts.tableau), (name, False))
-            names.setdefault(str(stim.Circuit(f"{name} 1 0").to_tableau()), (name, True))
-    return names
+def _named(gate: Sequence[steps.Step]) -> CliffordGate:
+    with suppress(DiagateError):
+        if len(steps.qubits_of(gate)) <= 2 and len(gates := stim_gates(gate)) == 1:
+            return gates[0]
+    raise DiagateError("a round may have only Clifford gates on one or two qubits, each with a name in stim")

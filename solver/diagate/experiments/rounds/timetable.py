@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from diagate.experiments.rounds.paulis import is_negative, letter_at
 from diagate.experiments.rounds.round import Operation, Round, least_period, one_bit_each
 from diagate.linalg.bits import unpack
 from diagate.operators.pauli import Pauli
+from diagate.operators.stim_paulis import is_negative, letter_at
 
 # A check's number, and one of its qubits.
 Edge = tuple[int, int]

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from diagate.codes.code import Code
-from diagate.experiments.rounds.paulis import letter_at
 from diagate.experiments.rounds.round import checks_of
 from diagate.experiments.rounds.timetable import edges_of
 from diagate.linalg.gf2 import columns_of
 from diagate.linalg.jit import Array
+from diagate.operators.stim_paulis import letter_at
 from diagate.symmetry.groups import abelian_free_subgroups, free_subgroups
 from diagate.symmetry.tanner import automorphisms
 

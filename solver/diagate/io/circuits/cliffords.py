@@ -14,7 +14,6 @@ from diagate.io.circuits import steps
 from diagate.io.circuits.objects import converted
 from diagate.io.circuits.path_sum import units_of
 from diagate.io.circuits.qasm import looks_like_qasm, read_qasm
-from diagate.io.circuits.reader import is_path
 from diagate.io.circuits.steps import Hadamard, Phase, Step
 from diagate.io.circuits.stim import looks_like_stim, read_stim, stim_gate
 from diagate.io.circuits.written import Recorder, Written
@@ -23,7 +22,7 @@ from diagate.operators import notation
 from diagate.operators.circuit import Circuit
 from diagate.operators.clifford import Clifford, Tracker
 from diagate.operators.polynomial import Gate, Polynomial, turn
-from diagate.source import decode, opened, plain_characters
+from diagate.source import decode, is_path, opened, plain_characters
 
 # A longer target is described, and not quoted.
 LONGEST_QUOTED = 200
@@ -42,7 +41,7 @@ class CliffordRecorder(Recorder):
         self._require_room(max(steps.qubits_of(gate), default=-1) + 1)
         for step in gate:
             if isinstance(step, Phase):
-                self._waiting += _terms(step)
+                self._waiting += terms_of(step)
                 continue
             waiting = Polynomial.of(self._waiting)
             self._tracker.diagonal(term for term in waiting if step.target in term.qubits or term.level <= 2)
@@ -74,7 +73,7 @@ class CliffordRecorder(Recorder):
             )
 
 
-def _terms(step: Phase) -> Iterator[Gate]:
+def terms_of(step: Phase) -> Iterator[Gate]:
     if not step.controls and not step.parity:
         return
     phase = turn(units_of(step.angle), MAX_LEVEL)
@@ -90,17 +89,17 @@ def load_clifford(given: Any, k: int) -> tuple[Clifford, str]:
     recorder = CliffordRecorder(k)
     if is_path(given):
         with opened(given) as data:
-            _record_text(decode(data), recorder, k)
+            record_text(decode(data), recorder, k)
             return recorder.clifford(), f"the circuit in {os.path.basename(given)}"
     with located("the target"):
         refuse_cirq_and_pytket(given)
         if library_of(given) in ("stim", "tsim", "qiskit"):
-            if isinstance(text := converted(given, frozenset(), recorder), str):
-                _record_text(text, recorder, k)
+            if isinstance(text := converted(given, recorder), str):
+                record_text(text, recorder, k)
             return recorder.clifford(), f"the given {type(given).__name__}"
         if not isinstance(given, str | Circuit | Polynomial):
             raise DiagateError(f"it must be gates such as 'H[0] CX[0,1]', a circuit or a tableau, not {brief(given)}")
-        _record_text(str(given), recorder, k)
+        record_text(str(given), recorder, k)
         words = " ".join(re.sub("#.*", "", str(given)).split())
         return recorder.clifford(), words if len(words) <= LONGEST_QUOTED else "the given circuit"
 
@@ -116,16 +115,19 @@ def clifford_named(text: str, k: int) -> Clifford | None:
         return None
 
 
-def _record_text(text: str, recorder: CliffordRecorder, k: int) -> None:
+def record_text(text: str, recorder: Recorder, size: int) -> Written:
+    """Gates under their real names, in any language, on so many qubits."""
     refuse_cirq_and_pytket(text)
     if looks_like_qasm(text):
-        read_qasm(text, k, recorder=recorder)
-    elif looks_like_stim(text := plain_characters(text)):
-        read_stim(text, recorder=recorder)
-    else:
-        for place, gate in notation.real_gates(text, k):
-            with located(place):
-                recorder.add(_steps_of(gate))
+        return read_qasm(text, size, recorder=recorder)
+    if looks_like_stim(text := plain_characters(text)):
+        return read_stim(text, recorder=recorder)
+    for place, gate in notation.real_gates(text, size):
+        if gate.starts_layer:
+            recorder.end_layer()
+        with located(place):
+            recorder.add(_steps_of(gate))
+    return recorder.finish(None)
 
 
 def _steps_of(gate: notation.RealGate) -> list[Step]:

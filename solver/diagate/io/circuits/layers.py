@@ -6,21 +6,21 @@ from collections.abc import Sequence
 from typing import Any
 
 from diagate.checker.rules import Cells
-from diagate.codes.basis_change import basis_change, copied, plain_basis
+from diagate.codes.basis_change import BasisChange, basis_change, copied, plain_basis
 from diagate.codes.code import Code
 from diagate.errors import DiagateError
 from diagate.io.circuits.reader import load_circuit
-from diagate.io.circuits.written import Piece
+from diagate.io.circuits.written import Piece, Written
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit, joined_groups
 from diagate.options.records import InBasis
-from diagate.results.gadget import Gadget, Stage
+from diagate.results.gadget import CliffordStage, Gadget, Stage
 
 # A cell of up to so many qubits is no surprise, whatever gates it holds.
 NARROW = 3
 MERGED = (
-    "it has layers or gates that are diagonal only together, as CNOTs around a phase gate are. diagate does not follow "
-    "those one by one, and has merged them into one cell"
+    "it has layers or gates that are diagonal only together, as CNOTs around a T gate are. diagate follows those one "
+    "by one only in a Clifford circuit on the code's own qubits, and has merged them into one cell"
 )
 
 
@@ -28,21 +28,32 @@ def read_gadget(code: Code, given: Any, options: InBasis, keep_logicals: bool) -
     """A user's circuit, not yet checked. Its layers are the author's. If none are marked, each gate goes as early as it
     can."""
     whole = copied(code, options.copies)
-    written, basis = load_circuit(given, whole, options.basis and plain_basis(options.basis, len(whole.blocks)))
-    if (count := written.circuit.polynomial.qubit_count) > whole.n:
-        raise DiagateError(f"the circuit acts on qubit {count - 1}, but qubits run from 0 to {whole.n - 1}")
-    layers: Sequence[Sequence[Piece]] = [_on_code(pieces, whole.n) for pieces in written.stages]
+    asked = options.basis and plain_basis(options.basis, len(whole.blocks))
+    written, basis, clifford, warnings = load_circuit(given, whole, asked)
+    if written is None:
+        assert clifford is not None
+        return Gadget(whole, (CliffordStage("clifford", clifford, None, None, whole),), warnings=warnings)
+    stage = _diagonal_stage(written, basis_change(whole, basis=basis, keep_logicals=keep_logicals))
+    if clifford is not None:
+        followed = CliffordStage("clifford", clifford, None, None, stage.code, stage)
+        return Gadget(stage.code, (followed,), warnings=warnings)
+    if written.is_merged:
+        warnings += (f"{MERGED}. So no depth is given, and the fault distance may be too low",)
+    else:
+        warnings += _warnings(stage.circuit, stage.cells)
+    return Gadget(stage.code, (stage,), warnings=warnings, is_merged=written.is_merged)
+
+
+def _diagonal_stage(written: Written, change: BasisChange) -> Stage:
+    n = change.shown.n
+    if (count := written.circuit.polynomial.qubit_count) > n:
+        raise DiagateError(f"the circuit acts on qubit {count - 1}, but qubits run from 0 to {n - 1}")
+    layers: Sequence[Sequence[Piece]] = [_on_code(pieces, n) for pieces in written.stages]
     if len(layers) == 1 and not written.has_layers and not _is_one_layer(layers[0]):
         layers = _as_early_as_possible(layers[0])
     circuit = Circuit(tuple(tuple(gate for piece in layer for gate in piece.gates) for layer in layers))
     cells = tuple(joined_groups(piece.qubits for piece in layer) for layer in layers)
-    if written.is_merged:
-        warnings: tuple[str, ...] = (f"{MERGED}. So no depth is given, and the fault distance may be too low",)
-    else:
-        warnings = _warnings(circuit, cells)
-    shown = basis_change(whole, basis=basis, keep_logicals=keep_logicals).shown
-    stage = Stage(basis, circuit, None, cells, None, shown)
-    return Gadget(shown, (stage,), warnings=written.warnings + warnings, is_merged=written.is_merged)
+    return Stage(change.basis, circuit, None, cells, None, change.shown)
 
 
 def _on_code(pieces: Sequence[Piece], n: int) -> list[Piece]:

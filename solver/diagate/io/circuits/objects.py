@@ -31,7 +31,7 @@ class _Expansion(NamedTuple):
         return _Expansion(self.recorder, depth)
 
 
-def converted(given: Any, in_x_basis: frozenset[int], recorder: Recorder | None = None) -> Any:
+def converted(given: Any, recorder: Recorder) -> Any:
     """An object of stim, tsim or Qiskit as Written or as text. Anything else is returned as it is."""
     library = library_of(given)
     if library not in ("stim", "tsim", "qiskit"):
@@ -45,7 +45,7 @@ def converted(given: Any, in_x_basis: frozenset[int], recorder: Recorder | None 
         return f"{circuit}\n{idle}\nTICK"
     if not hasattr(circuit, "find_bit"):
         raise DiagateError(f"expected a QuantumCircuit, not a {type(circuit).__name__}")
-    return _read_qiskit(circuit, recorder or Recorder(in_x_basis))
+    return _read_qiskit(circuit, recorder)
 
 
 def _read_qiskit(circuit: Any, recorder: Recorder) -> Written:
@@ -65,8 +65,7 @@ def _read_qiskit(circuit: Any, recorder: Recorder) -> Written:
                 recorder.end_layer()
             qubits = [qubit_of[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
             recorder.add(_steps(instruction.operation, qubits, _Expansion(recorder)))
-    for pair in steps.swaps_fetching([qubit_of[wire] for wire in last_wires]):
-        recorder.add(steps.swap(*pair))
+    recorder.relabel([qubit_of[wire] for wire in last_wires])
     return recorder.finish(size)
 
 

@@ -193,16 +193,14 @@ def looks_like_qasm(text: str) -> bool:
     return bool(re.search(r"(?mi)^[ \t]*(OPENQASM|qreg|qubit|include)\b|^[^#\n]*\$[0-9]+ *;", text))
 
 
-def read_qasm(
-    text: str, n: int | None = None, in_x_basis: frozenset[int] = frozenset(), recorder: Recorder | None = None
-) -> Written:
+def read_qasm(text: str, n: int | None = None, recorder: Recorder | None = None) -> Written:
     names = named_qubits(text)
     named = None if names is None else code_qubits(names, n)
     text = re.sub(r"//[^\n]*|/\*.*?(?:\*/|\Z)", lambda c: "\n" * c[0].count("\n") or " ", text, flags=re.DOTALL)
     # Version 2 must say so, and version 3 need not. Still, qreg with no version is taken for 2.
     stated = re.search(r"(?i)\bOPENQASM\s+([23])", text)
     unstated = 2 if re.search(r"\bqreg\b", text) else 3
-    program = _Program(int(stated[1]) if stated else unstated, recorder or Recorder(in_x_basis), named)
+    program = _Program(int(stated[1]) if stated else unstated, recorder or Recorder(), named)
     at, line = 0, 1
     while match := _STATEMENT.match(text, at):
         line += text.count("\n", at, match.start(1))

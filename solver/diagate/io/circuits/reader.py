@@ -2,32 +2,36 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from diagate.codes.basis_change import plain_basis, x_basis_qubits
 from diagate.codes.code import Code
 from diagate.codes.pauli_objects import refuse_cirq_and_pytket
 from diagate.codes.rows import listed
-from diagate.errors import DiagateError, NotDiagonal, TooLargeError, brief, located
+from diagate.errors import DiagateError, NotDiagonal, TooLargeError, brief, located, whole_number
+from diagate.io.circuits.clifford_layers import LayerRecorder
+from diagate.io.circuits.cliffords import record_text
 from diagate.io.circuits.objects import converted
 from diagate.io.circuits.path_sum import TooManyGates
 from diagate.io.circuits.qasm import looks_like_qasm, read_qasm
 from diagate.io.circuits.stim import looks_like_stim, read_stim
-from diagate.io.circuits.written import Written
+from diagate.io.circuits.written import Recorder, Written
 from diagate.io.documents import mapping, parse_json, required
+from diagate.limits import MAX_EXPERIMENT_QUBITS
 from diagate.linalg.bits import pack, unpack
 from diagate.operators import notation
 from diagate.operators.circuit import Circuit
-from diagate.operators.pauli import parse_pauli
+from diagate.operators.clifford_circuit import CliffordCircuit, pauli_gates, stim_circuit_of, swaps_of
+from diagate.operators.pauli import Pauli, parse_pauli
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, checked_gate
+from diagate.operators.stim_paulis import on_qubit, to_stim
 from diagate.options.records import InBasis
-from diagate.source import decode, opened, plain_characters
+from diagate.source import decode, is_path, opened, plain_characters
 
 # With more blocks, only the same basis on all is tried.
 MOST_MIXED_BLOCKS = 4
@@ -35,44 +39,90 @@ _JSON = re.compile(r"(?:\s*+(?:#|//).*+)*+\s*[\[{]")
 _PAULI_STRING = re.compile(r"[+-]?(?:[IXYZ_ *⊗]+|i?(?:[IXYZ]_?[0-9]++[ *]*+)+)", re.IGNORECASE)
 
 
-def load_circuit(given: Any, code: Code, basis: str | None = None) -> tuple[Written, str]:
-    """A circuit, a result that has one, another library's circuit, a file, or text; and the basis of its gates.
+class Loaded(NamedTuple):
+    """``written`` has the circuit as diagonal gates in the ``basis``, if it is diagonal. ``clifford`` has it gate by
+    gate, if it is a Clifford circuit whose gates are not diagonal one by one. At least one of the two is there."""
+
+    written: Written | None
+    basis: str
+    clifford: CliffordCircuit | None
+    warnings: tuple[str, ...]
+
+
+def load_circuit(given: Any, code: Code, basis: str | None = None) -> Loaded:
+    """A circuit, a result that has one, another library's circuit, a file, or text.
 
     Other libraries' gates are real ones, so with no ``basis`` the first is taken in which they are diagonal.
     """
     if is_path(given):
         with opened(given) as data:
-            return _in_some_basis(decode(data), code, basis)
+            return _loaded(decode(data), code, basis)
     with located("the circuit"):
-        return _in_some_basis(given, code, basis)
+        return _loaded(given, code, basis)
 
 
-def is_path(given: Any) -> bool:
-    """And not gates. A missing file should be reported as one."""
-    if isinstance(given, str):
-        return os.path.exists(given) or bool(re.fullmatch(r"-|[\w/.~-]*[./][\w/.-]+", given))
-    return isinstance(given, os.PathLike)
-
-
-def _in_some_basis(given: Any, code: Code, basis: str | None) -> tuple[Written, str]:
+def _loaded(given: Any, code: Code, basis: str | None) -> Loaded:
     refuse_cirq_and_pytket(given)
     count = len(code.blocks)
-    bases = [plain_basis(one, count) for one in (basis, _stated_basis(given)) if one]
-    if len(set(bases)) > 1:
-        raise DiagateError(f"it says that its basis is {bases[1]}, not {bases[0]}")
+    stated = list(dict.fromkeys(plain_basis(one, count) for one in (basis, _stated_basis(given)) if one))
+    if len(stated) > 1:
+        raise DiagateError(f"it says that its basis is {stated[1]}, not {stated[0]}")
     mixed = map("".join, product("zx", repeat=count)) if count <= MOST_MIXED_BLOCKS else ()
+    bases = stated or list(dict.fromkeys(["z", "x", *(plain_basis(one, count) for one in mixed)]))
+    if isinstance(diagonal := _in_some_basis(given, code, bases, may_merge=False), Loaded):
+        return diagonal
+    try:
+        clifford, warnings = _gate_by_gate(given, code.n)
+    except DiagateError as error:
+        clifford, why_no_clifford = None, f"Nor is it read as a Clifford circuit: {error}"
+    if clifford is not None and not stated:
+        bases = [one for one in bases if _is_diagonal(clifford, code.n, x_basis_qubits(code, one))]
+        if not bases:
+            return Loaded(None, "z", clifford, warnings)
+    diagonal = _in_some_basis(given, code, bases, may_merge=True)
+    if isinstance(diagonal, Loaded):
+        return diagonal if clifford is None else diagonal._replace(clifford=clifford, warnings=warnings)
+    if clifford is not None and not stated:
+        return Loaded(None, "z", clifford, warnings)
+    if isinstance(diagonal, TooLargeError):
+        raise diagonal
+    if stated:
+        raise NotDiagonal(f"{diagonal}. That is in the basis {stated[0]}")
+    raise NotDiagonal(f"{diagonal}. Nor is it diagonal in the X basis, on all or some blocks. {why_no_clifford}")
+
+
+def _in_some_basis(given: Any, code: Code, bases: list[str], may_merge: bool) -> Loaded | DiagateError:
+    """Or else why it is not diagonal in the first."""
     refusals = []
-    for tried in bases[:1] or dict.fromkeys(["z", "x", *(plain_basis(one, count) for one in mixed)]):
+    for basis in bases:
         try:
-            return _sized(_read(given, code.n, x_basis_qubits(code, tried)), code.n), tried
+            written = _sized(_read(given, code.n, x_basis_qubits(code, basis), may_merge), code.n)
+            return Loaded(written, basis, None, written.warnings)
         except TooManyGates:
             raise
         except (NotDiagonal, TooLargeError) as refusal:
             refusals.append(refusal)
-    if isinstance(refusals[0], TooLargeError):
-        raise refusals[0]
-    where = f"That is in the basis {bases[0]}" if bases else "Nor is it diagonal in the X basis, on all or some blocks"
-    raise NotDiagonal(f"{refusals[0]}. {where}")
+    return refusals[0]
+
+
+def _gate_by_gate(given: Any, n: int) -> tuple[CliffordCircuit, tuple[str, ...]]:
+    """With it come warnings."""
+    whole_number("the number of qubits for a circuit that is not diagonal", n, 1, MAX_EXPERIMENT_QUBITS)
+    read = converted(given, recorder := LayerRecorder(n))
+    if isinstance(read, str):
+        if (pauli := _pauli_string(plain_characters(read), n)) is not None:
+            read = " ".join(map(str, pauli_gates(pauli)))
+        read = record_text(read, recorder, n)
+    if not isinstance(read, Written):
+        raise DiagateError(f"{brief(given)} has no gates to follow")
+    return recorder.circuit, _sized(read, n).warnings
+
+
+def _is_diagonal(circuit: CliffordCircuit, n: int, in_x_basis: frozenset[int]) -> bool:
+    """Then it keeps the Z of each qubit, or in the X basis its X."""
+    unitary = stim_circuit_of([*circuit.gates, *swaps_of(circuit.permutation)])
+    kept = (to_stim(on_qubit("X" if qubit in in_x_basis else "Z", qubit), n) for qubit in range(n))
+    return all(pauli.after(unitary) == pauli for pauli in kept)
 
 
 def _stated_basis(given: Any) -> str | None:
@@ -101,12 +151,12 @@ def _sized(written: Written, n: int) -> Written:
     return replace(written, warnings=(*written.warnings, warning))
 
 
-def _read(given: Any, n: int, in_x_basis: frozenset[int]) -> Written:
-    given = converted(given, in_x_basis)
+def _read(given: Any, n: int, in_x_basis: frozenset[int], may_merge: bool) -> Written:
+    given = converted(given, recorder := Recorder(in_x_basis, may_merge))
     if isinstance(given, Written):
         return given
     if isinstance(given, str):
-        return _parsed(given, n, in_x_basis)
+        return _parsed(given, n, in_x_basis, recorder)
     if (circuit := getattr(given, "circuit", None)) is not None:
         return Written.of(
             notation.as_circuit(circuit, "it"), getattr(getattr(given, "code", None), "n", None), has_layers=True
@@ -115,20 +165,19 @@ def _read(given: Any, n: int, in_x_basis: frozenset[int]) -> Written:
 
 
 def parse_circuit(text: str, n: int | None = None, in_x_basis: frozenset[int] = frozenset()) -> Circuit:
-    return _parsed(text, n, in_x_basis).circuit
+    return _parsed(text, n, in_x_basis, Recorder(in_x_basis)).circuit
 
 
-def _parsed(text: str, n: int | None, in_x_basis: frozenset[int]) -> Written:
+def _parsed(text: str, n: int | None, in_x_basis: frozenset[int], recorder: Recorder) -> Written:
     if _JSON.match(text):
         return _of_document(parse_json(text))
     if looks_like_qasm(text):
-        return read_qasm(text, n, in_x_basis)
+        return read_qasm(text, n, recorder=recorder)
     text = plain_characters(text)
-    bare = re.sub(r"#.*", "", text).strip()
-    if _PAULI_STRING.fullmatch(bare) and bare.upper().strip("I "):
-        return Written.of(_pauli_string(bare, n, pack(in_x_basis)))
+    if (pauli := _pauli_string(text, n)) is not None:
+        return Written.of(_diagonal_pauli(pauli, pack(in_x_basis)))
     if looks_like_stim(text):
-        return read_stim(text, in_x_basis)
+        return read_stim(text, recorder=recorder)
     return Written.of(notation.parse(text, notation.Register(n, in_x_basis)), notation.stated_size(text))
 
 
@@ -143,10 +192,18 @@ def _of_document(document: Any) -> Written:
     )
 
 
-def _pauli_string(text: str, n: int | None, in_x_basis: int) -> Circuit:
-    pauli, length = parse_pauli(re.sub(r"^[+-]?(i(?=[IXYZ_]))?", "", text))  # the sign is a global phase
+def _pauli_string(text: str, n: int | None) -> Pauli | None:
+    """None if the text is something else."""
+    bare = re.sub(r"#.*", "", text).strip()
+    if not _PAULI_STRING.fullmatch(bare) or not bare.upper().strip("I "):
+        return None
+    pauli, length = parse_pauli(re.sub(r"^[+-]?(i(?=[IXYZ_]))?", "", bare))  # the sign is a global phase
     if length is not None and n is not None and length != n:
         raise DiagateError(f"the Pauli string has {length} letters, but the code has {n} qubits")
+    return pauli
+
+
+def _diagonal_pauli(pauli: Pauli, in_x_basis: int) -> Circuit:
     if strays := unpack(pauli.x & ~in_x_basis | pauli.z & in_x_basis):
         letter = "Z" if in_x_basis >> strays[0] & 1 else "X"
         raise NotDiagonal(f"the Pauli string is not diagonal: it has {letter} or Y on qubit {strays[0]}")

@@ -79,7 +79,7 @@ def looks_like_stim(text: str) -> bool:
     return bool(_LOOKS_LIKE.search(text))
 
 
-def read_stim(text: str, in_x_basis: frozenset[int] = frozenset(), recorder: Recorder | None = None) -> Written:
+def read_stim(text: str, recorder: Recorder | None = None) -> Written:
     """
     >>> print(read_stim("H 1\\nCX[a tag] 0 1\\nH 1\\nREPEAT 3 {\\nT 0\\n}").circuit)
     T^3[0] CZ[0,1]
@@ -91,7 +91,7 @@ def read_stim(text: str, in_x_basis: frozenset[int] = frozenset(), recorder: Rec
     if len(blocks) > 1:
         raise DiagateError("a REPEAT block is never closed")
     require_few_gates(blocks[0].size)
-    blocks[0].run(recorder := recorder or Recorder(in_x_basis))
+    blocks[0].run(recorder := recorder or Recorder())
     return recorder.finish(blocks[0].qubit_count)
 
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from diagate.errors import DiagateError, brief, whole_number
+from diagate.errors import DiagateError, NotDiagonal, brief, whole_number
 from diagate.io.circuits.path_sum import PathSum
 from diagate.io.circuits.rounded_angles import meant_half_turns
-from diagate.io.circuits.steps import Hadamard, Step, qubits_of
+from diagate.io.circuits.steps import Hadamard, Step, qubits_of, swap, swaps_fetching
 from diagate.limits import MAX_LEVEL
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit, joined_groups
@@ -53,13 +53,17 @@ class Written:
 
 
 class Recorder:
-    """Takes the gates of another library one by one. They are seen through Hadamards on the ``in_x_basis`` qubits."""
+    """Takes the gates of another library one by one. They are seen through Hadamards on the ``in_x_basis`` qubits.
 
-    def __init__(self, in_x_basis: frozenset[int] = frozenset()) -> None:
-        self.paths = PathSum(in_x_basis)
+    Unless it ``may_merge`` gates, it gives up as soon as it would have to, which can save long work.
+    """
+
+    def __init__(self, in_x_basis: frozenset[int] = frozenset(), may_merge: bool = True) -> None:
+        self.paths, self._may_merge = PathSum(in_x_basis), may_merge
         self._stages: list[list[Piece]] = [[]]
         # What the gates since the last piece have coupled.
         self._coupled: list[Support] = []
+        self._coupled_qubits: set[int] = set()
         self._is_merged = False
         self._warnings: dict[str, str] = {}
 
@@ -81,9 +85,17 @@ class Recorder:
             return
         self.paths.apply(gate)
         if len(qubits := qubits_of(gate)) > 1:
+            if not self._coupled_qubits.isdisjoint(qubits):
+                self._merge()
             self._coupled.append(qubits)
+            self._coupled_qubits.update(qubits)
         if self.paths.is_diagonal:
             self._end_pieces()
+
+    def relabel(self, sources: Sequence[int]) -> None:
+        """At the end, qubit i is the one that was called ``sources[i]``."""
+        for pair in swaps_fetching(sources):
+            self.add(swap(*pair))
 
     def collapse(self, statement: str, is_reset: bool, qubits: Sequence[int]) -> None:
         """A reset or a measurement."""
@@ -92,7 +104,7 @@ class Recorder:
     def end_layer(self) -> None:
         """A mark counts only where the circuit so far is diagonal."""
         if not self.paths.is_diagonal:
-            self._is_merged = True
+            self._merge()
         elif self._stages[-1]:
             self._stages.append([])
             if self.paths.has_hadamards_put_off:
@@ -108,9 +120,13 @@ class Recorder:
 
     def _end_pieces(self) -> None:
         held: dict[Support, list[Gate]] = {group: [] for group in joined_groups(self._coupled)}
-        self._is_merged |= len(held) < len(self._coupled)
         group_of = {qubit: group for group in held for qubit in group}
         for term in self.paths.take_terms():
             held.setdefault(group_of.get(term.qubits[0], term.qubits), []).append(term)
         self._stages[-1] += (Piece(qubits, tuple(gates)) for qubits, gates in held.items())
-        self._coupled = []
+        self._coupled, self._coupled_qubits = [], set()
+
+    def _merge(self) -> None:
+        if not self._may_merge:
+            raise NotDiagonal("its gates are not diagonal one by one")
+        self._is_merged = True

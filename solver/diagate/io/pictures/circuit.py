@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import cycle, pairwise
-from typing import Any
+from collections.abc import Iterator
+from itertools import chain, cycle, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from diagate.codes.code import Code
 from diagate.codes.parts import sparse_x_checks, sparse_z_checks
 from diagate.errors import whole_number
 from diagate.io.pictures.figures import new_figure
+from diagate.linalg.bits import Support
 from diagate.linalg.jit import Array
 from diagate.operators.circuit import joined_groups
-from diagate.operators.polynomial import Gate, Polynomial, gate_name
-from diagate.results.gadget import Gadget, Stage
+from diagate.operators.polynomial import Polynomial, gate_name
+from diagate.results.gadget import AnyStage, Gadget, Stage
 from diagate.results.report import printable
 from diagate.symmetry.tanner import tanner_graph
 
@@ -30,6 +31,14 @@ MOST_NAMED_GATES = 12
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 FILLS = "#E69F00", "#56B4E9", "#F0E442", "#CC79A7", "#009E73", "#D55E00", "#999999"
 STROKES = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000"
+DIRECTED = "CX", "CY", "relabelling"
+# Of a qubit, where neighbours are 1 apart.
+RADIUS = 0.3
+
+
+class Drawn(NamedTuple):
+    name: str
+    qubits: Support
 
 
 def draw(gadget: Gadget, copies: int = 1) -> Any:
@@ -41,7 +50,7 @@ def draw(gadget: Gadget, copies: int = 1) -> Any:
     whole_number("the number of qubits in a picture", code.n, 1, MOST_DRAWN_QUBITS)
     figure = new_figure(1, 1)
     points, labels = _in_a_row(code, basis, copies)
-    titles, layers = zip(*_panels(gadget.taking_time().stages))
+    titles, layers = zip(*_panels(gadget))
     width, height = np.maximum(np.ptp(points, axis=0) + np.array([1.5, 1.5 + bool(labels)]), 3)
     across = min(len(layers), max(1, round(math.sqrt(len(layers) * height / width))))
     down = math.ceil(len(layers) / across)
@@ -49,14 +58,11 @@ def draw(gadget: Gadget, copies: int = 1) -> Any:
         max(0.42, 5 / max(width, height)), 0.9, 24 / max(width, height), 40 / max(across * width, down * height)
     )
     figure.set_size_inches(max(6.5, across * width * inches + 1.5), down * (height * inches + 0.3) + 0.8)
-    names = [
-        sorted({gate_name(g) for layer in layers for g in _shown(layer) if (len(g.qubits) > 1) == wide})
-        for wide in (0, 1)
-    ]
+    names = [sorted({g.name for layer in layers for g in layer if (len(g.qubits) > 1) == wide}) for wide in (0, 1)]
     fills, strokes = dict(zip(names[0], cycle(FILLS))), dict(zip(names[1], cycle(STROKES)))
     for index, (title, layer) in enumerate(zip(titles, layers)):
         axes = figure.add_subplot(down, across, index + 1)
-        _draw_layer(axes, points, _shown(layer), fills, strokes, 72 * inches)
+        _draw_layer(axes, points, layer, fills, strokes, 72 * inches)
         for x, label in labels:
             axes.text(x, points[:, 1].min() - 0.9, label, ha="center", va="top", fontsize=10, parse_math=False)
         if len(layers) > 1:
@@ -70,21 +76,36 @@ def draw(gadget: Gadget, copies: int = 1) -> Any:
     return figure
 
 
-def _panels(stages: Sequence[Stage]) -> Iterator[tuple[str, tuple[Gate, ...]]]:
+def _panels(gadget: Gadget) -> Iterator[tuple[str, list[Drawn]]]:
     """Each one's title and gates. No panel has gates of two stages."""
-    per_panel = max(1, math.ceil(sum(stage.depth for stage in stages) / MOST_PANELS))
-    for number, own in enumerate(stages):
-        circuit, basis = own.circuit, own.basis
-        stage = f"stage {number}, {basis.upper()} basis: " if len(stages) > 1 else ""
-        for first in range(0, max(circuit.depth, 1), per_panel):
-            layers = circuit.layers[first : first + per_panel]
-            span = f"layers {first} to {first + len(layers) - 1}" if len(layers) > 1 else f"layer {first}"
-            yield stage + span, tuple(gate for layer in layers for gate in layer)
+    stages = gadget.stages or gadget.taking_time().stages
+    per_panel = max(1, math.ceil(gadget.depth / MOST_PANELS))
+    for number, stage in enumerate(stages):
+        name = f"{stage.basis.upper()} basis" if isinstance(stage, Stage) else stage.kind
+        heading = f"stage {number}, {name}: " if len(stages) > 1 else ""
+        permutation = () if isinstance(stage, Stage) else stage.circuit.permutation
+        for first in range(0, stage.depth if permutation else max(stage.depth, 1), per_panel):
+            last = min(first + per_panel, stage.depth) - 1
+            span = f"layers {first} to {last}" if last > first else f"layer {first}"
+            yield heading + span, _shown(stage, slice(first, last + 1))
+        if moves := [Drawn("relabelling", (qubit, image)) for qubit, image in enumerate(permutation) if qubit != image]:
+            yield heading + "relabelling", moves
 
 
-def _shown(layer: tuple[Gate, ...]) -> list[Gate]:
+def _shown(stage: AnyStage, layers: slice) -> list[Drawn]:
     """One single-qubit gate a qubit, so that each has one colour."""
-    return [*Polynomial.of(gate for gate in layer if len(gate.qubits) == 1), *(g for g in layer if len(g.qubits) > 1)]
+    if isinstance(stage, Stage):
+        gates = [gate for layer in stage.circuit.layers[layers] for gate in layer]
+        merged = [*Polynomial.of(g for g in gates if len(g.qubits) == 1), *(g for g in gates if len(g.qubits) > 1)]
+        return [Drawn(gate_name(gate), gate.qubits) for gate in merged]
+    singles: defaultdict[Support, list[str]] = defaultdict(list)
+    pairs = []
+    for name, qubits in chain.from_iterable(stage.circuit.layers[layers]):
+        if len(qubits) == 1:
+            singles[qubits].append(name)
+        else:
+            pairs.append(Drawn(name, qubits))
+    return [*(Drawn(" ".join(names), qubits) for qubits, names in singles.items()), *pairs]
 
 
 def _in_a_row(code: Code, basis: str, copies: int) -> tuple[Array, list[tuple[float, str]]]:
@@ -139,10 +160,10 @@ def _on_grid(points: Array) -> Array:
 
 
 def _draw_layer(
-    axes: Any, points: Array, gates: list[Gate], fills: dict[str, str], strokes: dict[str, str], unit: float
+    axes: Any, points: Array, gates: list[Drawn], fills: dict[str, str], strokes: dict[str, str], unit: float
 ) -> None:
     """``unit`` is the distance between neighbours in typographic points."""
-    from matplotlib.patches import Circle, PathPatch
+    from matplotlib.patches import Circle, FancyArrowPatch
     from matplotlib.path import Path
 
     colours: defaultdict[int, str] = defaultdict(lambda: "white")
@@ -150,23 +171,27 @@ def _draw_layer(
     crowd = arcs > 30
     for gate in gates:
         if len(gate.qubits) == 1:
-            colours[gate.qubits[0]] = fills[gate_name(gate)]
+            colours[gate.qubits[0]] = fills[gate.name]
+        # The arrow points at a controlled gate's target, or at a qubit's new label.
+        style = "-|>" if gate.name in DIRECTED else "-"
         for a, b in pairwise(points[list(gate.qubits)]):
             # Arcs, since straight lines would run through the qubits in between.
             bend = (a + b) / 2 + (0.12 + 0.04 * len(gate.qubits)) * np.array([a[1] - b[1], b[0] - a[0]])
-            arc = Path([a, bend, b], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+            if gate.name in DIRECTED:
+                b = b + RADIUS * (bend - b) / np.linalg.norm(bend - b)
             axes.add_patch(
-                PathPatch(
-                    arc,
-                    fill=False,
-                    color=strokes[gate_name(gate)],
+                FancyArrowPatch(
+                    path=Path([a, bend, b], [Path.MOVETO, Path.CURVE3, Path.CURVE3]),
+                    arrowstyle=style,
+                    mutation_scale=0.3 * unit,
+                    color=strokes[gate.name],
                     lw=0.8 if crowd else 1.4,
                     alpha=0.45 if crowd else 0.85,
                 )
             )
     mates = {qubit: cell for cell in joined_groups(gate.qubits for gate in gates) if len(cell) <= 3 for qubit in cell}
     for qubit, (x, y) in enumerate(points):
-        axes.add_patch(Circle((x, y), 0.3, facecolor=colours[qubit], edgecolor="#444444", lw=0.7, zorder=2))
+        axes.add_patch(Circle((x, y), RADIUS, facecolor=colours[qubit], edgecolor="#444444", lw=0.7, zorder=2))
         axes.text(x, y, qubit, ha="center", va="center_baseline", fontsize=0.24 * unit, zorder=3)
         # Many long arcs are hard to follow, so each qubit also names its partners.
         if arcs > 8 and qubit in mates:

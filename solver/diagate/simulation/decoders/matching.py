@@ -9,10 +9,10 @@ import numpy as np
 
 from diagate.experiments.circuits.clifford import CliffordExperiment, layer_circuit
 from diagate.experiments.circuits.setup import Setup
-from diagate.experiments.rounds.paulis import to_stim
 from diagate.extras import simulation_library
 from diagate.linalg.bits import unpack
 from diagate.linalg.jit import Array
+from diagate.operators.stim_paulis import to_stim
 from diagate.simulation.decoders.models import ErrorModel, packed_rows
 
 # At so low a rate, any one fault is likelier than any two.
@@ -49,7 +49,7 @@ def why_no_graph(setup: Setup) -> str:
     if setup.rounds and not experiment.keeps_each_check:
         return "the gate mixes the checks, so that one wrong outcome can fire over two detectors"
     for layer in reversed(setup.gadget.steps[1:]):
-        if layer.terms:
+        if layer.gated_qubits or layer.permutation:
             circuit = layer_circuit(layer)
             checks = [check.before(circuit) for check in checks]
             if not _each_error_is_an_edge(checks):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from diagate.extras import simulation_library
 from diagate.linalg.bits import unpack
 from diagate.operators.pauli import LETTERS, Pauli
@@ -22,7 +24,9 @@ def is_negative(pauli: Pauli) -> bool:
 
 
 def to_stim(pauli: Pauli, n: int) -> Any:
-    return simulation_library("stim").PauliString(pauli.text(n))
+    xs, zs = (np.frombuffer(word.to_bytes((n + 7) // 8, "little"), np.uint8) for word in (pauli.x, pauli.z))
+    sign = -1 if is_negative(pauli) else 1
+    return simulation_library("stim").PauliString.from_numpy(xs=xs, zs=zs, sign=sign, num_qubits=n)
 
 
 def from_stim(string: Any) -> Pauli:
