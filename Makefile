@@ -49,6 +49,7 @@ bench: .venv/installed-dev
 	$(BENCH) suite:gates --out $(ROWS)/gates.jsonl
 	$(BENCH) suite:groups --memory-limit 2048 --out $(ROWS)/groups.jsonl
 	$(BENCH) suite:cliffords --memory-limit 2048 --out $(ROWS)/cliffords.jsonl
+	$(BENCH) suite:free-gates --memory-limit 2048 --out $(ROWS)/free-gates.jsonl
 	$(BENCH) suite:paper-constructions --out $(ROWS)/paper-constructions.jsonl
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
 	$(BENCH) suite:rounds --memory-limit 2048 --out $(ROWS)/rounds.jsonl

@@ -198,8 +198,8 @@ def logical_gates(code: Any, *, options: Listing) -> Group | Result:
 
 @with_keywords(Compiling)
 def clifford(code: Any, *, options: Compiling) -> Compilation | CliffordGroup:
-    """Any logical Clifford of a CSS code, as at most five diagonal ``stages``. The ``target`` may also be a circuit or
-    a tableau of stim or Qiskit. With none, the group that single layers of both bases generate.
+    """Any logical Clifford of a CSS code, as at most five diagonal ``stages`` and any others that you ``allow``. The
+    ``target`` may also be a circuit or a tableau of stim or Qiskit. With none, the group that single layers generate.
 
     Args:
         code: A Code, a file or a family's name.
@@ -207,6 +207,8 @@ def clifford(code: Any, *, options: Compiling) -> Compilation | CliffordGroup:
     >>> result = clifford("steane", target="H[0]")
     >>> len(result.stages), result.depth, clifford("steane").full
     (3, 3, True)
+    >>> clifford("steane", target="H[0]", allow="all").depth
+    1
     """
     started, instance = start_of_run(), _read(code)
     if options.target is None and instance.search.target is not None and "x" in (instance.search.basis or ""):
@@ -215,7 +217,11 @@ def clifford(code: Any, *, options: Compiling) -> Compilation | CliffordGroup:
         instance = replace(instance, search=replace(instance.search, minimize=None))
     options = instance.under(options)
     with showing_decisions(options.verbose):
-        return cliffords.clifford(with_logicals(instance.code), options, Deadline(options.time_limit, started))
+        deadline = Deadline(options.time_limit, started)
+        answer = cliffords.clifford(
+            with_logicals(instance.code), options, deadline.keeping_back(*experiments.KEPT_FOR_STEPS)
+        )
+        return experiments.with_round_steps(answer, deadline) if isinstance(answer, Compilation) else answer
 
 
 @with_keywords(Allowed)

@@ -154,9 +154,8 @@ def _for_group(run: Run, width: int) -> Run:
 def _instances(path: str, limits: Limits, out: str, grade: bool) -> Iterator[Run]:
     if path.startswith("suite:") or (path in SUITES and not os.path.exists(path)):
         for case in SUITES[one_of("the suite", path.removeprefix("suite:"), SUITES)]:
-            instance = Instance(load_blocks(case.family.split()).code, Search(**case.search)) if case.family else None
             seconds = limits.seconds or case.search.get("time_limit") or max(DEFAULT_SECONDS, 2 * (case.goal or 0))
-            yield Run(case.name, case.name, case, instance, replace(limits, seconds=seconds))
+            yield Run(case.name, case.name, case, _instance_of(case), replace(limits, seconds=seconds))
         return
     if not os.path.exists(path):
         yield _loaded(path, path, load_instance(path), limits)
@@ -185,6 +184,14 @@ def _instances(path: str, limits: Limits, out: str, grade: bool) -> Iterator[Run
                 replace(limits, seconds=limits.seconds or DEFAULT_SECONDS),
                 str(error),
             )
+
+
+def _instance_of(case: Case) -> Instance | None:
+    if case.family is None:
+        return None
+    code = load_blocks(case.family.split()).code
+    target = {"target": case.target_for(code)} if case.target_for else {}
+    return Instance(code, Search(**case.search, **target))
 
 
 def code_files(folder: Path) -> list[Path]:

@@ -51,9 +51,10 @@ def measure(run: Run) -> dict[str, Any]:
 
 def _measured(run: Run, solving: list[str]) -> dict[str, Any]:
     command, *options = run.case.command
+    counts_cliffords = command == "clifford" and run.case.most_layers is None
     if command == "solve":
         options += [*solving, "--time-limit", str(run.limits.seconds)]
-    elif "--width" in options or run.case.command == ("clifford",) or command == "schedule":
+    elif "--width" in options or counts_cliffords or command == "schedule":
         options += ["--time-limit", str(run.limits.seconds)]
     if command != "gates" or "--width" in options:
         options += ["--seed", str(run.seed)]
@@ -117,7 +118,7 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
     depth = len(result["circuit"]) if result.get("circuit") is not None else result.get("depth")
     if status == "done" and "order" in result:
         status = "found" if run.case.order in (None, int(Decimal(result["order"]))) else "error"
-    if status == "found" and run.case.most_layers and (depth or 0) > run.case.most_layers:
+    if status == "found" and run.case.most_layers is not None and (depth or 0) > run.case.most_layers:
         status = "unknown"
     return {
         "format": FORMAT,
@@ -141,6 +142,7 @@ def row_of(run: Run, result: dict[str, Any]) -> dict[str, Any]:
         "circuit_distance": (result.get("circuit_distance") or {}).get("upper"),
         "proved_circuit_distance": (result.get("circuit_distance") or {}).get("lower"),
         "log2_order": result.get("log2_order"),
+        "order": result.get("order"),
         "variables": statistics.get("variables"),
         "constraints": statistics.get("constraints"),
         "versions": _versions(),

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-import random
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
+
+from diagate.bench.targets import blockwise_cnot, random_clifford, shift_action
+from diagate.codes.code import Code
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Case:
     # A run of clifford counts as found only with so few layers, or with this order proved.
     most_layers: int | None = None
     order: int | None = None
+    # A target that depends on the logical basis, which the shuffled code then keeps.
+    target_for: Callable[[Code], str] | None = None
     # In place of a name that would be too long.
     label: str = ""
 
@@ -50,19 +55,25 @@ def _construct(target: str, distance: int, qubits: int, goal: float, *more: str)
     return Case(None, goal, command=("construct", target, *bounds), most_qubits=qubits)
 
 
-def _clifford(target: str, layers: int, goal: float, label: str = "") -> Case:
-    return Case("bicycle:144", goal, command=("clifford", "--target", target), most_layers=layers, label=label)
+def _clifford(name: str, target: str, layers: int, goal: float, *more: str) -> Case:
+    label = " ".join(["bicycle:144 clifford --target", name, *more])
+    return Case("bicycle:144", goal, command=("clifford", "--target", target, *more), most_layers=layers, label=label)
+
+
+def _free_gate(family: str, name: str, target_for: Callable[[Code], str], layers: int, distance: int) -> Case:
+    return Case(
+        family,
+        30,
+        command=("clifford", *_ALLOW_ALL),
+        most_layers=layers,
+        least_fault_distance=distance,
+        target_for=target_for,
+        label=f"{family} clifford --target {name} --allow all",
+    )
 
 
 def _round(family: str, steps: int, distance: int) -> Case:
     return Case(family, 120, command=("schedule", "--max-steps", str(steps), "--min-circuit-distance", str(distance)))
-
-
-def _random_clifford(k: int) -> str:
-    """So many random gates make a Clifford that is as good as uniform."""
-    chance = random.Random(0)
-    names = chance.choices(["H", "S", "CX"], k=10 * k * k)
-    return " ".join(f"{name}{chance.sample(range(k), len(name))}" for name in names)
 
 
 def _t_on(count: int) -> str:
@@ -88,6 +99,15 @@ _CLIFFORD_ORDERS = {
     "bicycle:144": 11_324_620_800,
     "bicycle:288": 2_764_800,
 }
+# Of bicycle:288, with its permutations.
+_PUBLISHED_ORDER = 8_294_400
+_ALLOW_ALL = "--allow", "all"
+# For each: its name, the target, the depth to stay within, and the goal.
+_CLIFFORD_TARGETS = [
+    ("H[0]", "H[0]", 24, 60),
+    ("CX[0,1]", "CX[0,1]", 36, 60),
+    ("a random Clifford", random_clifford(12), 75, 120),
+]
 _PAPER_TARGETS = "S[0]", "CZ[0,1]", "T[0]", "CS[0,1]", "CCZ[0,1,2]"
 
 SUITES = {
@@ -156,11 +176,17 @@ SUITES = {
         _group("bicycle:288", 60),
     ],
     "cliffords": [
-        _clifford("H[0]", 24, 60),
-        _clifford("CX[0,1]", 36, 60),
-        _clifford(_random_clifford(12), 75, 120, label="bicycle:144 clifford --target a random Clifford"),
+        *(_clifford(*target, *more) for target in _CLIFFORD_TARGETS for more in ((), _ALLOW_ALL)),
         *(Case(family, 15, command=("clifford",), order=order) for family, order in _CLIFFORD_ORDERS.items()),
         Case("reed-muller:4,2", 60, command=("clifford",)),
+    ],
+    "free-gates": [
+        _free_gate("bicycle:144", "the shift along x", partial(shift_action, axis=0), 0, 1),
+        _free_gate("bicycle:144", "the shift along y", partial(shift_action, axis=1), 0, 1),
+        Case("steane", 30, command=("clifford", "--target", "H[0]", *_ALLOW_ALL), most_layers=1),
+        _free_gate("bicycle:72 bicycle:72", "a blockwise CNOT", blockwise_cnot, 1, 6),
+        *(Case(f"bicycle:{n}", 60, command=("clifford", *_ALLOW_ALL)) for n in (72, 108, 144, 756)),
+        Case("bicycle:288", 60, command=("clifford", *_ALLOW_ALL), order=_PUBLISHED_ORDER),
     ],
     "rounds": [
         *(_round(f"bicycle:{n}", 8, least) for n, least in [(72, 6), (108, 8), (108, 10), (144, 10), (144, 11)]),

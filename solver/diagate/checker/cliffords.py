@@ -3,13 +3,14 @@ written as a product of the code's own operators, with its sign."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from diagate.checker.question import disconnected
 from diagate.checker.rules import Cells
 from diagate.codes.code import Code
 from diagate.codes.parts import paulis_of
 from diagate.linalg.bits import Support, express, unpack
+from diagate.linalg.gf2 import Rows
 from diagate.operators.clifford import Clifford
 from diagate.operators.clifford_circuit import CliffordCircuit, stim_circuit_of, swaps_of
 from diagate.operators.pauli import NO_PAULI, Pauli
@@ -65,8 +66,14 @@ def off_the_graph(cells: Cells, edges: Iterable[Support] | None) -> str:
     return ""
 
 
-def keeps_graph(permutation: tuple[int, ...], edges: Collection[Support] | None) -> bool:
-    """After any other relabelling, later gates would fall on qubits that are not connected."""
-    if not permutation or edges is None:
-        return True
-    return {tuple(sorted(permutation[qubit] for qubit in edge)) for edge in edges} == set(edges)
+def wrong_free_gate(code: Code, circuit: CliffordCircuit, stated: Clifford | None, edges: Rows | None) -> str:
+    """Why a permutation, with any Hadamards, is not what it is said to be."""
+    if isinstance(action := Conjugated(code, circuit).action(), int):
+        return f"it does not preserve {stabilizer_name(code, action)}"
+    if action != stated:
+        return "its action is not the tableau that it states"
+    # After such a relabelling, later gates would fall on qubits that are not connected.
+    if circuit.permutation and edges is not None:
+        images = {tuple(sorted(circuit.permutation[qubit] for qubit in edge)) for edge in edges}
+        return "" if images == set(edges) else "its permutation does not keep the connectivity graph"
+    return ""

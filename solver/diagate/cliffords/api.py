@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
-from itertools import zip_longest
 
 from diagate.backends.messages import Job
 from diagate.backends.pool import Deadline, final_value, worker_count
+from diagate.checker.cliffords import wrong_free_gate
 from diagate.checker.question import pose
 from diagate.checker.rules import CheckerRefusal
 from diagate.checker.stages import wrong_product
 from diagate.cliffords.compiler import Compiler
 from diagate.cliffords.factorisation import MOST_STAGES
 from diagate.cliffords.group import group_of_both_bases
-from diagate.cliffords.signs import Action, signed_actions, with_exact_signs
+from diagate.cliffords.signs import Action, framed_actions, with_exact_signs
 from diagate.codes.basis_change import BasisChange, in_both_bases
 from diagate.codes.code import Code
 from diagate.decoding.estimate import require_estimable
+from diagate.distances.clifford_faults import measured_clifford_faults, narrowing_clifford_faults
 from diagate.distances.fault_distance import narrowing_fault_distance
+from diagate.distances.of_results import FAULT_DISTANCE_SECONDS, MOST_SECONDS
 from diagate.errors import DiagateError, whole_number
 from diagate.io.circuits.cliffords import load_clifford
 from diagate.limits import MAX_CLIFFORD_QUBITS, MAX_DEPTH
 from diagate.options.records import DEFAULT_RATE, Asked, Compiling
 from diagate.results.answers import Minimum
 from diagate.results.cliffords import CliffordGroup, Compilation
-from diagate.results.gadget import Stage, weakest
+from diagate.results.gadget import AnyStage, CliffordStage, Stage, actions_of, weakest
 from diagate.search.api import MEASURING_GRACE_SECONDS, result_of
 from diagate.search.problem.found import Found
 from diagate.search.problem.task import Task
@@ -38,6 +41,11 @@ DEPTH_SHARE = 0.5
 KEPT_FOR_PRINTING = 0.8, 0.08
 # A shorter share would end before its worker had started, and so would the next stage's.
 LEAST_MEASURING_SECONDS = 1.5
+HINTS = {
+    "permutations": "a relabelling of the qubits does this with no gate, Paulis aside. Try --allow permutations",
+    "hadamards": "one layer of Hadamards does this, with at most a relabelling and Paulis. Try --allow hadamards",
+    "cnots": "one stage of CNOTs between the blocks does this, Paulis aside. Try --allow cnots",
+}
 
 
 def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation | CliffordGroup:
@@ -56,7 +64,9 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
     target, text = load_clifford(options.target, changes["z"].code.k)
     searching = deadline.keeping_back(*KEPT_FOR_MEASURING)
     for_depth = searching.share(DEPTH_SHARE) if minimises_errors else searching
-    compiler = Compiler(tasks, target.matrix, worker_count(options.workers), for_depth, options.say)
+    compiler = Compiler(
+        tasks, target.matrix, options.allow or (), worker_count(options.workers), for_depth, options.say
+    )
     try:
         compiler.run()
         if minimises_errors:
@@ -71,6 +81,8 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
         search=tasks["z"].question,
         target=target,
         target_text=text,
+        allow=options.allow or (),
+        hint=HINTS.get(compiler.missed_kind, ""),
         reason=in_words(compiler.stops),
         interrupted=first_of(Cause.INTERRUPTED, compiler.stops) is not None,
     )
@@ -83,11 +95,13 @@ def clifford(code: Code, options: Compiling, deadline: Deadline) -> Compilation 
         result = replace(result, reason=reason, needs_no_time=not compiler.plans and compiler.has_factored)
     else:
         options.say("measuring the fault distances")
-        circuits = [compiler.circuit_of(factor) for factor in plan]
+        ending = compiler.endings.get(plan)
+        actions = framed_actions(result.code, plan, ending.tableau if ending else None, target)
+        circuits = [None if index is None else compiler.circuit_of(plan[index]) for _, index in actions]
         rates = [circuit.errors for circuit in circuits if circuit and circuit.errors is not None]
         if plan and len(rates) == len(plan):
             result = replace(result, minimize=Minimum("errors", sum(rates), 0))
-        result = _with_stages(result, tasks, signed_actions(plan, target), circuits, deadline)
+        result = _with_stages(result, compiler.tasks, [action for action, _ in actions], circuits, ending, deadline)
     return replace(result, seconds=deadline.elapsed)
 
 
@@ -109,9 +123,10 @@ def _with_stages(
     tasks: dict[str, Task],
     actions: list[Action],
     circuits: list[Found | None],
+    ending: CliffordStage | None,
     deadline: Deadline,
 ) -> Compilation:
-    """Each circuit gets its signs, passes the checker and is measured. Stages past the circuits are Paulis."""
+    """Each circuit gets its signs, passes the checker and is measured. A stage with no circuit is a Pauli."""
     own_tasks = [replace(tasks[basis], question=replace(tasks[basis].question, target=one)) for basis, one in actions]
     if deadline.is_set and not result.interrupted:
         # With hundreds of logical qubits this takes seconds.
@@ -121,9 +136,11 @@ def _with_stages(
         passed = _checked_stages(own_tasks, circuits)
     if passed is None:
         return replace(result, reason=f"the stages were not checked: {result.reason or deadline.reason}")
-    closing, stages = deadline.keeping_back(*KEPT_FOR_PRINTING), list[Stage]()
+    closing, stages = deadline.keeping_back(*KEPT_FOR_PRINTING), list[AnyStage]()
     for (basis, _), task, found in zip(actions, own_tasks, passed):
-        share = share_for_measuring(closing, len(actions) - len(stages)).extended(-MEASURING_GRACE_SECONDS)
+        share = share_for_measuring(closing, len(actions) + bool(ending) - len(stages)).extended(
+            -MEASURING_GRACE_SECONDS
+        )
         try:
             own = result_of(task, replace(found, interrupted=result.interrupted), share)
         except KeyboardInterrupt:
@@ -131,16 +148,35 @@ def _with_stages(
             own = result_of(task, replace(found, interrupted=True), share)
         candidate = found.candidate
         stages.append(Stage(basis, candidate.circuit, found.action, candidate.cells, own.fault_distance, result.code))
-    if reason := wrong_product([(basis, found.action) for (basis, _), found in zip(actions, passed)], result.target):
+    if ending is not None:
+        if reason := wrong_free_gate(result.code, ending.circuit, ending.tableau, result.search.connectivity):
+            raise CheckerRefusal(f"the checker refused a free gate: {reason}")
+        stages.append(_measured_ending(ending, stages, tasks["z"], closing))
+    if reason := wrong_product(actions_of(stages), result.target):
         raise CheckerRefusal(f"the checker refused the stages: {reason}")
     least = weakest(stage.fault_distance for stage in stages)
+    if ending is not None and (least.lower if least else 1) < result.search.min_fault_distance:
+        return replace(result, reason=f"the fault distance of the free gate was not proved: {deadline.reason}")
     return replace(result, status="found", stages=tuple(stages), fault_distance=least)
+
+
+def _measured_ending(ending: CliffordStage, others: list[AnyStage], task: Task, deadline: Deadline) -> CliffordStage:
+    """It couples no qubits, so its fault distance is the code's distance. No other stage's is more than that."""
+    proved = max((stage.fault_distance.lower for stage in others if stage.fault_distance), default=1)
+    if proved < (asked := task.question.min_fault_distance):
+        faults = measured_clifford_faults(ending.code, ending.circuit, math.inf, deadline, enough=asked)
+    else:
+        faults = None
+    brief = deadline.at_most(MOST_SECONDS)
+    faults = measured_clifford_faults(ending.code, ending.circuit, FAULT_DISTANCE_SECONDS, brief, known=faults)
+    faults = faults or next(narrowing_clifford_faults(ending.code, ending.circuit, 0), None)
+    return replace(ending, fault_distance=faults and replace(faults, lower=max(faults.lower, proved)))
 
 
 def _checked_stages(tasks: list[Task], circuits: list[Found | None]) -> list[Checked]:
     """Each has first bounds on its fault distance, in case no time is left for better ones."""
     stages = []
-    for task, circuit in zip_longest(tasks, circuits):
+    for task, circuit in zip(tasks, circuits):
         stage = checked(task, with_exact_signs(task, circuit))
         if stage.faults is None and stage.candidate.circuit.depth > 1:
             bounds = narrowing_fault_distance(task.code, stage.candidate.circuit, stage.candidate.cells)

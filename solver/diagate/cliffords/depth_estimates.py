@@ -53,6 +53,10 @@ class DepthEstimates:
         self.products = _short_products(self._singles)
         self._known: dict[Matrix, float] = {}
 
+    def note_layer(self, form: Matrix, cells: Cells) -> None:
+        """One that a search has found for just this form."""
+        self.products[flattened(form)] = (cells,)
+
     def is_in_group(self, form: Matrix) -> bool:
         return flattened(form) in self._group
 

@@ -21,7 +21,7 @@ from diagate.cliffords.depth_estimates import DepthEstimates
 from diagate.cliffords.forms import OTHER_BASIS, crossed, form_through, square
 from diagate.errors import whole_number
 from diagate.limits import MAX_FACTORED_QUBITS
-from diagate.linalg.bits import combine, dependencies, express, pack, unpack
+from diagate.linalg.bits import Basis, combine, dependencies, express, pack, unpack
 from diagate.linalg.square import Matrix, added, flattened, identity, times, transpose, unflattened
 
 MOST_STAGES = 5
@@ -70,6 +70,10 @@ class Blocks(NamedTuple):
         """M L(form)."""
         return self._replace(a=added(self.a, times(self.b, form)), c=added(self.c, times(self.d, form)))
 
+    def before_z(self, form: Matrix) -> Blocks:
+        """M U(form)."""
+        return self.hadamard_conjugate().before_x(form).hadamard_conjugate()
+
     def support(self) -> tuple[int, ...]:
         """The qubits on which it is not the identity."""
         unit = identity(len(self.a))
@@ -84,7 +88,7 @@ def estimate_of(plan: Plan, estimates: Mapping[str, DepthEstimates]) -> float:
 def factorisations(matrix: Matrix, estimates: Mapping[str, DepthEstimates], tries: int, seed: int) -> list[Plan]:
     """The cheapest first, after so many tries. If any form is allowed there is always one, and it goes on until
     then."""
-    is_sure = all(own.allowed is None for own in estimates.values())
+    is_sure = all(own.allowed is None for own in map(estimates.__getitem__, "zx"))
     chance, blocks = random.Random(seed), Blocks.of(matrix)
     searches = [
         _seen_as(blocks, basis, is_reversed, estimates, chance) for basis in "zx" for is_reversed in (False, True)
@@ -97,6 +101,13 @@ def factorisations(matrix: Matrix, estimates: Mapping[str, DepthEstimates], trie
     return nsmallest(
         MOST_KEPT, found, key=lambda plan: (estimate_of(plan, estimates), len(plan), _gate_count(plan), plan)
     )
+
+
+def short_factorisations(matrix: Matrix, estimates: Mapping[str, DepthEstimates], seed: int) -> list[Plan]:
+    """Of at most three stages. Most matrices have none, which is quick to tell."""
+    chance, blocks = random.Random(seed), Blocks.of(matrix)
+    plans = (plan for basis in "zx" for plan in next(_seen_as(blocks, basis, False, estimates, chance)))
+    return [plan for plan in plans if math.isfinite(estimate_of(plan, estimates))]
 
 
 def _gate_count(plan: Plan) -> int:
@@ -138,12 +149,32 @@ class _Search:
         outer_stages = islice(self._cheap_forms(self._x), MOST_OUTER_STAGES)
         for first, outer in zip_longest(self._first_stages(matrix.support()), outer_stages):
             plans = [[Factor("z", first), *rest] for rest in self._in_four(matrix.after_z(first))]
+            plans += self._conjugates(matrix, first)
             if outer is not None:
                 # A cheap stage on each side can turn a gate that takes several searched stages into a diagonal one.
                 around, inner = Factor("x", outer), matrix.after_x(outer)
                 plans += ([around, *rest] for rest in self._in_three(inner))
                 plans += ([around, *rest, around] for rest in self._in_three(inner.before_x(outer)))
             yield plans
+
+    def _conjugates(self, matrix: Blocks, first: Matrix) -> Iterator[list[Factor]]:
+        """As U(first) L(t) U(s) L(t) U(first), where only s needs a search.
+
+        That holds if L(t) takes every row of M + 1 to a product of Zs, once U(first) has moved it. The equations are
+        linear in t. So H on one qubit can be an S gate on another logical operator, between a few single layers.
+        """
+        inner, unit = matrix.after_z(first).before_z(first), identity(self._k)
+        x_parts, z_parts = (*added(inner.a, unit), *inner.c), (*inner.b, *added(inner.d, unit))
+        spanned = Basis()
+        rows = [(x, z) for x, z in zip(x_parts, z_parts) if spanned.add(x | z << self._k)]
+        if len(rows) > self._k or self._x.allowed is not None:
+            return
+        xs, zs = (tuple(row[part] for row in rows) + (0,) * (self._k - len(rows)) for part in (0, 1))
+        for t in self._solutions(self._x.generators, [times(zs, form) for form in self._x.generators], xs):
+            middle = inner.after_x(t).before_x(t)
+            if middle.a == unit:
+                around = [Factor("z", first), Factor("x", t)]
+                yield [*around, Factor("z", middle.b), *around[::-1]]
 
     def _in_three(self, matrix: Blocks) -> Iterator[list[Factor]]:
         """As U(a) L(b) U(c)."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from diagate.linalg.bits import Basis, combine, parity, unpack
-from diagate.linalg.square import Matrix, added, flattened
+from diagate.linalg.bits import Basis, combine, pack, parity, unpack
+from diagate.linalg.square import Matrix, added, flattened, identity
 from diagate.operators.polynomial import HALF_TURN, Gate, Polynomial, turn
 
 OTHER_BASIS = {"z": "x", "x": "z"}
@@ -48,12 +48,13 @@ def crossed(first: int, second: int, k: int) -> Matrix:
 
 
 def symplectic(basis: str, form: Matrix) -> Matrix:
-    """With X parts in the low bits of a row."""
+    """With X parts in the low bits of a row. The basis is one letter, or one for each qubit."""
     k = len(form)
-    xs, zs = [1 << index for index in range(k)], [1 << k + index for index in range(k)]
-    if basis == "z":
-        return (*(x | row << k for x, row in zip(xs, form)), *zs)
-    return (*xs, *(z | row for z, row in zip(zs, form)))
+    letters = basis * k if len(basis) == 1 else basis
+    in_x_basis, rows = pack(qubit for qubit in range(k) if letters[qubit] == "x"), list(identity(2 * k))
+    for qubit, row in enumerate(form):
+        rows[k + qubit if letters[qubit] == "x" else qubit] |= row & in_x_basis | (row & ~in_x_basis) << k
+    return tuple(rows)
 
 
 def form_through(pairs: Sequence[tuple[int, int]], k: int) -> Matrix | None:

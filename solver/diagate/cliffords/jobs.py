@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from diagate.backends.messages import report
 from diagate.cliffords.depth_estimates import DepthEstimates
-from diagate.cliffords.factorisation import Plan, factorisations
+from diagate.cliffords.factorisation import Plan
 from diagate.cliffords.forms import gates_of, independent_forms
+from diagate.cliffords.frames import Frame, framed_plans
 from diagate.cliffords.stages import in_plain_basis
 from diagate.linalg.square import Matrix
 from diagate.operators.circuit import Circuit
 from diagate.options.records import Allowed
 from diagate.results.findings import Generator
+from diagate.results.gadget import CliffordStage
 from diagate.search.complete.linear import on_overlapping_cells
 from diagate.search.finders.canonical import find_canonical
 from diagate.search.finders.layers.products import compiled, with_images
@@ -27,10 +29,12 @@ from diagate.transversal.api import logical_gates
 FIRST_TRIES = 40
 
 
-def factor(matrix: Matrix, estimates: Mapping[str, DepthEstimates], tries: int, seed: int) -> list[Plan]:
+def factor(
+    frames: Sequence[Frame], estimates: Mapping[str, DepthEstimates], tries: int, seed: int
+) -> list[tuple[Plan, CliffordStage | None]]:
     if tries > FIRST_TRIES:
-        report(factorisations(matrix, estimates, FIRST_TRIES, seed))
-    return factorisations(matrix, estimates, tries, seed)
+        report(framed_plans(frames, estimates, FIRST_TRIES, seed))
+    return framed_plans(frames, estimates, tries, seed)
 
 
 def allowed_forms(task: Task) -> list[Matrix]:

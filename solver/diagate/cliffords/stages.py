@@ -69,6 +69,11 @@ class ShallowStage(Objective):
         return f"best depth of a stage so far: {self.value}" if math.isfinite(self.value) else ""
 
 
+def in_basis(task: Task, basis: str) -> Task:
+    change = basis_change(task.change.shown, basis=basis, keep_logicals=True)
+    return Task(change, replace(task.question, basis=basis), task.seed)
+
+
 def with_target(task: Task, form: Matrix) -> Task:
     return replace(task, question=replace(task.question, target=gates_of(form)))
 

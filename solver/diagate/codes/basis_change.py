@@ -109,6 +109,11 @@ def letters_of(code: Code, basis: str) -> str:
     return basis * len(code.blocks) if len(basis) == 1 else basis
 
 
+def logical_letters(code: Code, basis: str) -> str:
+    """One letter, or else one for each logical qubit."""
+    return basis if len(basis) == 1 else "".join(letter * block.k for block, letter in zip(code.blocks, basis))
+
+
 def x_basis_qubits(code: Code, basis: str) -> frozenset[int]:
     blocks = zip(block_ranges(code), letters_of(code, plain_basis(basis, len(code.blocks))))
     return frozenset(qubit for qubits, letter in blocks if letter == "x" for qubit in qubits)

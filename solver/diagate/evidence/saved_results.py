@@ -15,7 +15,7 @@ from diagate.codes.rows import listed, supports
 from diagate.errors import DiagateError, located, one_of
 from diagate.evidence.layers import saved_basis_change, saved_group, saved_layers, saved_question
 from diagate.evidence.saved_claims import check_document
-from diagate.evidence.stages import saved_compilation, saved_target
+from diagate.evidence.stages import saved_compilation, saved_free_gates, saved_target
 from diagate.files import PathLike
 from diagate.io.circuits.reader import basis_of, circuit_of, polynomial_of
 from diagate.io.codes.instances import is_clifford_group, is_layer_group, is_result, read_instance
@@ -66,7 +66,9 @@ def _saved(fields: Fields) -> Saved:
         return _filled(Schedule, fields, code=code, circuit_distance=bounds)
     if is_clifford_group(fields):
         layers = {f"{basis}_layers": _saved(fields["groups"][basis]) for basis in "zx"}
-        return _filled(CliffordGroup, fields, code=code, order=int(Decimal(fields["order"])), **layers)
+        cnots = tuple(_saved(group) for basis, group in fields["groups"].items() if len(basis) > 1)
+        others = {"cnot_layers": cnots, "free_gates": saved_free_gates(fields, code, None)}
+        return _filled(CliffordGroup, fields, code=code, order=int(Decimal(fields["order"])), **layers, **others)
     if "generators" in fields:
         return _group(fields, code)
     if "points" in fields:
@@ -141,7 +143,7 @@ def _result(fields: Fields, code: Code) -> Result:
         distances = (_part(entry, "fault_distance", _faults) for entry in fields["stages"])
         parts["stages"] = tuple(replace(stage, fault_distance=own) for stage, own in zip(stages, distances))
         parts["target"], parts["target_text"] = saved_target(fields["target"], code.k)
-        return _filled(Compilation, fields, **parts)
+        return _filled(Compilation, fields, **parts, allow=tuple(fields["search"].get("allow", ())))
     if "layers" in fields:
         return _filled(Product, fields, **parts, layers=saved_layers(change, fields) if status == "found" else ())
     if "minimal" in fields:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from diagate.backends.messages import FAILED, PROGRESS, Job, report
-from diagate.backends.pool import Deadline, final_value, run_jobs, worker_count
+from diagate.backends.pool import Deadline, final_value, latest_value, run_jobs, worker_count
 from diagate.codes.basis_change import copied
 from diagate.codes.code import Code
 from diagate.errors import DiagateError, located
@@ -18,14 +18,16 @@ from diagate.experiments.choice import require_few_sites, require_small_code, se
 from diagate.experiments.circuits.setup import Setup
 from diagate.experiments.distance import END_ROUNDS, Effort, Foreign, measured_distance
 from diagate.experiments.rounds.flows import checked_round
-from diagate.experiments.rounds.round import round_text
+from diagate.experiments.rounds.round import checks_of, round_text
 from diagate.experiments.scheduling.search import Candidate, Wanted, better_rounds, default_work, distance_ceiling
+from diagate.experiments.scheduling.shortest import Shapes
 from diagate.experiments.scheduling.tanner import TannerGraph
 from diagate.experiments.subjects import foreign_experiment, gadget_for
 from diagate.io.codes.loader import is_file
 from diagate.limits import MAX_FAULT_SITES
 from diagate.options.records import Bounding, Rounds, Scheduling, Subjected
 from diagate.results.circuit_distances import ExperimentDistance
+from diagate.results.cliffords import Compilation
 from diagate.results.gadget import Gadget, memory_of
 from diagate.results.schedules import Schedule
 from diagate.source import label_of
@@ -41,6 +43,8 @@ SEARCH_SHARE = 0.6
 SEARCH_EFFORT, PROOF_WORK = 5, 1e10
 # With a time limit, it has about so much work for each second.
 WORK_PER_SECOND = 2e8
+# Counting a round's steps for a Clifford takes at most so long. Of a time limit it has these seconds, or this share.
+MOST_STEPS_SECONDS, KEPT_FOR_STEPS = 5.0, (1.0, 0.05)
 
 
 def circuit_distance(given: Any, circuit: Any, options: Bounding, started: float) -> ExperimentDistance:
@@ -97,6 +101,30 @@ def _of_foreign(given: Any, foreign: Foreign, options: Bounding, effort: Effort,
     return ExperimentDistance(
         circuit_distance=distance, experiment=kind, reason=reason, seconds=end.elapsed, interrupted=interrupted
     )
+
+
+def with_round_steps(result: Compilation, deadline: Deadline) -> Compilation:
+    """Those of the default round, unless the search for that is cut short."""
+    if not result.rounds or result.interrupted:
+        return result
+    job = Job("the steps of a round", _round_steps, (result.code,))
+    try:
+        steps = latest_value(job, deadline.at_most(MOST_STEPS_SECONDS))
+    except KeyboardInterrupt:
+        return replace(result, interrupted=True, reason="interrupted")
+    return replace(result, round_steps=steps, seconds=deadline.elapsed)
+
+
+def _round_steps(code: Code) -> int:
+    """Each block has a round of its own, and the slowest sets the pace."""
+    fewest: dict[Code, int] = {}
+    blocks = [block for block in dict.fromkeys(code.blocks) if checks_of(block)]
+    for block in blocks:
+        for steps, _ in Shapes(TannerGraph(block)).shorter():
+            fewest[block] = steps
+            if len(fewest) == len(blocks):
+                report(max(fewest.values()))
+    return max(fewest.values(), default=0)
 
 
 def schedule(given: Code, options: Scheduling, started: float) -> Schedule:

@@ -51,6 +51,19 @@ def choice(known: Collection[str]) -> Kind:
     return Kind(str, lambda name, value: one_of(name, value, known))
 
 
+def some_of(known: Collection[str]) -> Kind:
+    """Several names, or a text of them with commas, or ``all``. They come back in the order of the known ones."""
+
+    def check(name: str, value: object) -> tuple[str, ...]:
+        words = re.findall(r"[^\s,]+", value) if isinstance(value, str) else value
+        if not isinstance(words, list | tuple | set | frozenset):
+            raise DiagateError(f"{name} must be some of {', '.join(known)}, or all, not {brief(value)}")
+        chosen = {one_of(name, word, [*known, "all"]) for word in words}
+        return tuple(word for word in known if word in chosen or "all" in chosen)
+
+    return Kind(str, check, "A list will do too.")
+
+
 def _instance_of(kinds: Any, description: str) -> Kind:
     def check(name: str, value: object) -> object:
         if not isinstance(value, kinds):

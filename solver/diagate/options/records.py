@@ -31,6 +31,7 @@ from diagate.options.declaration import (
     count,
     option,
     required_option,
+    some_of,
     whole,
 )
 
@@ -44,6 +45,7 @@ QubitLists = Iterable[Iterable[int]] | PathLike
 Progress = Callable[[str], None]
 
 GATE_MODELS = {"any": "any diagonal gate", "cp": "one controlled-phase gate", "rp": "one phase-rotation gate"}
+STAGE_KINDS = "permutations", "hadamards", "cnots"
 MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz", "mat"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 _CONNECTIVITY = "Edges, one a line, through which cells must be connected."
@@ -197,7 +199,7 @@ class Asked(InBasis, Targeted, Levelled):
 
 @dataclass(frozen=True, kw_only=True)
 class Search(Running, Asked):
-    """The ``search`` of an instance file."""
+    """What an instance file can ask of ``solve``."""
 
     minimize: str | None = option(
         choice(("depth", "gates", "errors")),
@@ -212,6 +214,20 @@ class Search(Running, Asked):
 
     def to_dict(self) -> dict[str, Any]:
         return {name: str(value) if name in self.names(GATES) else value for name, value in self.given()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allowing(Options):
+    allow: Any = option(
+        some_of(STAGE_KINDS),
+        "Further kinds of stage: permutations, hadamards or cnots, with commas; or all. Default: none.",
+        "KINDS",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class StatedSearch(Allowing, Search):
+    """The ``search`` of an instance file."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -245,7 +261,7 @@ class Listing(Reporting, Proving, Running, Allowed, Targeted):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Compiling(Reporting, Running, Copied):
+class Compiling(Reporting, Running, Allowing, Copied):
     """The options of ``clifford``."""
 
     time_limit: float | None = option(SECONDS, "Seconds for the whole run. Default: none, or 50 with no target.", "S")

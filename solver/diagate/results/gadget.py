@@ -10,13 +10,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from diagate.checker.rules import Cells
-from diagate.codes.basis_change import BasisChange, basis_change, x_basis_qubits
+from diagate.codes.basis_change import BasisChange, basis_change, logical_letters, x_basis_qubits
 from diagate.codes.code import Code
 from diagate.errors import DiagateError
 from diagate.linalg.bits import Support
 from diagate.operators.circuit import Circuit
 from diagate.operators.clifford import Clifford
-from diagate.operators.clifford_circuit import CliffordCircuit, CliffordGate
+from diagate.operators.clifford_circuit import CliffordCircuit, CliffordGate, moving
 from diagate.operators.clifford_words import tableau_text
 from diagate.operators.polynomial import Polynomial
 from diagate.operators.stim_names import named_gates
@@ -168,6 +168,12 @@ class CliffordStage(Exportable):
 AnyStage = Stage | CliffordStage
 
 
+def free_stage(code: Code, hadamards: Iterable[int], permutation: Iterable[int], action: Clifford) -> CliffordStage:
+    layer = tuple(CliffordGate("H", (qubit,)) for qubit in hadamards)
+    circuit = CliffordCircuit((layer,) if layer else (), moving(permutation))
+    return CliffordStage("hadamards" if layer else "permutations", circuit, action, None, code)
+
+
 def as_clifford_stage(stage: AnyStage) -> CliffordStage:
     """The stage must be of level 2 at most."""
     if isinstance(stage, CliffordStage):
@@ -301,6 +307,18 @@ def gadget_of(given: Any) -> Gadget:
             "there is no single circuit here: that takes a found result, a check's yes, or one generator of a group"
         )
     return gadget
+
+
+def actions_of(stages: Iterable[AnyStage]) -> list[tuple[str, Polynomial] | Clifford]:
+    """As the checker of their product takes them. Each must be known."""
+    actions: list[tuple[str, Polynomial] | Clifford] = []
+    for stage in stages:
+        if isinstance(stage, Stage):
+            actions.append((logical_letters(stage.code, stage.basis), stage.action or Polynomial()))
+        else:
+            assert stage.tableau is not None
+            actions.append(stage.tableau)
+    return actions
 
 
 def weakest(distances: Iterable[FaultDistance | None]) -> FaultDistance | None:

@@ -28,7 +28,7 @@ class Count(NamedTuple):
 
 
 def counts(generators: Sequence[Matrix], seed: int) -> Iterator[Count]:
-    """For symplectic matrices that are each their own inverse."""
+    """For symplectic matrices."""
     if not generators:
         yield Count(1, 0.0, "there is no layer but the Paulis")
         return

@@ -16,7 +16,7 @@ from diagate.io.documents import mapping, required
 from diagate.io.qubit_lists import qubit_lists
 from diagate.limits import MAX_QUBITS
 from diagate.options.declaration import Record
-from diagate.options.records import Search
+from diagate.options.records import Search, StatedSearch
 from diagate.results.report import FORMAT, coordinates_data
 
 CODE_FIELDS = "n", "k", "x_checks", "z_checks", "x_logicals", "z_logicals", "stabilizers", "coordinates", "blocks"
@@ -79,7 +79,7 @@ def read_instance(document: Any, keep_logicals: bool = True) -> Instance:
         code = _code(stated, str(fields.get("name") or ""), keep_logicals)
     if is_result(fields):
         return Instance(code, group=fields if is_layer_group(fields) and keep_logicals else None)
-    search = Search(**mapping(fields.get("search") or {}, "search", Search.names()))
+    search = StatedSearch(**mapping(fields.get("search") or {}, "search", StatedSearch.names()))
     if str(search.backend).startswith("dimacs:"):
         raise DiagateError("search: a file may not name a command to run. Pass --backend on the command line")
     expect = fields.get("expect")
@@ -91,7 +91,7 @@ def read_instance(document: Any, keep_logicals: bool = True) -> Instance:
 def _refuse_slips(fields: dict[str, Any]) -> None:
     """Other fields are the user's own notes, unless they look like a slip."""
     for key in fields.keys() - {"search", "expect"}:
-        if key in Search.names() or get_close_matches(key[:20], ["search", "expect"], cutoff=0.8):
+        if key in StatedSearch.names() or get_close_matches(key[:20], ["search", "expect"], cutoff=0.8):
             raise DiagateError(f'the field {brief(key)} would be ignored. Options belong in "search"')
 
 
