@@ -151,7 +151,8 @@ def test_a_saved_result_is_rechecked(tmp_path):
     result = diagate.clifford("rotated-surface:3", target="H[0]", allow="all")
     assert [stage.kind for stage in result.stages] == ["hadamards"]
     diagate.save(result, file := tmp_path / "h.json")
-    assert diagate.check(file) and diagate.read_result(file).to_dict() == (saved := json.loads(file.read_text()))
+    saved = json.loads(file.read_text())
+    assert diagate.check(file) and diagate.read_result(file).to_dict() == saved
     for damaged in damaged_files(saved):
         file.write_text(json.dumps(damaged))
         assert diagate.check(file).ok is False
