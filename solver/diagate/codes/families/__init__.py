@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from diagate.codes.code import Code
 from diagate.codes.families import algebraic, lattices, products
+from diagate.codes.families.polynomials import exponents_of
 from diagate.codes.parts import renamed
 from diagate.errors import DiagateError, brief, located, suggestion, whole_number
 from diagate.limits import MAX_QUBITS
@@ -16,7 +17,10 @@ from diagate.linalg.bits import Support
 
 @dataclass(frozen=True)
 class Family:
-    """``ranges`` has each parameter's least and greatest value; the last ``optional`` may be left out."""
+    """``ranges`` has each parameter's least and greatest value; the last ``optional`` may be left out.
+
+    A family with ``by_polynomials`` has a second form: orders in lower case, and then polynomials in upper case.
+    """
 
     build: Callable[..., Code]
     summary: str
@@ -24,6 +28,7 @@ class Family:
     ranges: dict[str, tuple[int, int]] = field(default_factory=dict)
     optional: int = 0
     partition: Callable[..., list[Support]] | None = None
+    by_polynomials: str = ""
 
     def usage(self, name: str) -> str:
         names = list(self.ranges)
@@ -44,9 +49,19 @@ FAMILIES = {
     "colour-3d": Family(lattices.colour_3d, "[[12 L^3, 9]] colour code on the 3-torus, L even", "4", {"L": (4, 34)}),
     "bring": Family(lattices.bring, "Bring's [[30,8,3]] code"),
     "bicycle": Family(
-        products.bicycle, "bivariate bicycle code: n = 72, 108, 144, 288 or 756", "144", {"n": (1, 9999)}
+        products.bicycle,
+        "bivariate bicycle code: n = 72, 108, 144, 288 or 756; or any, as bicycle:l,m,A,B",
+        "144",
+        {"n": (1, 9999)},
+        by_polynomials="l,m,A,B",
     ),
-    "tricycle": Family(products.tricycle, "tricycle code: n = 27, 45, 48, 81, 84 or 108", "27", {"n": (1, 9999)}),
+    "tricycle": Family(
+        products.tricycle,
+        "tricycle code: n = 27, 45, 48, 81, 84 or 108; or any, as tricycle:l,m,n,A,B,C",
+        "27",
+        {"n": (1, 9999)},
+        by_polynomials="l,m,n,A,B,C",
+    ),
     "hypergraph-product": Family(
         products.hamming_product, "the Hamming code with m checks, times itself", "3", {"m": (2, 6)}
     ),
@@ -71,6 +86,7 @@ FAMILIES = {
     "steane": Family(algebraic.steane, "Steane's [[7,1,3]] code"),
     "five-qubit": Family(algebraic.five_qubit, "the perfect [[5,1,3]] code, which is not CSS"),
 }
+_POLYNOMIAL_EXAMPLES = {"bicycle": "bicycle:12,6,x^3+y+y^2,y^3+x+x^2", "tricycle": "tricycle:3,3,3,1+x,1+y,1+z"}
 
 
 def build(spec: str) -> Code:
@@ -78,10 +94,32 @@ def build(spec: str) -> Code:
     >>> build("toric:3")
     <Code [[18,2]] 'toric:3'>
     """
+    name, words = _name(spec), spec.partition(":")[2]
+    if name in FAMILIES and FAMILIES[name].by_polynomials and re.search("[,a-zA-Z]", words.strip(", ")):
+        with located(spec):
+            return renamed(_from_polynomials(name, words.split(",")), spec)
     family, arguments = _parse(spec)
     with located(spec):
         code = family.build(*arguments)
     return renamed(code, spec)
+
+
+def _from_polynomials(name: str, words: list[str]) -> Code:
+    form = FAMILIES[name].by_polynomials
+    labels = form.split(",")
+    if len(words) != len(labels):
+        raise DiagateError(
+            f"it has {len(words)} part(s). Write it as {name}:{form}, as in {_POLYNOMIAL_EXAMPLES[name]}"
+        )
+    orders, polynomials = list[int](), []
+    for label, word in zip(labels, words):
+        if label.islower():
+            is_number = re.fullmatch(r"-?[0-9]{1,18}", word.strip())
+            orders.append(whole_number(f"the order {label}", int(word) if is_number else word, 1, MAX_QUBITS))
+        else:
+            with located(f"the polynomial {label}"):
+                polynomials.append(exponents_of(word.strip(), orders))
+    return products.from_polynomials(orders, polynomials)
 
 
 def partition(spec: str) -> list[Support]:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import combinations, product
 
 from diagate.codes.code import Code, assemble
 from diagate.codes.css import Css
-from diagate.errors import DiagateError
+from diagate.errors import DiagateError, whole_number
+from diagate.limits import MAX_NONZEROS, MAX_QUBITS
 from diagate.linalg.bits import Support
 from diagate.linalg.gf2 import Rows, columns_of, syndromes
 
@@ -45,10 +47,16 @@ def tricycle(n: int) -> Code:
 
 
 def _published(recipes: dict[int, Recipe], n: int) -> Code:
-    """H_X = [A|B|...], and for each two blocks a row of Z-checks with their transposes exchanged."""
     if n not in recipes:
-        raise DiagateError(f"n must be one of {', '.join(map(str, sorted(recipes)))}")
-    orders, polynomials = recipes[n]
+        raise DiagateError(f"n must be one of {', '.join(map(str, sorted(recipes)))}, or else give the polynomials")
+    return from_polynomials(*recipes[n])
+
+
+def from_polynomials(orders: Sequence[int], polynomials: Sequence[Exponents]) -> Code:
+    """H_X = [A|B|...], and for each two blocks a row of Z-checks with their transposes exchanged."""
+    n = whole_number("the number of qubits", len(polynomials) * math.prod(orders), 1, MAX_QUBITS)
+    entries = math.prod(orders) * len(polynomials) * sum(map(len, polynomials))
+    whole_number("the number of non-zeros in the checks", entries, 1, MAX_NONZEROS)
     group = {element: index for index, element in enumerate(product(*map(range, orders)))}
 
     def block(index: int, polynomial: Exponents, at: tuple[int, ...], sign: int) -> list[int]:
