@@ -18,8 +18,8 @@ from diagate.io.pictures.figures import new_figure, save_figure
 ROOT = Path(__file__).parent.parent.parent
 ROUND, ROUNDS_ON_EACH_SIDE = ROOT / "instances/rounds/bicycle-144.stim", 2
 # A point ends at its shots, or at so many errors.
-ERRORS = 60
-SHOTS = {0.001: 200_000, 0.002: 40_000, 0.003: 30_000, 0.004: 6_000}
+ERRORS = 30
+SHOTS = {0.001: 100_000, 0.002: 20_000, 0.003: 30_000, 0.004: 5_000}
 COMPARED_RATE, ESTIMATE_SHOTS, DISTANCE_SECONDS = 0.003, 10_000, 45
 # One logical measurement by surgery at p = 0.001, in the model of Yoder et al. (arXiv:2506.03094).
 SURGERY_RATE, SURGERY_STEPS = 1.1e-5, 120
@@ -36,12 +36,12 @@ class Row(NamedTuple):
 SHOWN = {
     "memory": Row("Memory", "", SHOTS),
     "fold": Row("The fold", "bicycle-144-fold-depth-1", SHOTS),
-    "s": Row("`S[10]`", "bicycle-144-s10-depth-6", SHOTS | {0.001: 750_000, 0.003: 60_000}),
+    "s": Row("`S[10]`", "bicycle-144-s10-depth-6", SHOTS | {0.001: 600_000, 0.003: 150_000}),
     "cz": Row("`CZ[2,9]`", "bicycle-144-cz2-9-depth-6", SHOTS),
 }
 ROWS = SHOWN | {
-    "s0": Row("`S[0]`", "bicycle-144-s-depth-7", {COMPARED_RATE: 60_000}),
-    "cz01": Row("`CZ[0,1]`", "bicycle-144-cz-depth-9", {COMPARED_RATE: 8_000}),
+    "s0": Row("`S[0]`", "bicycle-144-s-depth-7", {COMPARED_RATE: 150_000}),
+    "cz01": Row("`CZ[0,1]`", "bicycle-144-cz-depth-9", {COMPARED_RATE: 30_000}),
 }
 
 

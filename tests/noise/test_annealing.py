@@ -7,9 +7,11 @@ import stim
 import diagate
 from diagate import DiagateError
 from diagate.decoding.annealing import Annealer, Patience, likeliest_errors
+from diagate.decoding.detector_bases import later_basis
 from diagate.decoding.estimate import Estimator
 from diagate.decoding.gate_model import STEPS_AFTER, STEPS_BEFORE, GateModel
 from diagate.distances.circuit.symptoms import symptoms_of
+from diagate.linalg.bits import to_matrix
 from diagate.simulation.decoders.cascade import Cascade
 from diagate.simulation.decoders.registry import decoder_of
 from likelihood import decoded, exact_rate, joint_distribution, least_rate
@@ -42,6 +44,26 @@ def test_its_errors_give_the_syndrome_and_no_answer_depends_on_another_shot():
         assert errors.observables_of(total) == answers.observables[shot, 0]
     assert (answers.observables[:, 0] == flipped @ (1 << np.arange(24))).mean() > 0.9
     assert (annealer.decode(fired[::-1], Patience()).observables[::-1] == answers.observables).all()
+
+
+def test_the_second_basis_has_the_outcomes_from_after_the_gate():
+    """Both bases must give sets with the shot's syndrome, and a memory has only one."""
+    circuit = diagate.read_result(S_GATE).to_experiment(p=0.004, rounds=2)
+    model = circuit.detector_error_model()
+    errors, chances = likeliest_errors(*symptoms_of(model))
+    coordinates = model.get_detector_coordinates()
+    basis = later_basis(errors, chances, coordinates)
+    assert {coordinates[one][-1] for source, targets in basis.added_to.items() for one in (source, *targets)} == {2}
+    each_error = to_matrix([word >> errors.observable_count for word in errors.words], errors.detector_count)
+    assert [tuple(np.flatnonzero(row)) for row in basis.of_shots(each_error)] == basis.of_errors(errors)
+    fired = circuit.compile_detector_sampler(seed=0).sample(100)
+    answers = Annealer(errors, chances, basis).decode(fired, Patience(4, 4))
+    for shot in np.flatnonzero(answers.is_solved):
+        chosen = answers.errors[shot][answers.errors[shot] >= 0]
+        assert (each_error[chosen].sum(axis=0) % 2 == fired[shot]).all()
+    assert answers.is_solved.mean() > 0.9
+    idle = diagate.read_result(S_GATE).to_experiment(p=0.004, rounds=2, idle=True).detector_error_model()
+    assert later_basis(*likeliest_errors(*symptoms_of(idle)), idle.get_detector_coordinates()) is None
 
 
 class Fallback:

@@ -1,59 +1,37 @@
 """Decoding by simulated annealing, which is quick where faults are few and each fires many detectors.
 
-The state is a set of errors, and need not give the syndrome. Its energy is the errors' costs, log((1 - p) / p) each,
-and a penalty for each detector that is wrong. A move takes an error out or forces one in, and then adds whichever
-lower the energy most. Detectors that stay wrong get ever larger penalties, as in Morris's breakout method (1993).
-
-A *run* starts from no errors. Runs are repeated until enough of them agree with the best.
+Each *run* starts from no errors. Runs are repeated until enough of them agree with the cheapest.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from diagate.decoding.annealing_run import LONG_RUN, MOST_DETECTORS, SHORT_RUN, Landscape
+from diagate.decoding.detector_bases import SAME_BASIS, DetectorBasis
 from diagate.distances.circuit.symptoms import Symptoms
-from diagate.linalg.bits import to_machine_words, unpack
-from diagate.linalg.jit import Array, helper, kernel
-from diagate.linalg.machine_words import below, next_random
-from diagate.linalg.sparse import SparseMatrix
-from diagate.linalg.sum_filters import linear_hashes
+from diagate.linalg.bits import to_machine_words
+from diagate.linalg.jit import Array
 
-# Energies are whole numbers of 16 bits, for speed. So many make one unit of log-likelihood. The numbers below were
-# tuned on the hardest shots of an S gate on the gross code.
-UNIT = 16
-# A detector's first penalty is about this. It is less for one that fires often, since that says less.
-PENALTY, LEAST_PENALTY = 44, 8
-# Each stage of a run adds this to the penalty of each wrong detector.
-RAISE, MOST_STAGES = 6, 30
-# An error with more detectors, or a larger cost, could overflow 16 bits.
-MOST_DETECTORS, MOST_COST, BARRED = 48, 40 * UNIT, 8000
-TEMPERATURE = 10
-# Noise of this size is on the choice of each error that is added, and of this size on one that is forced in.
-GREEDY_NOISE, FORCING_NOISE = 6, 128
-# A stage has so many moves, and so many more for each error of the set. One in so many forces an error in.
-FEWEST_MOVES, MOVES_PER_ERROR, MOVES_PER_FORCED = 2, 1.5, 4
-# The errors are scanned in blocks of so many, which the compiler turns into vector instructions.
-BLOCK, NOISE_SHIFTS = 256, 4096
+# After so many short runs, a shot is hard enough for long ones.
+SHORT_RUNS = 6
 # If so many runs in a row end with a wrong detector, later ones seldom do better.
-MOST_FRUITLESS_RUNS = 20
-# Marsaglia's seed, and Knuth's multiplier.
-FIRST_RANDOM, MULTIPLIER = 88172645463325252, 6364136223846793005
-# A set has room for so many errors for each detector.
-ROOM_PER_DETECTOR = 3
-# The places in a run's totals.
-FLIPPED, ENERGY, WRONG = range(3)
+MOST_FRUITLESS_RUNS = 12
+# A run that does not agree with the cheapest is outweighed by so many that do.
+AGREEING_PER_DISSENT = 2
 
 
 class Patience(NamedTuple):
     """A shot is settled once enough runs have the best one's observables: one, and one more for each detector that two
-    of its errors share, up to ``most_agreeing``. A wrong answer nearly always has such overlaps."""
+    of its errors share, up to ``most_agreeing``. A wrong answer nearly always has such overlaps. Each run that
+    disagrees, or finds no set, shows that the shot is hard, and so calls for more."""
 
-    most_agreeing: int = 3
-    most_runs: int = 40
+    most_agreeing: int = 2
+    most_runs: int = 16
 
 
 class Decoded(NamedTuple):
@@ -66,37 +44,53 @@ class Decoded(NamedTuple):
 
 
 class Annealer:
-    """For errors that have these ``chances`` and distinct syndromes."""
+    """For errors that have these ``chances`` and distinct syndromes. Every second run is in the ``other_basis`` of the
+    detectors, if there is one."""
 
-    def __init__(self, symptoms: Symptoms, chances: Array) -> None:
-        by_error = SparseMatrix.from_supports(symptoms.detectors, symptoms.detector_count)
-        by_detector = by_error.transposed()
-        chances = np.clip(chances, 1e-300, 0.49)
-        costs = np.clip(np.round(UNIT * np.log((1 - chances) / chances)), 1, MOST_COST)
-        biases = np.bincount(by_error.columns, np.log1p(-2 * chances)[by_error.rows], symptoms.detector_count)
-        odds = 2 * np.arctanh(np.exp(np.minimum(biases, -1e-12)))
-        penalties = np.clip(np.round(PENALTY * odds / odds[biases < 0].mean()), LEAST_PENALTY, 2 * PENALTY)
-        changes = np.full(-(-len(costs) // BLOCK) * BLOCK, BARRED, np.int16)
-        changes[: len(costs)] = costs + np.bincount(by_error.rows, penalties[by_error.columns])
-        noise = -GREEDY_NOISE * np.random.default_rng(0).gumbel(size=len(changes) + NOISE_SHIFTS)
-        # Runs are compared by a hash of their observables. The last row here is for padding.
+    def __init__(self, symptoms: Symptoms, chances: Array, other_basis: DetectorBasis | None = None) -> None:
+        self._views = [
+            (basis, Landscape(basis.of_errors(symptoms), symptoms.detector_count, chances))
+            for basis in (SAME_BASIS, other_basis)
+            if basis is not None
+        ]
+        # The last row is for padding.
         self._observables = to_machine_words([*symptoms.observables, 0], symptoms.observable_count)
-        self._problem = (
-            *(part.astype(np.uint32) for part in (by_error.starts, by_error.columns)),
-            *(part.astype(np.uint32) for part in (by_detector.starts, by_detector.columns)),
-            costs.astype(np.int16),
-            linear_hashes(map(unpack, symptoms.observables), symptoms.observable_count),
-            penalties.astype(np.int16),
-            changes,
-            noise.astype(np.int16),
-        )
 
     def decode(self, fired: Array, patience: Patience) -> Decoded:
-        errors = np.full((len(fired), ROOM_PER_DETECTOR * (fired.shape[1] + 1)), -1, np.int32)
-        arguments: list[Any] = [*self._problem, np.ascontiguousarray(fired, np.uint8), errors, *patience]
-        sizes = kernel(_decode)(*arguments)
-        errors = errors[:, : sizes.max(initial=0)]
-        return Decoded(sizes >= 0, np.bitwise_xor.reduce(self._observables[errors], axis=1), errors)
+        count, width = len(fired), self._observables.shape[1]
+        views = [(basis.of_shots(fired), landscape) for basis, landscape in self._views]
+        least, needed = np.full(count, np.inf), np.ones(count, np.int64)
+        best, best_errors = np.zeros((count, width), np.int64), np.full((count, 0), -1, np.int32)
+        # What each run made of each shot.
+        answers = np.zeros((count, patience.most_runs, width), np.int64)
+        has_answer = np.zeros((count, patience.most_runs), bool)
+        waiting = np.arange(count)
+        for run in range(patience.most_runs):
+            shots, landscape = views[run % len(views)]
+            costs, errors = landscape.run(shots[waiting], run, SHORT_RUN if run < SHORT_RUNS else LONG_RUN)
+            answers[waiting, run] = np.bitwise_xor.reduce(self._observables[errors], axis=1)
+            has_answer[waiting, run] = costs >= 0
+            is_better = (costs >= 0) & (costs < least[waiting])
+            better, errors = waiting[is_better], errors[is_better]
+            least[better], best[better] = costs[is_better], answers[better, run]
+            best_errors = _padded(best_errors, errors.shape[1])
+            best_errors[better] = _padded(errors, best_errors.shape[1])
+            overlaps = (landscape.sizes[errors].sum(axis=1) - shots[better].sum(axis=1, dtype=np.int64)) // 2
+            needed[better] = np.minimum(patience.most_agreeing, 1 + overlaps)
+
+            agrees = has_answer[waiting] & (answers[waiting] == best[waiting, None]).all(axis=2)
+            agreeing = agrees.sum(axis=1)
+            is_settled = agreeing >= needed[waiting] + AGREEING_PER_DISSENT * (run + 1 - agreeing)
+            is_hopeless = (agreeing == 0) & (run + 1 >= MOST_FRUITLESS_RUNS)
+            waiting = waiting[~is_settled & ~is_hopeless]
+            if not len(waiting):
+                break
+        return Decoded(np.isfinite(least), best, best_errors)
+
+
+def _padded(errors: Array, width: int) -> Array:
+    """To at least so many columns."""
+    return np.pad(errors, ((0, 0), (0, max(0, width - errors.shape[1]))), constant_values=-1)
 
 
 def suits_annealing(symptoms: Symptoms) -> bool:
@@ -114,207 +108,3 @@ def likeliest_errors(symptoms: Symptoms, chances: Mapping[int, float]) -> tuple[
     # Errors that share detectors are then near each other in memory.
     order = sorted(likeliest)
     return symptoms.with_words(likeliest[syndrome] for syndrome in order), np.array([totals[one] for one in order])
-
-
-@helper
-def _branched(random: int) -> int:
-    """A random state that does not follow this one, whose own successors have been used."""
-    return next_random(random * MULTIPLIER | 1)
-
-
-@helper
-def _shift(detector: int, by: int, user_starts: Array, users: Array, changes: Array) -> None:
-    step = np.int16(by)
-    for at in range(user_starts[detector], user_starts[detector + 1]):
-        changes[users[at]] += step
-
-
-@helper
-def _flip(error: int, model: tuple[Array, ...], state: tuple[Array, ...]) -> None:
-    """``changes`` has what flipping each error would add to the energy."""
-    starts, detectors, user_starts, users, costs, observables = model
-    is_on, is_wrong, penalties, changes, totals = state
-    cost = -costs[error] if is_on[error] else costs[error]
-    is_on[error] ^= 1
-    changes[error] -= 2 * cost
-    totals[ENERGY] += cost
-    totals[FLIPPED] ^= observables[error]
-    for at in range(starts[error], starts[error + 1]):
-        detector = detectors[at]
-        sign = -1 if is_wrong[detector] else 1
-        is_wrong[detector] ^= 1
-        totals[WRONG] += sign
-        totals[ENERGY] += sign * penalties[detector]
-        _shift(detector, -2 * sign * penalties[detector], user_starts, users, changes)
-
-
-@helper
-def _best_error(changes: Array, noise: Array) -> int:
-    least, best_block = np.int16(2 * BARRED), 0
-    for start in range(0, changes.size, BLOCK):
-        own, own_noise, in_block = changes[start : start + BLOCK], noise[start : start + BLOCK], least
-        for at in range(BLOCK):
-            in_block = min(in_block, np.int16(own[at] + own_noise[at]))
-        if in_block < least:
-            least, best_block = in_block, start
-    for error in range(best_block, best_block + BLOCK):
-        if changes[error] + noise[error] == least:
-            return error
-    return 0
-
-
-@helper
-def _forced_error(model: tuple[Array, ...], state: tuple[Array, ...], random: int) -> int:
-    """A good one for a random wrong detector, or -1 if no error has that detector."""
-    user_starts, users, is_wrong, changes, totals = model[2], model[3], state[1], state[3], state[4]
-    skipped, detector = below(random, 40, totals[WRONG]), -1
-    while skipped >= 0:
-        detector += 1
-        skipped -= 1 if is_wrong[detector] else 0
-    least, best = 4 * BARRED, -1
-    for at in range(user_starts[detector], user_starts[detector + 1]):
-        random = next_random(random)
-        noisy = changes[users[at]] + below(random, 20, FORCING_NOISE)
-        if noisy < least:
-            least, best = noisy, users[at]
-    return best
-
-
-@helper
-def _move(
-    first: int, moved: Array, model: tuple[Array, ...], state: tuple[Array, ...], noise: Array, random: int
-) -> int:
-    """Flip the ``first`` error, unless that is -1, and then the best others. Returns how many are in ``moved``."""
-    is_on, changes, totals = state[0], state[3], state[4]
-    count = 0
-    if first >= 0:
-        _flip(first, model, state)
-        moved[0], count = first, 1
-        changes[first] += BARRED
-    while totals[WRONG] and count < moved.size:
-        random = next_random(random)
-        error = _best_error(changes, noise[below(random, 20, NOISE_SHIFTS) :])
-        # The first flip is answered by another, even at a loss.
-        is_answer = first >= 0 and count == 1
-        if error >= is_on.size or (changes[error] >= 0 and not is_answer):
-            break
-        _flip(error, model, state)
-        moved[count], count = error, count + 1
-    if first >= 0:
-        changes[first] -= BARRED
-    return count
-
-
-@helper
-def _copy(source: Array, target: Array) -> None:
-    for at in range(source.size):
-        target[at] = source[at]
-
-
-@helper
-def _run(
-    model: tuple[Array, ...], state: tuple[Array, ...], noise: Array, spare: tuple[Array, ...], random: int
-) -> tuple[int, int, int]:
-    """The least cost that it meets with no detector wrong, or -1; that set's observables; and its size. It is then in
-    ``best_set``."""
-    starts, detectors, user_starts, users, _, _ = model
-    is_on, is_wrong, penalties, changes, totals = state
-    moved, chosen, best_set, saved_changes, saved_totals = spare
-    size, best, best_flipped, best_size = 0, -1, 0, 0
-    for stage in range(MOST_STAGES):
-        was_right, move = stage > 0 and not totals[WRONG], 0
-        for detector in range(is_wrong.size):
-            if is_wrong[detector] and stage == 0:
-                _shift(detector, -2 * penalties[detector], user_starts, users, changes)
-                totals[WRONG] += 1
-                totals[ENERGY] += penalties[detector]
-            elif is_wrong[detector]:
-                _shift(detector, -RAISE, user_starts, users, changes)
-                penalties[detector] += RAISE
-                totals[ENERGY] += RAISE
-        while move <= FEWEST_MOVES + MOVES_PER_ERROR * size:
-            _copy(changes, saved_changes)
-            _copy(totals, saved_totals)
-            random, first = next_random(random), -1
-            if move > 0 and totals[WRONG] and (not size or below(random, 0, MOVES_PER_FORCED) == 0):
-                first = _forced_error(model, state, random)
-            elif move > 0 and size:
-                first = chosen[below(random, 20, size)]
-            count = _move(first, moved, model, state, noise, random)
-            move, random = move + 1, _branched(random)
-            slack = -TEMPERATURE * np.log((below(random, 20, 1 << 20) + 1) / (1 << 20))
-            if totals[ENERGY] > saved_totals[ENERGY] + slack or size + count > chosen.size:
-                for error in moved[:count]:
-                    is_on[error] ^= 1
-                    for at in range(starts[error], starts[error + 1]):
-                        is_wrong[detectors[at]] ^= 1
-                _copy(saved_changes, changes)
-                _copy(saved_totals, totals)
-                continue
-            _copy(moved[:count], chosen[size:])
-            listed, size = size + count, 0
-            for error in chosen[:listed]:
-                if is_on[error] == 1:
-                    is_on[error], chosen[size], size = 2, error, size + 1
-            for error in chosen[:size]:
-                is_on[error] = 1
-            if not totals[WRONG] and not 0 <= best <= totals[ENERGY]:
-                best, best_flipped, best_size = totals[ENERGY], totals[FLIPPED], size
-                _copy(chosen[:size], best_set)
-        if was_right and not totals[WRONG]:
-            break
-    for error in chosen[:size]:
-        is_on[error] = 0
-    return best, best_flipped, best_size
-
-
-def _decode(
-    starts: Array,
-    detectors: Array,
-    user_starts: Array,
-    users: Array,
-    costs: Array,
-    observables: Array,
-    first_penalties: Array,
-    first_changes: Array,
-    noise: Array,
-    shots: Array,
-    errors: Array,
-    most_agreeing: int,
-    most_runs: int,
-) -> Array:
-    """Returns the size of each shot's set of ``errors``, or -1 if it has none."""
-    model, width = (starts, detectors, user_starts, users, costs, observables), shots.shape[1]
-    is_on, is_wrong, totals = np.zeros(costs.size, np.uint8), np.zeros(width, np.uint8), np.zeros(3, np.int64)
-    penalties, changes = first_penalties.copy(), first_changes.copy()
-    state = is_on, is_wrong, penalties, changes, totals
-    moved, best_set = np.zeros(width + 1, np.int64), np.zeros(errors.shape[1], np.int64)
-    spare = moved, best_set.copy(), best_set, changes.copy(), totals.copy()
-    sizes, answers = np.full(shots.shape[0], -1, np.int64), np.zeros(most_runs, np.int64)
-    for shot in range(shots.shape[0]):
-        # The answer depends on the shot alone, and not on those before it.
-        random, fired = FIRST_RANDOM, 0
-        for detector in range(width):
-            if shots[shot, detector]:
-                random, fired = next_random(random + 2 * detector | 1), fired + 1
-        least, answer, solved, needed = -1, 0, 0, 1
-        for run in range(most_runs):
-            _copy(shots[shot], is_wrong)
-            _copy(first_penalties, penalties)
-            _copy(first_changes, changes)
-            totals[:] = 0
-            random = _branched(random)
-            cost, flipped, size = _run(model, state, noise, spare, random)
-            if cost >= 0:
-                answers[solved], solved = flipped, solved + 1
-            if cost >= 0 and not 0 <= least <= cost:
-                least, answer = cost, flipped
-                detector_count = (starts[best_set[:size] + 1] - starts[best_set[:size]]).astype(np.int64).sum()
-                needed = min(most_agreeing, 1 + (detector_count - fired) // 2)
-                for at in range(max(size, sizes[shot])):
-                    errors[shot, at] = best_set[at] if at < size else -1
-                sizes[shot] = size
-            is_hopeless = not solved and run + 1 >= MOST_FRUITLESS_RUNS
-            if is_hopeless or (answers[:solved] == answer).sum() >= needed:
-                break
-    return sizes

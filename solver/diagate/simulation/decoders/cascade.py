@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from diagate.decoding.annealing import Annealer, Patience, likeliest_errors, suits_annealing
+from diagate.decoding.detector_bases import later_basis
 from diagate.distances.circuit.symptoms import Symptoms, symptoms_of
 from diagate.linalg.jit import Array
 
@@ -32,12 +33,13 @@ class Cascade:
         errors, chances = likeliest_errors(*symptoms_of(dem))
         if not suits_annealing(errors):
             return self._other.compile_decoder_for_dem(dem=dem)
-        return CompiledCascade(errors, chances, partial(self._last_resort.compile_decoder_for_dem, dem=dem))
+        annealer = Annealer(errors, chances, later_basis(errors, chances, dem.get_detector_coordinates()))
+        return CompiledCascade(errors, annealer, partial(self._last_resort.compile_decoder_for_dem, dem=dem))
 
 
 class CompiledCascade:
-    def __init__(self, errors: Symptoms, chances: Array, make_last_resort: Callable[[], Any]) -> None:
-        self._annealer = Annealer(errors, chances)
+    def __init__(self, errors: Symptoms, annealer: Annealer, make_last_resort: Callable[[], Any]) -> None:
+        self._annealer = annealer
         # Making it can take seconds, and at a low rate it may never be needed.
         self._last_resort = cache(make_last_resort)
         self._detector_count, self._observable_bytes = errors.detector_count, (errors.observable_count + 7) // 8
