@@ -54,6 +54,7 @@ bench: .venv/installed-dev
 	$(BENCH) suite:constructions --out $(ROWS)/constructions.jsonl
 	$(BENCH) suite:rounds --memory-limit 2048 --out $(ROWS)/rounds.jsonl
 	$(BIN)/python -m diagate.bench.experiments instances $(ROWS)
+	$(BIN)/python -m diagate.bench.survey $(ROWS)
 	$(BIN)/python docs/tools/tabulate_rows.py $(ROWS)
 	$(BIN)/python -m diagate.bench.micro
 	$(BIN)/python -m diagate.bench.decoders instances

@@ -20,7 +20,7 @@ LAYERS = [
     bench warm_up
     __init__
     api conversions
-    simulation
+    simulation sweeps
     experiments
     experiments.scheduling
     experiments.circuits

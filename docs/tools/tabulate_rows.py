@@ -10,7 +10,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from diagate.bench.rows import Row, read_rows
+from diagate.sweeps.rows import Row, read_rows
 
 PAGE = Path(__file__).parent.parent / "results.md"
 

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         sinter_decoders,
         solve,
         stack,
+        survey,
     )
     from diagate.checker.question import Question
     from diagate.codes.code import Code, Reduction
@@ -57,6 +58,7 @@ if TYPE_CHECKING:
     from diagate.results.leading_orders import LeadingOrder
     from diagate.results.rates import Point, Simulation
     from diagate.results.schedules import Schedule
+    from diagate.results.surveys import Survey
 else:
     # The first import of a subpackage binds its name here, which would hide the function construct.
     import_module("diagate.construct")
@@ -99,6 +101,7 @@ __all__ = [
     "Schedule",
     "Simulation",
     "Stage",
+    "Survey",
     "Verdict",
     "canonical",
     "check",
@@ -120,6 +123,7 @@ __all__ = [
     "sinter_decoders",
     "solve",
     "stack",
+    "survey",
 ]
 
 # The types of each module. The functions are all in api.
@@ -143,6 +147,7 @@ _HOMES = {
     "results.layers": "LayerGroup Product",
     "results.circuit_distances": "CircuitDistance CircuitFault ExperimentDistance",
     "results.schedules": "Schedule",
+    "results.surveys": "Survey",
     "results.leading_orders": "LeadingOrder",
     "results.rates": "Point Simulation",
 }

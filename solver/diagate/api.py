@@ -55,6 +55,7 @@ from diagate.options.records import (
     Scheduling,
     Simulating,
     Solving,
+    Surveying,
 )
 from diagate.results.answers import Construction, Result
 from diagate.results.circuit_distances import ExperimentDistance
@@ -64,12 +65,14 @@ from diagate.results.gadget import gadget_of
 from diagate.results.layers import LayerGroup
 from diagate.results.rates import Simulation
 from diagate.results.schedules import Schedule
+from diagate.results.surveys import Survey
 from diagate.results.user_basis import presented
 from diagate.search import api as search
 from diagate.search import logical_gates as gate_lists
 from diagate.simulation import api as simulation
 from diagate.simulation.decoders.registry import own_decoders
 from diagate.source import rereading
+from diagate.sweeps import survey as surveys
 from diagate.transversal import api as transversal
 
 if TYPE_CHECKING:
@@ -222,6 +225,23 @@ def clifford(code: Any, *, options: Compiling) -> Compilation | CliffordGroup:
             with_logicals(instance.code), options, deadline.keeping_back(*experiments.KEPT_FOR_STEPS)
         )
         return experiments.with_round_steps(answer, deadline) if isinstance(answer, Compilation) else answer
+
+
+@with_keywords(Surveying)
+def survey(codes: Any, *, options: Surveying) -> Survey:
+    """For each of many codes: its distance, its group of layers, and the gate of largest fault distance found. The
+    rows are ranked. A code that cannot be read or settled gets a row that says so. Ctrl-C returns the rows so far.
+
+    Args:
+        codes: A list, or just one. Each is a Code, a family's name, a file, a folder of them, or a text file with a
+            code's name on each line.
+
+    >>> [(row["code"], row["fault_distance"]["lower"]) for row in survey(["hypercube:2", "steane"]).rows]
+    [('steane', 3), ('hypercube:2', 2)]
+    """
+    is_many = isinstance(codes, Iterable) and not isinstance(codes, str | Code)
+    with rereading():
+        return surveys.survey(list(codes) if is_many else [codes], options, Deadline(started=start_of_run()))
 
 
 @with_keywords(Allowed)
@@ -383,7 +403,7 @@ def save(
     Args:
         result: What any function here returns, or a result's file.
         path: The file to write.
-        format: As for ``export``. Default: by the suffix, and JSON for any unknown one.
+        format: As for ``export``. Default: by the suffix, and JSON for any unknown one. ``.csv`` is a survey's table.
         barriers: As for ``export``. Default: True.
     """
     if isinstance(result, str | os.PathLike):

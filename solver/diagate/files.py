@@ -75,6 +75,10 @@ def sparing_inputs(outputs: Mapping[str, PathLike]) -> Iterator[None]:
         _outputs.reset(before)
 
 
+def spared_outputs() -> list[PathLike]:
+    return list(_outputs.get({}).values())
+
+
 def require_no_output(path: PathLike) -> None:
     """For a file that is about to be read."""
     for name, output in _outputs.get({}).items():

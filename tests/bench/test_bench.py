@@ -10,10 +10,10 @@ import pytest
 
 import diagate
 from diagate.bench.relabelling import relabelled
-from diagate.bench.rows import read_rows
 from diagate.bench.summary import summarise
 from diagate.io.codes.instances import Instance, read_instance
 from diagate.options.records import Search
+from diagate.sweeps.rows import read_rows
 from running import ROOT, eventually, run, run_json, start
 
 SMALL = "4-2-2", "five-qubit", "steane-s"

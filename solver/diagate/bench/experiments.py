@@ -16,8 +16,7 @@ from typing import Any, NamedTuple
 
 from diagate.bench.circuits import saved_circuit
 from diagate.bench.relabelling import qubit_order, relabelled, relabelled_circuit
-from diagate.bench.rows import Row, appending
-from diagate.bench.run_list import Limits, Run, code_files
+from diagate.bench.run_list import Limits, Run
 from diagate.bench.single_run import row_of, timed
 from diagate.bench.suites import Case
 from diagate.experiments.scheduling.tanner import TannerGraph
@@ -25,6 +24,8 @@ from diagate.io.codes.instances import Instance
 from diagate.io.codes.loader import load_instance
 from diagate.results.leading_orders import LeadingOrder
 from diagate.results.rates import Point
+from diagate.sweeps.code_lists import code_files
+from diagate.sweeps.rows import Row, appending
 
 MEMORY_MIB, SEED = 2048, 0
 # For each: the code, its gate's file or none for a memory, the rounds, and the goal in seconds.

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import diagate
 from diagate.backends.pool import worker_count
-from diagate.bench.run_list import code_files
+from diagate.sweeps.code_lists import code_files
 
 LIMIT_SECONDS, GOAL_SECONDS = 3, 1
 # So many codes with the most logical qubits, with the most qubits, and with the heaviest checks.

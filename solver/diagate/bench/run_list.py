@@ -19,14 +19,12 @@ from diagate.limits import MAX_SEED
 from diagate.options.records import Search
 from diagate.search.api import backend_name
 from diagate.search.problem.task import make_task
+from diagate.sweeps.code_lists import code_files
 
 DEFAULT_SECONDS = 60.0
 MOST_SEEDS = 10_000
 # In place of a back end: auto with a certificate, which is then checked.
 PROOF = "proof"
-# What else lies in a folder of instances.
-NOT_CODES = ".md", ".stim", ".tsv", ".jsonl", ".svg", ".png", ".pdf", ".py", ".log", ".rst"
-NOT_CODE_NAMES = "license", "licence", "notice", "readme"
 
 
 @dataclass(frozen=True)
@@ -190,16 +188,8 @@ def _instance_of(case: Case) -> Instance | None:
     if case.family is None:
         return None
     code = load_blocks(case.family.split()).code
-    target = {"target": case.target_for(code)} if case.target_for else {}
+    target: dict[str, Any] = {"target": case.target_for(code)} if case.target_for else {}
     return Instance(code, Search(**case.search, **target))
-
-
-def code_files(folder: Path) -> list[Path]:
-    def is_code(file: Path) -> bool:
-        hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
-        return not (hidden or file.suffix.lower() in NOT_CODES or file.stem.lower() in NOT_CODE_NAMES)
-
-    return sorted(file for file in folder.rglob("*") if file.is_file() and is_code(file))
 
 
 def _loaded(source: str, name: str, instance: Instance, limits: Limits) -> Run:

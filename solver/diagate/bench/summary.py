@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from statistics import fmean, geometric_mean
 from typing import Any
 
-from diagate.bench.rows import Row
 from diagate.errors import one_of
 from diagate.results.report import FORMAT
+from diagate.sweeps.rows import Row
 
 ANSWERS = "found", "impossible"
 # Below this, a baseline's time is mostly noise.

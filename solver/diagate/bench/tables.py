@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import json
 from collections.abc import Sequence
 from typing import Any
 
-from diagate.bench.rows import Row
 from diagate.bench.summary import ANSWERS, by_backend, latest
 from diagate.files import write_text
 from diagate.io.pictures.figures import new_figure, save_figure
 from diagate.results.report import printable
+from diagate.results.tables import csv_text, in_columns
+from diagate.sweeps.rows import Row
 
 MOST_LISTED_RUNS = 100
 FIRST_COLUMNS = "instance", "backend", "seed", "status", "n", "depth"
@@ -25,8 +23,10 @@ def as_text(rows: Sequence[Row], facts: dict[str, Any]) -> str:
     if 0 < len(runs := latest(rows)) <= MOST_LISTED_RUNS:
         filled = [name for name in OPTIONAL_COLUMNS if any(row.get(name) is not None for row in runs)]
         columns = [*FIRST_COLUMNS, *filled, *LAST_COLUMNS]
-        parts.append(_table([{column: _shown(row, column) for column in columns} for row in runs]))
-    parts.append(_table([{"backend": name} | own for name, own in facts["backends"].items()]) if runs else "No rows.")
+        parts.append(in_columns([{column: _shown(row, column) for column in columns} for row in runs]))
+    parts.append(
+        in_columns([{"backend": name} | own for name, own in facts["backends"].items()]) if runs else "No rows."
+    )
     errors = [
         f"error: {row['instance']}, {row['backend']}: {row.get('reason')}" for row in runs if row["status"] == "error"
     ]
@@ -47,28 +47,8 @@ def _shown(row: Row, column: str) -> Any:
     return f"{lower or 1} to {value}"
 
 
-def _table(records: list[dict[str, Any]]) -> str:
-    lines = [
-        list(records[0]),
-        *(["-" if value is None else printable(str(value)) for value in record.values()] for record in records),
-    ]
-    widths = [max(map(len, column)) for column in zip(*lines)]
-    return "\n".join("  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in lines)
-
-
 def write_csv(rows: Sequence[Row], path: str) -> None:
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    text = io.StringIO()
-    csv.writer(text).writerows([map(_cell, columns), *([_cell(row.get(column)) for column in columns] for row in rows)])
-    write_text(path, text.getvalue())
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
-    if not isinstance(value, str):
-        return json.dumps(value) if isinstance(value, dict | list) else value
-    text = printable(value)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    write_text(path, csv_text(rows))
 
 
 def draw_cactus(rows: Sequence[Row], path: str) -> None:

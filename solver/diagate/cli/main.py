@@ -55,6 +55,7 @@ for command in (
     algebra.families,
     searches.encode,
     searches.decode,
+    sweeps.survey,
     sweeps.bench,
     sweeps.report,
     warm_up,

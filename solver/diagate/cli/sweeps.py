@@ -1,15 +1,16 @@
-"""The commands bench and report."""
+"""The commands survey, bench and report."""
 
 from __future__ import annotations
 
 import json
+import os
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, NoReturn
 
 from diagate.cli import terminal
-from diagate.cli.options import Json, argument, option
-from diagate.options.records import Search
+from diagate.cli.options import Json, Output, argument, option
+from diagate.options.records import Search, Surveying
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,29 @@ class Reporting:
     csv: Annotated[str | None, option("Write the rows as CSV.", metavar="FILE")] = None
     plot: Annotated[str | None, option("Draw a cactus plot.", metavar="FILE")] = None
     as_json: Json = False
+
+
+def survey(
+    codes: Annotated[
+        list[str], argument("Families, code files, folders of them, or text files with a name on each line.", "CODE...")
+    ],
+    options: Surveying,
+    output: Annotated[
+        list[str] | None,
+        option("Save the table, as CSV if FILE ends in .csv. May be repeated.", "--output", "-o", metavar="FILE"),
+    ] = None,
+    as_json: Json = False,
+    full: Annotated[bool, option("Print every row.", "--full")] = False,
+) -> None:
+    """Rank many codes by their gates, with their distances and groups."""
+    from diagate import api
+
+    terminal.prepare(saving := Output(as_json=as_json, full=full, output=output))
+    files = [path for path in output or () if os.path.isfile(path) or not os.path.exists(path)]
+    keep = options.keep or f"{os.path.splitext(files[0])[0] if files else 'survey'}-gates"
+    with terminal.live_progress() as progress:
+        table = api.survey(codes, **replace(options, keep=keep).keywords(), progress=progress or terminal.say)
+    terminal.finish(table, saving)
 
 
 def bench(
@@ -72,15 +96,13 @@ def report(
     paths: Annotated[list[str], argument("Files of rows that bench wrote.", "FILE...")], reporting: Reporting
 ) -> None:
     """Summarise benchmark rows: solved counts, PAR-2, ratios."""
-    from diagate.bench.rows import read_rows
+    from diagate.sweeps.rows import read_rows
 
     _prepare(reporting)
     _finish([row for path in paths for row in read_rows(path)], reporting)
 
 
 def _prepare(reporting: Reporting) -> None:
-    from diagate.cli.options import Output
-
     terminal.prepare(Output(output=[reporting.csv] if reporting.csv else None, plot=reporting.plot))
 
 

@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from diagate.results.rates import Simulation
     from diagate.results.report import Report
     from diagate.results.schedules import Schedule
+    from diagate.results.surveys import Survey
 
-    Answer = Result | Group | CliffordGroup | Verdict | Info | Simulation | Schedule | ExperimentDistance
+    Answer = Result | Group | CliffordGroup | Verdict | Info | Simulation | Schedule | ExperimentDistance | Survey
 
 DONE, NO, UNKNOWN, BAD_INPUT, INTERRUPTED = 0, 20, 30, 2, 130
 

@@ -25,7 +25,7 @@ from diagate.evidence.stages import check_stages, saved_compilation, with_stage_
 from diagate.evidence.verdicts import verdict_on
 from diagate.files import PathLike
 from diagate.io.circuits.reader import circuit_of, polynomial_of
-from diagate.io.codes.instances import is_clifford_group, is_layer_group, read_instance
+from diagate.io.codes.instances import is_clifford_group, is_layer_group, read_instance, refuse_survey
 from diagate.io.documents import mapping, parse_json, required
 from diagate.operators.circuit import Circuit
 from diagate.operators.polynomial import Polynomial
@@ -174,6 +174,7 @@ def saved_result(path: PathLike, generator: int | None = None) -> Result:
 
 
 def _require_circuit(fields: dict[str, Any]) -> None:
+    refuse_survey(fields)
     if "least_steps" in fields:
         raise DiagateError("it holds a round of syndrome extraction, and no gate. Give it as --schedule")
     if "generators" not in fields and fields.get("status") != "found":

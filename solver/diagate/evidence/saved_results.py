@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields as fields_of
 from dataclasses import replace
 from decimal import Decimal
@@ -18,7 +19,7 @@ from diagate.evidence.saved_claims import check_document
 from diagate.evidence.stages import saved_compilation, saved_free_gates, saved_target
 from diagate.files import PathLike
 from diagate.io.circuits.reader import basis_of, circuit_of, polynomial_of
-from diagate.io.codes.instances import is_clifford_group, is_layer_group, is_result, read_instance
+from diagate.io.codes.instances import is_clifford_group, is_layer_group, is_result, is_survey, read_instance
 from diagate.io.documents import mapping, parse_json, required
 from diagate.operators import notation
 from diagate.operators.circuit import Circuit
@@ -32,9 +33,10 @@ from diagate.results.layers import LayerGroup, Product
 from diagate.results.leading_orders import LeadingOrder
 from diagate.results.rates import Point, Simulation
 from diagate.results.schedules import Schedule
+from diagate.results.surveys import Survey
 from diagate.source import decode, opened
 
-Saved = Result | Group | CliffordGroup | Verdict | Info | Simulation | Schedule | ExperimentDistance
+Saved = Result | Group | CliffordGroup | Verdict | Info | Simulation | Schedule | ExperimentDistance | Survey
 Fields = dict[str, Any]
 Part = TypeVar("Part")
 
@@ -44,17 +46,33 @@ def read_saved(path: PathLike) -> Saved:
         fields = mapping(parse_json(decode(data)), "a result")
         if not is_result(fields):
             raise DiagateError("it holds a code, and no result. load reads it")
-        try:
+        with _blaming_fields():
             return _saved(fields)
-        except DiagateError:
-            raise
-        except KeyError as error:
-            raise DiagateError(f"it lacks the field {error}") from None
-        except (TypeError, ValueError, AttributeError, ArithmeticError) as error:
-            raise DiagateError(f"a field is not as diagate writes it: {error}") from None
+
+
+def result_from(stated: Any) -> Result:
+    """The answer to a search for one circuit, from the content of its file."""
+    with _blaming_fields():
+        return _result(mapping(stated, "it"), read_instance(stated).code)
+
+
+@contextmanager
+def _blaming_fields() -> Iterator[None]:
+    try:
+        yield
+    except DiagateError:
+        raise
+    except KeyError as error:
+        raise DiagateError(f"it lacks the field {error}") from None
+    except (TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise DiagateError(f"a field is not as diagate writes it: {error}") from None
 
 
 def _saved(fields: Fields) -> Saved:
+    if is_survey(fields):
+        rows = [mapping(row, "a row") for row in listed(fields["rows"], "a list of rows")]
+        results = tuple(stated and result_from(stated) for stated in listed(fields["results"], "a list of results"))
+        return _filled(Survey, fields, rows=rows, results=results)
     if fields.get("code") is None and "minimal" in fields:
         return _result(fields, Code([], [], n=notation.parse(fields["search"]["target"]).polynomial.qubit_count))
     bounds = _part(fields, "circuit_distance", _circuit_distance)

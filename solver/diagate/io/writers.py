@@ -14,6 +14,7 @@ from diagate.results.exports import CIRCUIT_FORMATS, SUFFIXES, export
 from diagate.results.gadget import MOST_NAMED_GATES, gadget_of
 from diagate.results.report import Speller, printable
 from diagate.results.schedules import Schedule
+from diagate.results.surveys import Survey
 
 SAVE_FORMATS = "json", *CIRCUIT_FORMATS
 
@@ -63,4 +64,7 @@ def json_text(data: dict[str, Any]) -> str:
 
 
 def save(result: Any, path: PathLike, named: str | None = None, barriers: bool = True) -> None:
-    write_text(path, as_text(result, format_for(path, named), barriers))
+    if isinstance(result, Survey) and Path(path).suffix.lower() == ".csv":
+        write_text(path, result.to_csv())
+    else:
+        write_text(path, as_text(result, format_for(path, named), barriers))

@@ -50,7 +50,7 @@ MATRIX_FORMATS = "csv", "text", "mtx", "alist", "npy", "npz", "mat"
 FORMATS = "instance", "challenge", "qecirc", "codetables", "pauli", *MATRIX_FORMATS
 _CONNECTIVITY = "Edges, one a line, through which cells must be connected."
 _SCHEDULER = "Run on the Dask cluster at this address."
-DEFAULT_RATE = 0.001
+DEFAULT_RATE, SURVEY_SECONDS = 0.001, 10
 _ESTIMATED_AT = f"With --minimize errors: the probability of each fault. Default: {DEFAULT_RATE}."
 _CELL_DISTANCE = "No logical operator may fit inside fewer cells. Default: 1."
 
@@ -163,7 +163,7 @@ class Running(Working):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reporting(Explaining):
+class Progressing(Options):
     """For the library alone: a function that is called with short messages."""
 
     progress: Progress | None = None
@@ -171,6 +171,11 @@ class Reporting(Explaining):
     def say(self, message: str) -> None:
         if self.progress:
             self.progress(message)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reporting(Progressing, Explaining):
+    pass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -274,6 +279,25 @@ class Compiling(Reporting, Running, Allowing, Copied):
         choice(("depth", "errors")), "Least depth (default), or then each stage's estimated error rate.", "depth|errors"
     )
     p: float | None = option(RATE, _ESTIMATED_AT, "P")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surveying(Progressing, Reading, Running, Copied, Targeted, Levelled):
+    depth: int | None = option(whole(1, MAX_DEPTH), "Most layers of a gate. Default: 1.", "D")
+    min_fault_distance: int | None = option(
+        whole(), "No fewer faults may defeat a gate, or a layer of the group. Default: 1.", "F"
+    )
+    time_limit: float | None = option(SECONDS, f"Seconds for each code. Default: {SURVEY_SECONDS}.", "S")
+    workers: int | None = option(
+        whole(1, MAX_WORKERS), "Codes at a time, without a scheduler. Default: all cores.", "N"
+    )
+    scheduler: str | None = option(ADDRESS, _SCHEDULER, "ADDRESS")
+    keep: PathLike | None = option(
+        PATH,
+        "Keep each gate in this folder, and resume from it. Default: none in Python; else survey-gates, or NAME-gates "
+        "beside -o NAME.csv.",
+        "DIR",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

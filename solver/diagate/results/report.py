@@ -54,6 +54,9 @@ class Report:
         """For the repr."""
         return next(iter(self._rows()))[1]
 
+    def _brief_text(self) -> str:
+        return _briefly(self._rows())
+
     def __str__(self) -> str:
         return _laid_out(self._rows())
 
@@ -65,12 +68,16 @@ class Report:
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left;vertical-align:top">{1}</{0}>'
         rows = (
-            cell.format("th", html.escape(label))
-            + cell.format("td", html.escape(printable(text)).replace("$", "<span>$</span>"))
+            cell.format("th", html_text(label)) + cell.format("td", html_text(text))
             for label, text in self._rows()
             if text
         )
         return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+
+
+def html_text(text: str) -> str:
+    """A notebook would take what stands between two dollar signs for mathematics."""
+    return html.escape(printable(text)).replace("$", "<span>$</span>")
 
 
 def _laid_out(given: Iterable[Row], most_lines: int | None = None) -> str:
@@ -92,8 +99,13 @@ def _laid_out(given: Iterable[Row], most_lines: int | None = None) -> str:
 
 
 def brief_text(report: Report) -> str:
-    """What fits on one screen, and how to get the rest. A report that is short is shown whole."""
-    rows = [(label, text) for label, text in report._rows() if text]
+    """What fits on one screen, and how to get the rest."""
+    return report._brief_text()
+
+
+def _briefly(given: Iterable[Row]) -> str:
+    """A report that is short is shown whole."""
+    rows = [(label, text) for label, text in given if text]
     if (whole := _laid_out(rows)).count("\n") < MOST_WHOLE_LINES:
         return whole
     kept, counts, name = [], Counter[str](), ""

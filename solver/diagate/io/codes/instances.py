@@ -50,6 +50,15 @@ def is_result(fields: dict[str, Any]) -> bool:
     return "status" in fields or "generators" in fields or "claim" in fields or "css" in fields
 
 
+def is_survey(fields: dict[str, Any]) -> bool:
+    return "rows" in fields and "results" in fields and "code" not in fields
+
+
+def refuse_survey(fields: dict[str, Any]) -> None:
+    if is_survey(fields):
+        raise DiagateError("it holds a survey of many codes. Give one of the result files that the survey has kept")
+
+
 def is_clifford_group(fields: dict[str, Any]) -> bool:
     return "groups" in fields and "order" in fields
 
@@ -70,6 +79,7 @@ def read_instance(document: Any, keep_logicals: bool = True) -> Instance:
     """A result file counts as its code alone: its search was of all copies, and has been answered."""
     fields = mapping(document, "the file")
     require_format(fields)
+    refuse_survey(fields)
     if not is_result(fields):
         _refuse_slips(fields)
     with located("code"):
