@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from diagate.errors import DiagateError, InputWarning
     from diagate.operators.circuit import Circuit
     from diagate.operators.clifford import Clifford
-    from diagate.operators.clifford_circuit import CliffordCircuit
+    from diagate.operators.clifford_circuit import CliffordCircuit, CliffordGate
     from diagate.operators.disjoint import Disjoint
     from diagate.operators.pauli import Pauli
     from diagate.operators.polynomial import Gate, Polynomial
@@ -71,6 +71,7 @@ __all__ = [
     "CircuitFault",
     "Clifford",
     "CliffordCircuit",
+    "CliffordGate",
     "CliffordGroup",
     "CliffordStage",
     "Code",
@@ -131,7 +132,7 @@ _HOMES = {
     "operators.xp": "XP",
     "operators.circuit": "Circuit",
     "operators.clifford": "Clifford",
-    "operators.clifford_circuit": "CliffordCircuit",
+    "operators.clifford_circuit": "CliffordCircuit CliffordGate",
     "operators.disjoint": "Disjoint",
     "operators.polynomial": "Gate Polynomial",
     "operators.pauli": "Pauli",

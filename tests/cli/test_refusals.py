@@ -40,7 +40,7 @@ def test_the_experiment_of_a_users_circuit_is_that_of_the_same_result(tmp_path):
     circuit = diagate.Circuit.of([diagate.parse("S[0-6]")])
     same = diagate.Result(**vars(diagate.logical_gates("steane", target="Sdg[0]")) | {"circuit": circuit})
     assert stim.Circuit(printed) == same.to_experiment(rounds=2)
-    assert "--experiment" in run("export", "steane", tmp_path / "s.stim", status=2).stderr
+    assert "S 0 1 2 3 4 5 6" in run("export", "steane", tmp_path / "s.stim", "--export", "stim").stdout
 
 
 def test_a_name_or_a_file_will_do_for_a_code_or_a_result(tmp_path):
@@ -165,6 +165,12 @@ def test_bounds_that_have_not_met_use_the_whole_time_limit():
     verdict = diagate.check("toric:50", "I", time_limit=3)
     assert "time limit of 3 s was reached" in (verdict.bounds_note or verdict.reason)
     assert "gives it more time" not in str(verdict)
+
+
+def test_a_verdict_with_no_time_for_any_bounds_says_so(monkeypatch):
+    monkeypatch.setattr("diagate.evidence.fault_distance._measured", lambda *_: None)
+    verdict = diagate.check("steane", "I")
+    assert verdict and verdict.fault_distance is None and "not bounded" in str(verdict)
 
 
 def test_a_connectivity_that_allows_no_gate_is_named_as_the_cause():

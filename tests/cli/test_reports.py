@@ -57,8 +57,9 @@ def test_gates_have_their_real_names_and_are_read_back(basis, name):
 
 def test_real_names_are_not_mixed_with_conjugated_ones():
     assert diagate.check("steane", "SQRT_X_DAG[all]", target="SQRT_X[0]").basis == "x"
+    assert diagate.check("steane", "CX[0,7] CZ[1,8]", copies=2).logical is False
     with pytest.raises(DiagateError, match="diagonal only with"):
-        diagate.check("steane", "CX[0,7] CZ[1,8]", copies=2)
+        diagate.check("steane", "CX[0,7] CZ[1,8] T[2]", copies=2)
     with pytest.raises(DiagateError, match="--basis"):
         diagate.solve("steane", copies=2, target="CX[0,1]")
 

@@ -27,7 +27,7 @@ from oracle import mask, random_code, random_target
 from running import ROOT, run
 
 SIGNED = Code(["-YYXX", "-ZZZZ", "ZZII"])
-LADDER = ["CX 0 1", "CX 1 2", "S 2", "CX 1 2", "CX 0 1"]
+LADDER = ["CX 0 1", "CX 1 2", "T 2", "CX 1 2", "CX 0 1"]
 
 
 def code_space(code):
@@ -132,11 +132,11 @@ def test_faults_that_exist_only_in_the_cautious_model_are_marked():
     [
         "\nTICK\n".join(LADDER),
         "\n".join(LADDER),
-        "X 0\nTICK\nZ 0 1 2\nTICK\nX 0",
-        "OPENQASM 2.0; qreg q[7]; cx q[0],q[1]; cx q[1],q[2]; s q[2]; cx q[1],q[2]; cx q[0],q[1];",
+        "X 0\nTICK\nTPP Z0*Z1*Z2\nTICK\nX 0",
+        "OPENQASM 2.0; qreg q[7]; cx q[0],q[1]; cx q[1],q[2]; t q[2]; cx q[1],q[2]; cx q[0],q[1];",
     ],
 )
-def test_layers_that_are_diagonal_only_together_get_no_depth_and_no_rate(text, tmp_path):
+def test_non_clifford_layers_that_are_diagonal_only_together_get_no_depth_and_no_rate(text, tmp_path):
     verdict = diagate.check("steane", text)
     assert verdict and verdict.depth is None
     assert any("diagonal only together" in warning for warning in verdict.warnings)

@@ -39,14 +39,14 @@ def test_each_gate_of_stim_cancels_against_stims_own_inverse(name):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_clifford_circuit_is_read_just_when_it_is_diagonal(seed):
+def test_a_clifford_circuit_has_an_action_just_when_it_is_diagonal(seed):
     chance, circuit = random.Random(seed), stim.Circuit("I 4")
     for _ in range(30):
         name = chance.choice([name for name in STIM_GATES if not name.startswith("SPP")])
         circuit.append(name, chance.sample(range(5), 2))
         circuit.append("TICK")
-    with pytest.raises(DiagateError, match="not diagonal"):
-        operator_of(circuit, 5)
+    verdict = diagate.check(Code([], x_logicals=[[qubit] for qubit in range(5)], n=5), circuit)
+    assert verdict.action is None and verdict.to_tableau() == circuit.to_tableau()
     wanted = stim.Circuit("I 4")
     for _ in range(6):
         wanted.append(chance.choice(["S", "Z", "CZ", "SQRT_ZZ_DAG"]), chance.sample(range(5), 2))

@@ -32,6 +32,7 @@ COMMANDS = [
     "simulate RESULT",
     "distance RESULT",
     "schedule CODE",
+    "survey CODE --keep KEPT",
 ]
 
 
@@ -55,7 +56,7 @@ def _seconds(*words: object) -> float:
 def overtimes(code: Path) -> dict[str, float]:
     """For each command. One that ends early has a negative one."""
     with tempfile.TemporaryDirectory() as folder:
-        files = {"CODE": code, "RESULT": Path(folder) / "result.json"}
+        files = {"CODE": code, "RESULT": Path(folder) / "result.json", "KEPT": folder}
         _seconds("canonical", code, "--target", "S[0]", "-o", files["RESULT"])
         if not files["RESULT"].exists():
             raise SystemExit(f"{code}: it got no canonical circuit")

@@ -11,6 +11,7 @@ import diagate
 from diagate.bench.run_list import Limits, Run
 from diagate.bench.single_run import row_of, timed
 from diagate.bench.suites import Case
+from diagate.bench.summary import ANSWERS
 from diagate.files import write_text
 from diagate.io.writers import json_text
 from diagate.sweeps.rows import appending
@@ -35,7 +36,7 @@ def random_bicycles(count: int, seed: int = 0) -> list[str]:
 
 
 def main(folder: str) -> None:
-    """Found means that every code has a complete group, and a gate or a proof that it has none."""
+    """Found means that every code has a gate, or a proof that it has none."""
     name = f"survey of {CODES} random bicycle codes"
     with appending(str(Path(folder) / "survey.jsonl")) as (rows, append), tempfile.TemporaryDirectory() as scratch:
         if rows:
@@ -44,9 +45,11 @@ def main(folder: str) -> None:
         run = Run(name, name, Case(None, GOAL_SECONDS), None, Limits(2 * GOAL_SECONDS, MEMORY_MIB, None))
         survey, measured = timed(run, ["survey", str(names), "--keep", scratch])
         write_text(Path(folder) / "survey.json", json_text(survey))
-        settled = sum(row["complete"] and row["status"] != "unknown" for row in survey.get("rows", ()))
-        append(row_of(run, {"status": "found" if settled == CODES else "unknown"}) | measured | {"settled": settled})
-        print(f"{settled} of {CODES} settled, in {measured['seconds']:.0f} s")
+        settled = sum(row["status"] in ANSWERS for row in survey.get("rows", ()))
+        complete = sum(row["complete"] for row in survey.get("rows", ()))
+        counts = {"settled": settled, "complete": complete}
+        append(row_of(run, {"status": "found" if settled == CODES else "unknown"}) | measured | counts)
+        print(f"{settled} of {CODES} settled and {complete} groups complete, in {measured['seconds']:.0f} s")
 
 
 if __name__ == "__main__":

@@ -76,6 +76,8 @@ def _with_one_stage(verdict: Verdict, gadget: Gadget, least: int | None, deadlin
         faults = _of_real_circuit(gadget, faults, end)
         note = "" if faults.exact else _why_apart(faults, least, deadline, cause)
         verdict = replace(verdict, fault_distance=faults, bounds_note=note)
+    else:
+        verdict = replace(verdict, bounds_note=cause)
     if not verdict or (least or 1) <= (faults.lower if faults else 1):
         return verdict
     if not (faults and least and faults.upper < least):

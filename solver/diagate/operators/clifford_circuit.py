@@ -26,7 +26,7 @@ class CliffordGate(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class CliffordCircuit:
-    """``layers`` of gates in time order, each a pair of its ``name`` in stim and its ``qubits``.
+    """``layers`` of gates in time order, each a CliffordGate.
 
     After them, qubit i is relabelled as ``permutation[i]``. That is no gate: it takes no time and has no faults.
     The permutation is empty if no qubit moves.

@@ -236,6 +236,8 @@ class Verdict(Report, Exportable):
             yield "Fault distance", "; ".join(filter(None, [str(faults), self.bounds_note]))
             yield from numbered("Fault", list(map(str, faults.faults)), MOST_SHOWN_FAULTS)
             yield "Faults", CAUTIOUS_ONLY if faults.cautious_only else ""
+        elif self.bounds_note:
+            yield "Fault distance", f"not bounded: {self.bounds_note}"
         yield from (("Warning", warning) for warning in self.warnings)
         yield "Checked", self.claim
         yield "Rechecked", self.rechecked

@@ -12,8 +12,10 @@ from diagate.codes.parts import with_logicals
 from diagate.distances.cells import USUAL_ROUNDS
 from diagate.distances.deadlines import measured
 from diagate.errors import TooLargeError
+from diagate.operators.span import Span, paulis
 from diagate.options.records import Asked
 from diagate.results.answers import Result
+from diagate.results.findings import Generator
 from diagate.results.layers import LayerGroup
 from diagate.results.report import Speller
 from diagate.results.surveys import MOST_NAMED_GATES
@@ -48,8 +50,7 @@ def surveyed(given: Code, asked: Asked, seconds: float, seed: int) -> tuple[dict
         "n": code.n,
         "k": code.k,
         "distance": distance and distance.to_dict(),
-        # A group is empty, with not even the Paulis, if the code lacks the fault distance that is asked for.
-        "log2_order": max(0, group.log2_order - task.code.k),
+        "log2_order": _beyond_paulis(group, result),
         "complete": group.complete,
         "status": result.status,
         "gate": Speller(result.code, result.basis).action(result.action, MOST_NAMED_GATES) if result.action else None,
@@ -60,6 +61,14 @@ def surveyed(given: Code, asked: Asked, seconds: float, seed: int) -> tuple[dict
         "seconds": round(deadline.elapsed, 3),
     }
     return facts, result
+
+
+def _beyond_paulis(group: LayerGroup, result: Result) -> int:
+    """The log2 of its order. A search for the group that was cut short may have missed the result's layer."""
+    actions = [layer.action for layer in group]
+    if result.action is not None and result.depth == 1:
+        actions.append(result.action)
+    return Span(group.level, [*paulis(group.code.k), *actions]).log2_order - group.code.k
 
 
 def _best_gate(task: Task, group: LayerGroup, whole: RuledOut | None, deadline: Deadline) -> Result:
@@ -86,7 +95,11 @@ def _may_hold_answer(group: LayerGroup, task: Task) -> bool:
 
 def _best_generator(task: Task, group: LayerGroup) -> Checked | None:
     """Of those that answer the question, the one of largest proved cell distance."""
-    for layer in sorted(group, key=lambda layer: -layer.cell_distance.lower if layer.cell_distance else 0):
+
+    def proved(layer: Generator) -> int:
+        return layer.cell_distance.lower if layer.cell_distance else 1
+
+    for layer in sorted(group, key=proved, reverse=True):
         if not isinstance(judge(task.code, task.question, layer.circuit, (layer.cells,)), str):
             candidate = Candidate(layer.circuit, (layer.cells,))
             return checked(task, Found("auto", "a generator of the group of layers", candidate))

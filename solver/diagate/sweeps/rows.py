@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from diagate.backends.system import is_locked_by_another
 from diagate.errors import DiagateError, brief, located, one_of
 from diagate.io.codes.instances import require_format
 from diagate.io.documents import mapping, parse_json, required
@@ -31,6 +30,8 @@ def read_rows(path: str) -> list[Row]:
 @contextmanager
 def appending(path: str) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
     """The rows so far, and a function that adds one for good."""
+    from diagate.backends.system import is_locked_by_another
+
     with located(path):
         try:
             stream = open(path, "ab", buffering=0)  # noqa: SIM115 - closed below

@@ -84,7 +84,9 @@ def _panels(gadget: Gadget) -> Iterator[tuple[str, list[Drawn]]]:
         name = f"{stage.basis.upper()} basis" if isinstance(stage, Stage) else stage.kind
         heading = f"stage {number}, {name}: " if len(stages) > 1 else ""
         permutation = () if isinstance(stage, Stage) else stage.circuit.permutation
-        for first in range(0, stage.depth if permutation else max(stage.depth, 1), per_panel):
+        # A stage with nothing in it still gets a panel.
+        shown_depth = stage.depth if permutation else max(stage.depth, 1)
+        for first in range(0, shown_depth, per_panel):
             last = min(first + per_panel, stage.depth) - 1
             span = f"layers {first} to {last}" if last > first else f"layer {first}"
             yield heading + span, _shown(stage, slice(first, last + 1))
