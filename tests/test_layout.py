@@ -105,6 +105,20 @@ def test_mypy_rejects_a_restricted_search_that_rules_a_circuit_out(tmp_path, mon
     assert re.findall(r"rash.py:(\d): error", report) == ["5"]
 
 
+def test_no_constant_is_set_twice():
+    """The second would silently change what was tuned for the first."""
+    for path in FILES.values():
+        assignments = [node for node in ast.parse(path.read_text()).body if isinstance(node, ast.Assign)]
+        names = [
+            part.id
+            for node in assignments
+            for target in node.targets
+            for part in ast.walk(target)
+            if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)
+        ]
+        assert len(names) == len(set(names)), path
+
+
 def is_condition(node):
     is_negation = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
     is_call = isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("bool", "any", "all", "isinstance")

@@ -18,7 +18,7 @@ MOST_GENERATORS = 12
 MOST_ELEMENTS = 4096
 SAMPLED_POINTS = 24
 # The search for subgroups. These were chosen by trial, so that it finds the translations of the built-in families.
-FEWEST_SAMPLES, MOST_SAMPLES, SAMPLED_POINTS = 150, 600, 200_000
+FEWEST_SAMPLES, MOST_SAMPLES, POINTS_OF_ALL_SAMPLES = 150, 600, 200_000
 ABELIAN_TRIES, FREE_TRIES, SHORT_ATTEMPTS, MOST_PIECES = 30, 12, 4, 60
 # Powers of each sample are tried up to this, since they may act freely where it does not.
 MOST_EXPONENT = 24
@@ -173,7 +173,7 @@ def _free_elements(elements: Iterable[Array]) -> list[Array]:
 def abelian_free_subgroups(generators: Sequence[Array], n: int, seed: int, tries: int = ABELIAN_TRIES) -> list[Array]:
     """The largest abelian subgroups that act freely, of those that random elements generate."""
     # On few points, many elements cost little.
-    samples = max(FEWEST_SAMPLES, min(MOST_SAMPLES, SAMPLED_POINTS // n)) if generators else 0
+    samples = max(FEWEST_SAMPLES, min(MOST_SAMPLES, POINTS_OF_ALL_SAMPLES // n)) if generators else 0
     candidates = _free_elements(islice(random_elements(generators, n, seed), samples))
     chance, sample = random.Random(seed), _sample_of(n)
     found: dict[bytes, list[Array]] = {}

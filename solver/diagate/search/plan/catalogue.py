@@ -154,8 +154,10 @@ def _trilinear_form(situation: Situation) -> Prospect | LeftOut:
 
 def _trilinear_form_briefly(situation: Situation) -> Prospect | LeftOut:
     has_finder_ahead = situation.purpose in (Purpose.SETTLE, Purpose.SETTLE_WITH_PROOF)
-    if not suits_forms(situation.task) or situation.workers > 1 or not has_finder_ahead:
-        return LeftOut("it is for level 3, where one worker would first spend seconds on orbits")
+    if not suits_forms(situation.task) or not has_finder_ahead:
+        return LeftOut("it is for level 3, where a finder would first spend seconds on orbits")
+    if situation.workers > 1 and situation.task.code.k > 1:
+        return LeftOut("there are several terms, and another worker can take them all")
     return Prospect(Gain.LIKELY, Cost.SMALL, "many a no at level 3 takes a moment, and orbits cannot give one")
 
 
