@@ -8,6 +8,7 @@ import stim
 import diagate
 from diagate import DiagateError
 from diagate.backends.solvers import PySatSolver
+from diagate.errors import TooLargeError
 from diagate.experiments.rounds.flows import checked_round
 from diagate.experiments.rounds.round import checks_of, round_text
 from diagate.experiments.rounds.timetable import round_of
@@ -129,6 +130,18 @@ def test_blocks_have_their_rounds_side_by_side():
     found = diagate.schedule(code, workers=1)
     assert found.found and found.steps == 6
     assert_measures_each_check(found.round, code)
+
+
+def test_a_round_is_kept_if_its_memory_is_too_large_for_a_proof(monkeypatch):
+    monkeypatch.setattr("diagate.experiments.api.MOST_PROVED_GATES", 200)
+    assert diagate.schedule("rotated-surface:5", workers=1).rounds == 2
+
+    def refuse(*_):
+        raise TooLargeError("the error model is too large")
+
+    monkeypatch.setattr("diagate.experiments.api.measured_distance", refuse)
+    found = diagate.schedule("rotated-surface:3", workers=1)
+    assert (found.status, found.steps, found.circuit_distance) == ("found", 6, None)
 
 
 def test_impossible_is_said_only_with_a_proof():

@@ -48,7 +48,7 @@ LEADING_TERMS = [
     ("steane S[all] --rounds 0", "49/3 p^2"),
     ("five-qubit I --rounds 0", "10 p^2"),
 ]
-CCZS, CCZ_RATES = ("less-safe/tricycle-48-ccz-depth-4", "circuits/tricycle-48-ccz-depth-8"), (0.001, 0.002, 0.003)
+CCZS, CCZ_RATE = ("less-safe/tricycle-48-ccz-depth-4", "circuits/tricycle-48-ccz-depth-8"), 0.003
 SAMPLING_SECONDS, CCZ_SECONDS = 300, 40
 # A code of the corpus is tried if its checks are at most so heavy, and it has so long.
 HEAVIEST_CHECK, CORPUS_SECONDS = 8, 30
@@ -98,9 +98,8 @@ def cczs(folder: Path) -> Iterator[Entry]:
     for name in CCZS:
         path, stem = str(folder / f"{name}.json"), Path(name).name
         yield Entry(f"{stem} --leading-order", CCZ_SECONDS, partial(_rate, [path, "--leading-order"], None))
-        for p in CCZ_RATES:
-            options = ["--p", str(p), "--no-idle", "--max-errors", "200"]
-            yield Entry(f"{stem} --p {p}", CCZ_SECONDS, partial(_rate, [path, *options], None))
+        options = ["--p", str(CCZ_RATE), "--no-idle"]
+        yield Entry(f"{stem} --p {CCZ_RATE}", CCZ_SECONDS, partial(_rate, [path, *options], None))
 
 
 def _rate(words: list[str], known: str | None, run: Run) -> Row:

@@ -12,11 +12,11 @@ from diagate.backends.messages import FAILED, PROGRESS, Job, report
 from diagate.backends.pool import Deadline, final_value, latest_value, run_jobs, worker_count
 from diagate.codes.basis_change import copied
 from diagate.codes.code import Code
-from diagate.errors import DiagateError, located
+from diagate.errors import DiagateError, TooLargeError, located
 from diagate.evidence.fault_distance import with_fault_distances
 from diagate.experiments.choice import require_few_sites, require_small_code, setup_of
 from diagate.experiments.circuits.setup import Setup
-from diagate.experiments.distance import END_ROUNDS, Effort, Foreign, measured_distance
+from diagate.experiments.distance import END_ROUNDS, Effort, Foreign, Measured, measured_distance
 from diagate.experiments.rounds.flows import checked_round
 from diagate.experiments.rounds.round import checks_of, round_text
 from diagate.experiments.scheduling.search import Candidate, Wanted, better_rounds, default_work, distance_ceiling
@@ -41,6 +41,8 @@ FAULT_DISTANCE_SHARE = 0.1
 SEARCH_SHARE = 0.6
 # With no time limit, it has so many times the default round's work, and the proof has this much.
 SEARCH_EFFORT, PROOF_WORK = 5, 1e10
+# The memory of that proof has at most so many two-qubit gates, so that its error model fits.
+MOST_PROVED_GATES = 30_000
 # With a time limit, it has about so much work for each second.
 WORK_PER_SECOND = 2e8
 # Counting a round's steps for a Clifford takes at most so long. Of a time limit it has these seconds, or this share.
@@ -152,12 +154,18 @@ def schedule(given: Code, options: Scheduling, started: float) -> Schedule:
         )
     # The search is trusted with neither its round nor its distance.
     checked = checked_round(best.round.steps, best.round.period, code, best.round.description)
-    rounds = max(1, min(ceiling - 1 + END_ROUNDS, MAX_FAULT_SITES // (checked.qubits * len(checked.steps))))
+    fitting = min(MOST_PROVED_GATES // len(graph.edges), MAX_FAULT_SITES // (checked.qubits * len(checked.steps)))
+    rounds = max(1, min(ceiling - 1 + END_ROUNDS, fitting))
     answer = replace(answer, round=round_text(checked), steps=checked.period, method=checked.description, rounds=rounds)
     if stop != "interrupted":
         effort = Effort(workers, math.inf if deadline.is_set or least else PROOF_WORK, least or math.inf)
-        distance, _, interrupted = measured_distance(Setup(memory_of(code), checked, rounds), effort, end, options.say)
-        answer, stop = replace(answer, circuit_distance=distance), "interrupted" if interrupted else stop
+        try:
+            measured = measured_distance(Setup(memory_of(code), checked, rounds), effort, end, options.say)
+        except TooLargeError:
+            # The round is of use even with no bounds.
+            measured = Measured(None)
+        answer = replace(answer, circuit_distance=measured.distance)
+        stop = "interrupted" if measured.interrupted else stop
     if stop or (not end.left and checked.period > graph.least_steps):
         answer = replace(answer, reason=f"the search stopped: {stop or deadline.reason}")
     return _concluded(replace(answer, interrupted=stop == "interrupted", seconds=deadline.elapsed), options)
