@@ -18,8 +18,10 @@ from diagate.io.pictures.figures import new_figure, save_figure
 ROOT = Path(__file__).parent.parent.parent
 ROUND, ROUNDS_ON_EACH_SIDE = ROOT / "instances/rounds/bicycle-144.stim", 2
 # A point ends at its shots, or at so many errors.
-ERRORS = 30
+ERRORS = 60
 SHOTS = {0.001: 100_000, 0.002: 20_000, 0.003: 30_000, 0.004: 5_000}
+# The memory and the fold are quicker to decode, and fail too seldom to be seen with those.
+QUICK_SHOTS = SHOTS | {0.004: 25_000, 0.005: 8_000}
 COMPARED_RATE, ESTIMATE_SHOTS, DISTANCE_SECONDS = 0.003, 10_000, 45
 # One logical measurement by surgery at p = 0.001, in the model of Yoder et al. (arXiv:2506.03094).
 SURGERY_RATE, SURGERY_STEPS = 1.1e-5, 120
@@ -34,14 +36,14 @@ class Row(NamedTuple):
 
 
 SHOWN = {
-    "memory": Row("Memory", "", SHOTS),
-    "fold": Row("The fold", "bicycle-144-fold-depth-1", SHOTS),
-    "s": Row("`S[10]`", "bicycle-144-s10-depth-6", SHOTS | {0.001: 600_000, 0.003: 150_000}),
+    "memory": Row("Memory", "", QUICK_SHOTS),
+    "fold": Row("The fold", "bicycle-144-fold-depth-1", QUICK_SHOTS),
+    "s": Row("`S[10]`", "bicycle-144-s10-depth-6", SHOTS | {0.001: 600_000, 0.003: 300_000}),
     "cz": Row("`CZ[2,9]`", "bicycle-144-cz2-9-depth-6", SHOTS),
 }
 ROWS = SHOWN | {
-    "s0": Row("`S[0]`", "bicycle-144-s-depth-7", {COMPARED_RATE: 150_000}),
-    "cz01": Row("`CZ[0,1]`", "bicycle-144-cz-depth-9", {COMPARED_RATE: 30_000}),
+    "s0": Row("`S[0]`", "bicycle-144-s-depth-7", {COMPARED_RATE: 180_000}),
+    "cz01": Row("`CZ[0,1]`", "bicycle-144-cz-depth-9", {COMPARED_RATE: 11_000}),
 }
 
 
@@ -139,7 +141,7 @@ def draw(rates: dict[str, dict[float, diagate.Simulation]]) -> None:
                 axes.errorbar(p, point.high, 0.5 * point.high, uplims=True, markerfacecolor="white", **style)
     axes.plot(min(SHOTS) * 1.07, SURGERY_RATE, "k*", markersize=10, label="Surgery, as published")
     axes.set(xscale="log", yscale="log", xlabel="physical error rate p", ylabel="logical error rate (95% bounds)")
-    axes.set_xticks(list(SHOTS), map(str, SHOTS))
+    axes.set_xticks(list(QUICK_SHOTS), map(str, QUICK_SHOTS))
     axes.set_xticks([], minor=True)
     axes.set_title("The gross code, with four noisy rounds. An arrow is an upper bound", fontsize="medium")
     axes.grid(alpha=0.2)
