@@ -56,7 +56,7 @@ def _seconds(*words: object) -> float:
 def overtimes(code: Path) -> dict[str, float]:
     """For each command. One that ends early has a negative one."""
     with tempfile.TemporaryDirectory() as folder:
-        files = {"CODE": code, "RESULT": Path(folder) / "result.json", "KEPT": folder}
+        files = {"CODE": code, "RESULT": Path(folder) / "result.json", "KEPT": Path(folder)}
         _seconds("canonical", code, "--target", "S[0]", "-o", files["RESULT"])
         if not files["RESULT"].exists():
             raise SystemExit(f"{code}: it got no canonical circuit")
