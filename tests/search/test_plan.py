@@ -24,7 +24,13 @@ def test_one_worker_tries_a_quick_no_before_a_long_search_for_a_yes():
     alone = names("rotated-surface:5", Purpose.SETTLE, 1, level=3)
     assert names("bicycle:72", Purpose.SETTLE, 1, level=3)[0] == "check by check"
     assert alone == ["trilinear form, briefly", "check by check", "orbits", "trilinear form", "sat", "cpsat"]
-    assert names("rotated-surface:5", Purpose.SETTLE, 2, level=3) == alone[1:]
+
+
+def test_two_workers_try_the_quick_no_first_only_with_one_logical_qubit():
+    assert names("rotated-surface:5", Purpose.SETTLE, 2, level=3)[0] == "trilinear form, briefly"
+    with_two_qubits = names("toric:4", Purpose.SETTLE, 2, level=3)
+    assert "trilinear form" in with_two_qubits
+    assert "trilinear form, briefly" not in with_two_qubits
 
 
 @pytest.mark.parametrize("proving", [False, True])
